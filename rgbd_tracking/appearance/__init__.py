@@ -1,0 +1,1 @@
+"""Describes what a person looks like, and compares descriptions."""

@@ -1,0 +1,29 @@
+"""How hot loops are compiled."""
+
+import tempfile
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile with Numba on first use: cached on disk, without the GIL, dividing as NumPy does."""
+    return _compile(function)
+
+
+def inline_kernel(function: Function) -> Function:
+    """Like `kernel`, for a few lines that other kernels call in their inner loops."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    jit = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    try:
+        return cast(Function, jit(function))
+    except RuntimeError:
+        # Neither the installation nor the user's cache folder is writable.
+        setattr(numba.config, "CACHE_DIR", tempfile.mkdtemp(prefix="rgbd_tracking"))  # noqa: B010
+        return cast(Function, jit(function))

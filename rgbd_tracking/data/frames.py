@@ -1,0 +1,54 @@
+"""What cameras deliver, decoded and placed in the world."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rgbd_tracking.data.camera import Intrinsics
+from rgbd_tracking.data.detections import Detections
+
+
+@dataclass(frozen=True)
+class ImageFrame:
+    """One camera's depth image, with its colour image if it has one."""
+
+    camera: str
+    stamp: float
+    pose: np.ndarray
+    """(4, 4), from the depth image's optical frame to the world."""
+    intrinsics: Intrinsics
+    depth: np.ndarray
+    """(H, W) along the optical axis: uint16 millimetres or float32 metres."""
+    colour: np.ndarray | None = None
+    """(H', W', 3) uint8 RGB."""
+    colour_intrinsics: Intrinsics | None = None
+    """None if colour is registered to depth, though perhaps at another size."""
+    colour_from_depth: np.ndarray | None = None
+    """(4, 4) between the two optical frames; None if they coincide."""
+
+
+@dataclass(frozen=True)
+class PointFrame:
+    """One camera's point cloud."""
+
+    camera: str
+    stamp: float
+    pose: np.ndarray
+    """(4, 4), from the points' frame, which need not be optical, to the world."""
+    points: np.ndarray
+    """(N, 3) float32. Rows that are not finite, or are all zero, are invalid."""
+    colours: np.ndarray | None = None
+    """(N, 3) uint8 RGB."""
+
+
+Frame = ImageFrame | PointFrame
+
+
+@dataclass(frozen=True)
+class Capture:
+    """All the input for one instant: cameras' frames, ready-made detections, or both."""
+
+    stamp: float
+    frames: tuple[Frame, ...] = ()
+    detections: Detections | None = None
+    """From a table, labels or another detector. They take the built-in detector's place."""

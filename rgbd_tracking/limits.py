@@ -1,0 +1,10 @@
+"""Sizes beyond which input is refused, all well above real use."""
+
+MAX_CAMERAS = 64
+MAX_IMAGE_SIDE = 8192
+MAX_IMAGE_PIXELS = 1 << 25
+MAX_POINTS = 1 << 24
+MAX_DETECTIONS = 5000
+"""In one frame."""
+MAX_COORDINATE = 1e7
+"""Metres from the origin: room for UTM coordinates."""

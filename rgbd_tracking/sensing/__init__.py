@@ -1,0 +1,1 @@
+"""From cameras' frames to one world-frame voxel cloud."""

@@ -1,0 +1,1 @@
+"""Cameras' frames into one voxel cloud."""

@@ -1,0 +1,1 @@
+"""The Tracker interface and its algorithms."""

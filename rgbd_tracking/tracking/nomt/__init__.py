@@ -1,0 +1,1 @@
+"""Near-online multi-object tracking."""

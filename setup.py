@@ -1,0 +1,24 @@
+"""Installs the Python code with pip. colcon uses CMakeLists.txt instead."""
+
+from setuptools import find_packages, setup
+
+setup(
+    name="rgbd_tracking",
+    version="0.1.0",
+    description="Tracks people in 3D with one or several RGB-D cameras",
+    license="MIT",
+    python_requires=">=3.10",
+    packages=find_packages(include=["rgbd_tracking", "rgbd_tracking.*"]),
+    package_data={"": ["py.typed", "*.html", "*.css", "*.js"]},
+    install_requires=[
+        "numba>=0.59",
+        "numpy>=1.26",
+        "opencv-python-headless>=4.6",
+        "pyyaml>=6",
+        "rosbags>=0.11",
+        "scipy>=1.11",
+        "tqdm>=4.66",
+    ],
+    extras_require={"open3d": ["open3d>=0.18"], "pgmpy": ["pgmpy>=1.0"]},
+    entry_points={"console_scripts": ["rgbd-tracking = rgbd_tracking.cli.main:main"]},
+)
