@@ -1,0 +1,1 @@
+"""From cameras' topics to captures, live and from a bag alike."""
