@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.20)
+project(rgbd_tracking)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Detection.msg
+  msg/Detections.msg
+  msg/Path.msg
+  msg/Track.msg
+  msg/Tracks.msg
+  msg/View.msg
+  msg/Views.msg
+  DEPENDENCIES geometry_msgs std_msgs
+)
+
+# CMake refuses to export an include folder inside the source tree, which is where NumPy's headers
+# are when Python comes from this folder's .venv. Nothing downstream needs them from us.
+set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES "")
+
+# The message generator has already made a Python package of this name, so the sources join it
+# instead of going through ament_python_install_package.
+install(DIRECTORY ${PROJECT_NAME}/
+  DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
+  PATTERN __pycache__ EXCLUDE
+)
+
+# Every executable is the same few lines, which run the module of their own name.
+foreach(executable
+    cloud_merger dataset_publisher descriptor_extractor marker_publisher person_detector
+    pipeline tracker)
+  configure_file(scripts/node.in executables/${executable} @ONLY)
+  install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/executables/${executable}
+    DESTINATION lib/${PROJECT_NAME}
+  )
+endforeach()
+configure_file(scripts/rgbd-tracking.in executables/rgbd-tracking @ONLY)
+install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/executables/rgbd-tracking DESTINATION bin)
+
+install(DIRECTORY config launch rviz DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(nodes test/nodes TIMEOUT 900 WORKING_DIRECTORY ${CMAKE_SOURCE_DIR})
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
