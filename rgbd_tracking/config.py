@@ -26,6 +26,13 @@ _MAX_FILE_BYTES = 1 << 20
 _MAX_DEPTH = 8
 
 
+class _Loader(yaml.SafeLoader):
+    """Also reads the tuples that launch_ros writes into its parameter files."""
+
+
+_Loader.add_constructor("tag:yaml.org,2002:python/tuple", yaml.SafeLoader.construct_sequence)
+
+
 @dataclass(frozen=True)
 class Config:
     """Every stage's parameters. A field's name is its parameters' prefix."""
@@ -122,7 +129,7 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
 def _parse_yaml(path: Path) -> dict[Any, Any]:
     text = read_text(path, max_bytes=_MAX_FILE_BYTES)
     try:
-        document = yaml.safe_load(text)
+        document = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from error

@@ -1,0 +1,126 @@
+"""The stages in order: merge, detect, describe, track."""
+
+import importlib
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from rgbd_tracking.config import Config
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.stopwatch import Stopwatch
+from rgbd_tracking.tracking.clock import ClockGuard
+from rgbd_tracking.tracking.tracker import Tracker, Update
+
+if TYPE_CHECKING:
+    from rgbd_tracking.appearance.extractor import DescriptorExtractor
+    from rgbd_tracking.detection.detector import PersonDetector
+    from rgbd_tracking.sensing.merge.merger import CloudMerger
+
+# Each is built from `config.tracker` and the group of parameters that bears its name.
+_ALGORITHMS = {
+    "nomt": "rgbd_tracking.tracking.nomt.tracker:NomtTracker",
+    "smp": "rgbd_tracking.tracking.smp.tracker:SmpTracker",
+    "mcmcda": "rgbd_tracking.tracking.mcmcda.tracker:McmcdaTracker",
+    "rbmcda": "rgbd_tracking.tracking.rbmcda.tracker:RbmcdaTracker",
+}
+
+
+def create_tracker(config: Config | None = None) -> Tracker:
+    """The tracker that `tracker.algorithm` names. A class of your own is called with `config`."""
+    config = config or Config()
+    name = config.tracker.algorithm
+    if name in _ALGORITHMS:
+        tracker = _tracker_class(_ALGORITHMS[name])(config.tracker, getattr(config, name))
+    else:
+        tracker = _tracker_class(name)(config)
+    return ClockGuard(tracker, config.tracker.window)
+
+
+def _tracker_class(name: str) -> Any:
+    module, _, attribute = name.partition(":")
+    if not (module and attribute):
+        options = ", ".join(_ALGORITHMS)
+        raise InputError(
+            f"parameter tracker.algorithm must be one of {options} or package.module:Class, "
+            f"not {name!r}"
+        )
+    try:
+        found = getattr(importlib.import_module(module), attribute)
+    except (ImportError, AttributeError, TypeError) as error:
+        raise InputError(f"parameter tracker.algorithm: cannot load {name}: {error}") from error
+    if not (isinstance(found, type) and issubclass(found, Tracker)):
+        raise InputError(f"parameter tracker.algorithm: {name} is not a subclass of Tracker")
+    return found
+
+
+@dataclass(frozen=True)
+class Step:
+    """What each stage made of one capture."""
+
+    capture: Capture
+    cloud: Cloud | None
+    """None if the capture has no camera frames."""
+    detections: Detections
+    update: Update
+
+
+class Pipeline:
+    """Turns captures into tracks, in one thread and repeatably."""
+
+    def __init__(self, config: Config | None = None) -> None:
+        self._config = config or Config()
+        self.tracker = create_tracker(self._config)
+        self.stopwatch = Stopwatch()
+
+    @property
+    def counters(self) -> Counter[str]:
+        """Notable events so far, by name."""
+        return self.tracker.counters
+
+    def process(self, capture: Capture) -> Step:
+        """Run every stage that the capture needs."""
+        timed, cloud, detections = self.stopwatch.timing, None, capture.detections
+        if capture.frames:
+            with timed("merge"):
+                cloud = self._merger.merge(capture.stamp, capture.frames)
+            if detections is None:
+                with timed("detect"):
+                    detections = self._detector.detect(cloud)
+            with timed("describe"):
+                detections = self._extractor.describe(cloud, replace(detections, views=cloud.views))
+        if detections is None:
+            detections = Detections.of(capture.stamp, [])
+        with timed("track"):
+            update = self.tracker.update(detections)
+        return Step(capture, cloud, detections, update)
+
+    def flush(self) -> tuple[Tracks, ...]:
+        """End the input, and return the frames that were still revisable."""
+        if "_detector" in vars(self):
+            self._detector.reset()
+        return self.tracker.flush()
+
+    # A table of detections needs none of the stages below, so each is loaded on first use.
+
+    @cached_property
+    def _merger(self) -> "CloudMerger":
+        from rgbd_tracking.sensing.merge.merger import CloudMerger
+
+        return CloudMerger(self._config.merge)
+
+    @cached_property
+    def _detector(self) -> "PersonDetector":
+        from rgbd_tracking.detection.detector import PersonDetector
+
+        return PersonDetector(self._config.detector)
+
+    @cached_property
+    def _extractor(self) -> "DescriptorExtractor":
+        from rgbd_tracking.appearance.extractor import DescriptorExtractor
+
+        return DescriptorExtractor(self._config.descriptor)
