@@ -9,5 +9,43 @@ from rgbd_tracking.parameter import Group, parameter
 class TrackerParameters(Group):
     prefix = "tracker"
 
-    algorithm: str = parameter("nomt", "The tracking algorithm.")
+    algorithm: str = parameter(
+        "nomt", "nomt, smp, mcmcda, rbmcda, or package.module:Class for a Tracker of your own."
+    )
     window: float = parameter(2.0, "How long a frame stays revisable.", "s", low=0.0, high=10.0)
+    space: str = parameter(
+        "auto",
+        "Whether z counts in association. auto: from the first frame whose detections differ by "
+        "over 1 m in z.",
+        choices=("auto", "2d", "3d"),
+    )
+    position_noise: float = parameter(
+        0.08, "The standard deviation of a detection's position.", "m", low=1e-5, high=1e3
+    )
+    max_speed: float = parameter(4.0, "No target moves faster.", "m/s", low=1e-3, high=1e5)
+    acceleration: float = parameter(
+        1.0,
+        "How much velocity typically changes in one second of turning or stopping.",
+        "m/s²",
+        low=1e-4,
+        high=1e5,
+    )
+    max_gap: float = parameter(
+        3.5, "The longest unseen spell that motion alone may bridge.", "s", low=0.0, high=60.0
+    )
+    detection_probability: float = parameter(
+        0.9, "The chance that a target in plain view is detected.", low=0.05, high=0.9999
+    )
+    clutter_density: float = parameter(
+        0.01, "False alarms in a frame, per m² (per m³ in 3D).", "1/m²", low=1e-12, high=1e6
+    )
+    birth_rate: float = parameter(
+        0.005, "New targets in a second, per m² (per m³ in 3D).", "1/m²/s", low=1e-12, high=1e6
+    )
+    neutral_score: float = parameter(
+        0.5,
+        "The score of a detection that is as likely false as real. Raise it for a detector with "
+        "many false alarms.",
+        low=0.01,
+        high=0.98,
+    )

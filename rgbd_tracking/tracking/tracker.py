@@ -36,3 +36,6 @@ class Tracker(ABC):
     def revisable(self) -> tuple[Tracks, ...]:
         """The frames that are not yet final, as they now stand, oldest first."""
         return ()
+
+    def warm_up(self) -> None:  # noqa: B027
+        """Compile or load what the first frame would otherwise wait for."""

@@ -1,0 +1,51 @@
+"""One iteration of data association: hypotheses, the CRF, and its MAP (Algorithm 2)."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+
+import numpy as np
+
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.tracking.nomt import junction_tree
+from rgbd_tracking.tracking.nomt.contacts import Contacts
+from rgbd_tracking.tracking.nomt.crf import build_crf
+from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses
+from rgbd_tracking.tracking.nomt.likelihood import Scene
+from rgbd_tracking.tracking.nomt.parameters import NomtParameters
+from rgbd_tracking.tracking.nomt.targets import Targets
+from rgbd_tracking.tracking.nomt.window import Window
+
+
+class Association(ABC):
+    """An energy, with the way of making hypotheses that suits it."""
+
+    def __init__(self, parameters: NomtParameters, counters: Counter[str]) -> None:
+        self._parameters, self._counters = parameters, counters
+        self._solve = junction_tree.solve
+        if parameters.solver == "pgmpy":
+            from rgbd_tracking.tracking.nomt import pgmpy_solver
+
+            self._solve = pgmpy_solver.solve
+
+    @abstractmethod
+    def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
+        """Rewrite `scene.chains` now that frame `index` has come. Returns new targets' chains."""
+
+    def receive(self, window: Window, given: Detections) -> None:  # noqa: B027
+        """Hear that these detections have just entered the window."""
+
+    def finalise(self, window: Window, targets: Targets, count: int) -> None:  # noqa: B027
+        """Hear that the oldest `count` frames are about to leave the window."""
+
+    def _choose(
+        self, scene: Scene, hypotheses: Hypotheses, contacts: Contacts, contact_costs: np.ndarray
+    ) -> np.ndarray:
+        """Give each target its hypothesis in the MAP, and return the new targets that it holds."""
+        crf = build_crf(hypotheses, scene.frames, contacts, contact_costs)
+        solution = self._solve(crf, self._parameters.max_clique_states)
+        if not solution.exact.all():
+            self._counters["inexact_components"] += int((~solution.exact).sum())
+        chains = hypotheses.chains[np.arange(len(solution.states)), solution.states]
+        count = len(scene.chains)
+        scene.chains[:] = chains[:count]
+        return chains[count:][solution.states[count:] > 0]

@@ -1,0 +1,88 @@
+"""Tracklets for the likelihood energy, grown from the detections that no target holds."""
+
+import math
+
+import numpy as np
+
+from rgbd_tracking.compiled import kernel
+from rgbd_tracking.tracking import imm
+from rgbd_tracking.tracking.gating import MAX_GATED, gate
+from rgbd_tracking.tracking.motion import Record, squared_distance
+from rgbd_tracking.tracking.nomt.likelihood import BELIEF, Model, Scene, miss, observe, total_energy
+
+_GATE_DEVIATIONS = 4.0
+_MAX_TRACKLET_GAP = 0.6
+_MAX_TRACKLET_MISSES = 5
+
+
+@kernel
+def find_owners(scene: Scene) -> np.ndarray:
+    """For each detection, the target whose chain holds it, or -1."""
+    owners = np.full(len(scene.detections), -1)
+    for target in range(len(scene.chains)):
+        for index in range(len(scene.frames)):
+            if scene.chains[target, index] >= 0:
+                owners[scene.frames[index].begin + scene.chains[target, index]] = target
+    return owners
+
+
+@kernel
+def gate_ahead(
+    belief: Record, frame: Record, detections: np.ndarray, model: Model, found: np.ndarray
+) -> int:
+    """Put in `found` the detections of `frame` that `belief` could reach, and return how many."""
+    gap, ahead, motion = frame.stamp - belief.seen, belief.ahead, model.motion
+    imm.predict(ahead, belief.modes, gap, motion)
+    spread = math.sqrt(ahead.agile.position_variance + motion.noise_variance)
+    radius = min(spread, model.max_speed * gap / 2 + 2 * math.sqrt(motion.noise_variance))
+    radius *= _GATE_DEVIATIONS
+    radius += math.sqrt(squared_distance(ahead.agile, ahead.steady, motion.dimensions)) / 2
+    return gate(detections, frame.begin, frame.end, ahead.agile, radius, motion.dimensions, found)
+
+
+@kernel
+def grow_tracklets(scene: Scene, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From each free detection, the (T, F) chain of likeliest free successors, and its energy."""
+    frames, detections, model = scene.frames, scene.detections, scene.model
+    free = 0
+    for owner in owners:
+        free += owner < 0
+    tracklets, energies = np.full((free, len(frames)), -1, np.int32), np.empty(free)
+    beliefs, found = np.zeros(4, BELIEF), np.empty(MAX_GATED, np.int64)
+    belief, trial = beliefs[0], beliefs[1]
+    # Seeds deep inside an earlier tracklet would only repeat it.
+    depths, count = np.zeros(len(detections), np.int64), 0
+    for first in range(len(frames)):
+        for seed in range(frames[first].begin, frames[first].end):
+            if owners[seed] >= 0 or depths[seed] > 2:
+                continue
+            belief.born, belief.energy = False, 0.0
+            observe(belief, frames[first], detections[seed], model)
+            tracklets[count, first] = seed - frames[first].begin
+            last, length = first, 1
+            for index in range(first + 1, len(frames)):
+                frame = frames[index]
+                gap = frame.stamp - belief.seen
+                if (
+                    index > last + 1
+                    and gap > _MAX_TRACKLET_GAP
+                    or index > last + _MAX_TRACKLET_MISSES
+                ):
+                    miss(belief, frame, 1.0, model)
+                    continue
+                best, lowest = -1, belief.energy + 2.0
+                for slot in range(gate_ahead(belief, frame, detections, model, found)):
+                    if owners[found[slot]] < 0:
+                        beliefs[1] = beliefs[0]
+                        observe(trial, frame, detections[found[slot]], model)
+                        if trial.energy < lowest:
+                            best, lowest, beliefs[2] = found[slot], trial.energy, beliefs[1]
+                if best < 0:
+                    miss(belief, frame, 1.0, model)
+                else:
+                    beliefs[0], tracklets[count, index] = beliefs[2], best - frame.begin
+                    depths[best] = max(depths[best], length)
+                    last, length = index, length + 1
+            energies[count] = total_energy(belief)
+            count += 1
+    return tracklets[:count], energies[:count]

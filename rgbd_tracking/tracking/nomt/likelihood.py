@@ -1,0 +1,203 @@
+"""The default energy: minus the log-likelihood ratio of a chain, person against clutter.
+
+A belief is a filter that runs along a chain. Motion is an IMM. Presence is a Markov chain over
+visible, hidden and gone, so that a run of misses costs little more than its start, and nothing
+where the cameras show that the spot is hidden.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rgbd_tracking.appearance.signature import log_likelihood_ratio
+from rgbd_tracking.compiled import kernel
+from rgbd_tracking.tracking import imm
+from rgbd_tracking.tracking.imm import MODES, MotionModel
+from rgbd_tracking.tracking.motion import Record
+from rgbd_tracking.tracking.nomt.parameters import NomtParameters
+from rgbd_tracking.tracking.parameters import TrackerParameters
+
+BELIEF = np.dtype(
+    [("modes", MODES), ("ahead", MODES)]
+    + [(name, "f8") for name in ("seen", "visible", "hidden", "gone", "energy")]
+    + [("born", "?")],
+    align=True,
+)
+"""`modes` is as of `seen`, the last detection; `ahead` is room for a prediction. The three presence
+terms are joint probabilities with the misses since `seen`. All zeros is a target not yet born."""
+
+OUT_OF_VIEW = -1.0
+"""In place of a visibility between 0 and 1."""
+
+APPEARANCE_PERIOD = 0.25
+"""Seconds between looks at a person that count as independent."""
+
+_REAPPEARANCE_RATE = 1.0
+_OUTSIDE_EXIT_RATE = 2.0
+_FIRST_FRAME_SECONDS = 3.0
+"""Those already present count as this many seconds' births."""
+_REFERENCE_SECONDS = 0.5
+_MAX_MISMATCH = 3.0
+
+
+class Model(NamedTuple):
+    """The parameters of the energy, as kernels take them."""
+
+    motion: MotionModel
+    max_speed: float
+    max_gap: float
+    detection_probability: float
+    clutter_density: float
+    birth_rate: float
+    hiding_rate: float
+    exit_rate: float
+
+
+def build_model(tracker: TrackerParameters, nomt: NomtParameters, dimensions: int) -> Model:
+    """Derive the model from the parameters."""
+    motion = MotionModel(
+        dimensions=dimensions,
+        noise_variance=tracker.position_noise**2,
+        velocity_variance=(tracker.max_speed / 4) ** 2,
+        steady_diffusion=0.03 * tracker.acceleration**2,
+        agile_diffusion=tracker.acceleration**2,
+        agile_drag=0.5,
+        manoeuvre_rate=0.2,
+        settle_rate=0.7,
+    )
+    return Model(
+        motion,
+        tracker.max_speed,
+        tracker.max_gap,
+        tracker.detection_probability,
+        tracker.clutter_density,
+        tracker.birth_rate,
+        nomt.hiding_rate,
+        nomt.exit_rate,
+    )
+
+
+class Scene(NamedTuple):
+    """The window and its M targets, as kernels take them."""
+
+    model: Model
+    frames: np.ndarray
+    detections: np.ndarray
+    signatures: np.ndarray
+    anchors: np.ndarray
+    """(M,) beliefs at the start of the window."""
+    chains: np.ndarray
+    """(M, F): the present solution."""
+    sight: np.ndarray
+    """(M, F): how visible each target's expected place was."""
+    references: np.ndarray
+    """(M + 1, signature size): what each target looks like. The last row is scratch."""
+    mismatches: np.ndarray
+    """(detections, slots, 2): a cache of (target, appearance cost)."""
+
+
+@kernel
+def elapse(belief: Record, frame: Record, sight: float, model: Model) -> None:
+    """Let presence change over the time up to `frame`."""
+    exit_rate = _OUTSIDE_EXIT_RATE if sight == OUT_OF_VIEW else model.exit_rate
+    leaves = (model.hiding_rate + exit_rate) * frame.elapsed
+    returns = (_REAPPEARANCE_RATE + exit_rate) * frame.elapsed
+    visible = belief.visible * frame.elapsed / (1 + leaves)
+    hidden = belief.hidden * frame.elapsed / (1 + returns)
+    belief.gone += exit_rate * (visible + hidden)
+    belief.visible = belief.visible / (1 + leaves) + _REAPPEARANCE_RATE * hidden
+    belief.hidden = belief.hidden / (1 + returns) + model.hiding_rate * visible
+
+
+@kernel
+def miss(belief: Record, frame: Record, sight: float, model: Model) -> None:
+    """Pass a frame with no detection."""
+    if belief.born:
+        elapse(belief, frame, sight, model)
+        belief.visible *= 1 - model.detection_probability * max(sight, 0.0) ** 2
+
+
+@kernel
+def observe(belief: Record, frame: Record, detection: Record, model: Model) -> None:
+    """Pass a frame with this detection."""
+    if belief.born:
+        elapse(belief, frame, 1.0, model)
+        gap = frame.stamp - belief.seen
+        imm.predict(belief.ahead, belief.modes, gap, model.motion)
+        density = imm.correct(belief.ahead, detection, model.motion)
+        belief.modes = belief.ahead
+        density *= belief.visible * model.detection_probability
+        # A step from one frame to the next is no gap, however slow the frames.
+        if gap > max(model.max_gap, min(1.01 * frame.elapsed, 2 * model.max_gap)):
+            density = 0.0
+    else:
+        imm.start(belief.modes, detection, model.motion)
+        density = birth_density(frame, model)
+    belief.energy -= math.log(density / model.clutter_density + 1e-200) + detection.evidence
+    belief.born, belief.seen = True, frame.stamp
+    belief.visible, belief.hidden, belief.gone = 1.0, 0.0, 0.0
+
+
+@kernel
+def birth_density(frame: Record, model: Model) -> float:
+    """The expected number of new targets in `frame`, per m² or m³."""
+    return model.birth_rate * min(frame.elapsed, _FIRST_FRAME_SECONDS)
+
+
+@kernel
+def total_energy(belief: Record) -> float:
+    """The energy of a chain that has no more detections."""
+    if not belief.born:
+        return 0.0
+    return belief.energy - math.log(belief.visible + belief.hidden + belief.gone)
+
+
+@kernel
+def follow(
+    scene: Scene, target: int, belief: Record, chain: np.ndarray, start: int, stop: int
+) -> float:
+    """Run `belief` along `chain[start:stop]` as `target`, and return the energy so far."""
+    frames, detections, model, sight = scene.frames, scene.detections, scene.model, scene.sight
+    described, looks_like = scene.signatures.shape[1] > 0, target
+    if described and not belief.born:
+        looks_like = len(scene.anchors)
+        set_reference(frames, scene.signatures, chain, scene.references[looks_like])
+    for index in range(start, stop):
+        frame = frames[index]
+        if chain[index] < 0:
+            miss(belief, frame, sight[target, index], model)
+            continue
+        detection = frame.begin + chain[index]
+        observe(belief, frame, detections[detection], model)
+        if described:
+            weight = min(frame.elapsed / APPEARANCE_PERIOD, 1.0)
+            belief.energy += weight * mismatch(scene, looks_like, detection)
+    return total_energy(belief)
+
+
+@kernel
+def mismatch(scene: Scene, target: int, detection: int) -> float:
+    """The cost of one independent look at a detection that does not resemble the target."""
+    slot = target % scene.mismatches.shape[1]
+    if scene.mismatches[detection, slot, 0] == target:
+        return scene.mismatches[detection, slot, 1]
+    ratio = log_likelihood_ratio(scene.references[target], scene.signatures[detection])
+    cost = min(max(-ratio, 0.0), _MAX_MISMATCH)
+    if target < len(scene.anchors):
+        scene.mismatches[detection, slot, 0], scene.mismatches[detection, slot, 1] = target, cost
+    return cost
+
+
+@kernel
+def set_reference(
+    frames: np.ndarray, signatures: np.ndarray, chain: np.ndarray, reference: np.ndarray
+) -> None:
+    """Write into `reference` what the start of a chain looks like."""
+    reference[:] = 0
+    until = np.inf
+    for index in range(len(frames)):
+        if chain[index] >= 0 and frames[index].stamp <= until:
+            until = min(until, frames[index].stamp + _REFERENCE_SECONDS)
+            for column in range(len(reference)):
+                reference[column] += signatures[frames[index].begin + chain[index], column]

@@ -1,0 +1,1 @@
+"""The two energies of the thesis, with its tracklets and hypotheses."""

@@ -1,0 +1,137 @@
+"""Single-target consistency: Choi's (3.30), and the thesis's occlusion-aware one (3.47)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rgbd_tracking.compiled import kernel
+from rgbd_tracking.tracking.motion import Record
+from rgbd_tracking.tracking.nomt.contacts import disc_overlap
+from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
+from rgbd_tracking.tracking.nomt.likelihood import Model
+from rgbd_tracking.tracking.nomt.published.affinity import Affinities, affinity, slot_of
+
+_PERIOD = 0.2
+"""The thesis counts frames at 5 Hz."""
+_NEIGHBOURHOOD = tuple(_PERIOD * frames for frames in (1, 2, 3, 4, 5, 10, 20))
+_GATE_OVERLAP = 0.1
+_DECAY = 0.98
+_MIN_SQUARED_OVERLAP = 0.5
+_GAMMA, _EPSILON, _THETA = 20.0, 1.0, 0.8
+_SIMILAR_ENOUGH = 0.4
+# The thesis gives neither of these. They are chosen by measurement on simulated scenes.
+_OMEGA = 20.0
+_DISTANCE_SCALE = 6.0
+
+
+class Problem(NamedTuple):
+    """What all targets share."""
+
+    frames: np.ndarray
+    detections: np.ndarray
+    tracklets: np.ndarray
+    affinities: Affinities
+    model: Model
+    occlusion_aware: bool
+
+
+class CleanTrack(NamedTuple):
+    """One target's past."""
+
+    detections: np.ndarray
+    predictions: np.ndarray
+    """(F, 2)."""
+    mean_points: float
+    point_variance: float
+
+
+@kernel
+def offer_tracklets(
+    problem: Problem, clean: CleanTrack, hypotheses: Hypotheses, target: int
+) -> None:
+    """Give the target each tracklet that touches its predicted path, with its energy."""
+    frames, detections = problem.frames, problem.detections
+    radius = clean.detections[-1].radius
+    for chain in problem.tracklets:
+        touches = False
+        for index in range(len(frames)):
+            if chain[index] >= 0 and not touches:
+                detection = detections[frames[index].begin + chain[index]]
+                distance = _distance(clean, index, detection)
+                touches = disc_overlap(distance, radius, detection.radius) > _GATE_OVERLAP
+        if touches:
+            members = np.array(
+                [frames[at].begin + chain[at] for at in range(len(frames)) if chain[at] >= 0]
+            )
+            energy = _consistency(problem, clean, chain, detections[members])
+            offer(hypotheses, target, chain, energy, energy)
+
+
+@kernel
+def _consistency(
+    problem: Problem, clean: CleanTrack, chain: np.ndarray, members: np.ndarray
+) -> float:
+    affinities, model, last = problem.affinities, problem.model, clean.detections[-1]
+    energy, count = 0.0, 0
+    for index in range(len(chain)):
+        if chain[index] < 0:
+            continue
+        detection, earlier = members[count], members[:count]
+        count += 1
+        tolerance = min(problem.frames[index].elapsed, _PERIOD) / 2
+        distance = _distance(clean, index, detection)
+        alike, looks = _neighbours(affinities, clean.detections, detection, tolerance, model)
+        overlap = disc_overlap(distance, last.radius, detection.radius) ** 2
+        dynamics = -(_DECAY ** ((detection.stamp - last.stamp) / _PERIOD)) * overlap
+        energy += min(-alike, dynamics if overlap >= _MIN_SQUARED_OVERLAP else np.inf)
+        energy -= detection.score + _neighbours(affinities, earlier, detection, tolerance, model)[0]
+        if problem.occlusion_aware:
+            similar = looks > 0 and alike >= _SIMILAR_ENOUGH * looks
+            weight = _OMEGA * (1 - similar * _occlusion(affinities, clean, detection))
+        else:
+            weight = _GAMMA
+            energy += _histogram_cost(affinities, clean.detections, detection)
+            energy += _histogram_cost(affinities, earlier, detection)
+        energy += weight * distance / _DISTANCE_SCALE
+    return energy
+
+
+@kernel
+def _distance(clean: CleanTrack, index: int, detection: Record) -> float:
+    x, y = clean.predictions[index, 0], clean.predictions[index, 1]
+    return math.hypot(detection.x - x, detection.y - y)
+
+
+@kernel
+def _neighbours(
+    affinities: Affinities, earlier: np.ndarray, detection: Record, tolerance: float, model: Model
+) -> tuple[float, int]:
+    """The sum of similarities over the time neighbourhood (3.32, 3.34), and how many there were."""
+    total, count, row = 0.0, 0, len(earlier) - 1
+    for lag in _NEIGHBOURHOOD:
+        while row >= 0 and earlier[row].stamp > detection.stamp - lag + tolerance:
+            row -= 1
+        if row >= 0 and earlier[row].stamp >= detection.stamp - lag - tolerance:
+            total += affinity(affinities, earlier[row], detection, model)
+            count += 1
+    return total, count
+
+
+@kernel
+def _histogram_cost(affinities: Affinities, earlier: np.ndarray, detection: Record) -> float:
+    """The second term of (3.35), for the pairs that end at `detection`."""
+    total, column = 0.0, slot_of(affinities, detection)
+    for other in earlier:
+        row = slot_of(affinities, other)
+        if row >= 0 and column >= 0:
+            total += _EPSILON * (_THETA - affinities.intersections[row, column])
+    return total
+
+
+@kernel
+def _occlusion(affinities: Affinities, clean: CleanTrack, detection: Record) -> float:
+    """From 0 at the usual number of points to 1 as they vanish: one minus (3.43)."""
+    slot = slot_of(affinities, detection)
+    lack = clean.mean_points - (affinities.point_counts[slot] if slot >= 0 else 0.0)
+    return 1 - math.exp(-(lack**2) / (2 * clean.point_variance + 1e-9)) if lack > 0 else 0.0

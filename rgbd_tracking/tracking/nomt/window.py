@@ -1,0 +1,108 @@
+"""The sliding window of frames and their detections (§2.1.1)."""
+
+import bisect
+
+import numpy as np
+
+from rgbd_tracking.appearance.signature import SIGNATURE_SIZE, signatures
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.tracking.bookkeeping import SAME_STAMP
+
+FRAME = np.dtype([("stamp", "f8"), ("elapsed", "f8"), ("begin", "i8"), ("end", "i8")], align=True)
+"""`elapsed` is since the frame before, or infinite if there was none. `begin:end` are its rows."""
+
+DETECTION = np.dtype(
+    [(name, "f8") for name in ("stamp", "x", "y", "z", "score", "evidence", "radius", "height")]
+    + [("serial", "i8"), ("source", "i8"), ("label", "i8")],
+    align=True,
+)
+"""`evidence` is the log odds that it is real, `serial` its place in the order of arrival, `source`
+its index in the frame as it was given, and `label` the id under which it was last published, or 0."""
+
+_SCORE_RANGE = 0.01, 0.99
+
+
+class Window:
+    """Frames in order of time. Within each, detections are in order of x, as gating needs."""
+
+    def __init__(self, neutral_score: float) -> None:
+        self.frames = np.zeros(0, FRAME)
+        self.detections = np.zeros(0, DETECTION)
+        self.signatures = np.zeros((0, 0), np.float32)
+        """A row for each detection. No columns until some frame has descriptors."""
+        self.stamps: list[float] = []
+        self.final_stamp = -np.inf
+        """Of the last frame to have left."""
+        self.received = 0
+        """How many detections have ever come."""
+        self._neutral = np.log(neutral_score / (1 - neutral_score))
+
+    def __len__(self) -> int:
+        return len(self.stamps)
+
+    def place(self, stamp: float) -> tuple[int, bool]:
+        """Where a frame with this stamp belongs, and whether one is already there."""
+        index = bisect.bisect_left(self.stamps, stamp - SAME_STAMP / 2)
+        return index, index < len(self) and self.stamps[index] - stamp < SAME_STAMP / 2
+
+    def insert(self, index: int, given: Detections) -> None:
+        """Add a frame before the one at `index`."""
+        begin = self.frames[index]["begin"] if index < len(self) else len(self.detections)
+        before = self.stamps[index - 1] if index else self.final_stamp
+        frame = np.array([(given.stamp, given.stamp - before, begin, begin)], FRAME)
+        self.frames = splice(self.frames, index, frame)
+        self.stamps.insert(index, given.stamp)
+        if index + 1 < len(self):
+            self.frames[index + 1]["elapsed"] = self.stamps[index + 1] - given.stamp
+        self.add(index, given)
+
+    def add(self, index: int, given: Detections) -> np.ndarray:
+        """Add detections to a frame. Returns the order of its old rows followed by the new."""
+        begin, end = self.frames[index]["begin"], self.frames[index]["end"]
+        self.detections = splice(self.detections, end, self._rows(given, end - begin))
+        self._add_signatures(end, given)
+        self.frames["end"][index:] += len(given)
+        self.frames["begin"][index + 1 :] += len(given)
+        rows = self.detections[begin : end + len(given)]
+        order = np.lexsort((rows["z"], rows["y"], rows["x"]))
+        rows[:] = rows[order]
+        self.signatures[begin : end + len(given)] = self.signatures[begin + order]
+        return order
+
+    def drop(self, count: int) -> None:
+        """Forget the oldest frames."""
+        rows = self.frames[count - 1]["end"]
+        self.final_stamp = self.stamps[count - 1]
+        self.frames, self.stamps = self.frames[count:], self.stamps[count:]
+        self.frames["begin"] -= rows
+        self.frames["end"] -= rows
+        self.detections, self.signatures = self.detections[rows:], self.signatures[rows:]
+
+    def _rows(self, given: Detections, first_source: int) -> np.ndarray:
+        rows = np.zeros(len(given), DETECTION)
+        rows["x"], rows["y"], rows["z"] = given.positions.T
+        rows["score"], rows["radius"], rows["height"] = given.scores, given.radii, given.heights
+        scores = np.minimum(np.maximum(given.scores, _SCORE_RANGE[0]), _SCORE_RANGE[1])
+        rows["evidence"] = np.log(scores / (1 - scores)) - self._neutral
+        rows["source"] = np.arange(first_source, first_source + len(given))
+        rows["stamp"], rows["serial"] = given.stamp, rows["source"] + (self.received - first_source)
+        self.received += len(given)
+        return rows
+
+    def _add_signatures(self, row: int, given: Detections) -> None:
+        if given.descriptors is None or not len(given):
+            added = np.zeros((len(given), self.signatures.shape[1]), np.float32)
+        else:
+            added = signatures(given.descriptors)
+            if not self.signatures.shape[1]:
+                self.signatures = np.zeros((len(self.signatures), SIGNATURE_SIZE), np.float32)
+        self.signatures = splice(self.signatures, row, added)
+
+
+def splice(rows: np.ndarray, index: int, added: np.ndarray) -> np.ndarray:
+    """`np.insert` along the first axis, several times faster on records."""
+    result = np.empty((len(rows) + len(added), *rows.shape[1:]), rows.dtype)
+    raw = [part.view(np.uint8) if part.dtype.names else part for part in (result, rows, added)]
+    scale = rows.itemsize if rows.dtype.names else 1
+    np.concatenate((raw[1][: index * scale], raw[2], raw[1][index * scale :]), out=raw[0])
+    return result
