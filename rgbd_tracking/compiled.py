@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,8 +20,18 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
+def inner_kernel(function: Function) -> Function:
+    """For a function that only kernels call, and that allocates nothing.
+
+    It has no wrapper for Python and counts no references to its arrays, which makes it quicker
+    both to compile and to call. Called from Python, it runs uncompiled.
+    """
+    jit = register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+    return cast(Function, jit(function))
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    jit = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    jit = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:
         return cast(Function, jit(function))
     except RuntimeError:
