@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel
 from rgbd_tracking.tracking.motion import Record, squared_distance
 
 MAX_GATED = 24
@@ -11,7 +11,7 @@ MAX_GATED = 24
 _MAX_INSPECTED = 512
 
 
-@kernel
+@inner_kernel
 def gate(
     points: np.ndarray,
     begin: int,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel
 from rgbd_tracking.tracking import motion
 from rgbd_tracking.tracking.motion import STATE, Record
 
@@ -25,7 +25,7 @@ class MotionModel(NamedTuple):
     settle_rate: float
 
 
-@kernel
+@inner_kernel
 def start(modes: Record, point: Record, model: MotionModel) -> None:
     """Begin at `point`, with unknown velocity."""
     motion.start(modes.steady, point, model.noise_variance, model.velocity_variance)
@@ -33,7 +33,7 @@ def start(modes: Record, point: Record, model: MotionModel) -> None:
     modes.agility = model.manoeuvre_rate / (model.manoeuvre_rate + model.settle_rate)
 
 
-@kernel
+@inner_kernel
 def predict(result: Record, modes: Record, elapsed: float, model: MotionModel) -> None:
     """Write into `result`, a different record, where `modes` leads after `elapsed` seconds."""
     # A gap counts as agile if it holds any manoeuvre, so long gaps tend to agile.
@@ -49,7 +49,7 @@ def predict(result: Record, modes: Record, elapsed: float, model: MotionModel) -
     result.agility = 1 - steady
 
 
-@kernel
+@inner_kernel
 def correct(modes: Record, point: Record, model: MotionModel) -> float:
     """Take in a measured position, and return the density that the prediction gave it."""
     steady = motion.density(modes.steady, point, model.noise_variance, model.dimensions)
@@ -62,7 +62,7 @@ def correct(modes: Record, point: Record, model: MotionModel) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def combine(state: Record, modes: Record, model: MotionModel) -> None:
     """Write into `state` the one Gaussian that sums up both modes."""
     motion.blend(state, modes.steady, modes.agile, modes.agility, model.dimensions)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel
 
 Record = Any
 """One element of a structured array, which Numba passes by reference."""
@@ -21,7 +21,7 @@ STATE = np.dtype(
 )
 
 
-@kernel
+@inner_kernel
 def start(state: Record, point: Record, noise_variance: float, velocity_variance: float) -> None:
     """Begin at rest at `point`, which is anything with x, y and z."""
     state.x, state.y, state.z = point.x, point.y, point.z
@@ -31,7 +31,7 @@ def start(state: Record, point: Record, noise_variance: float, velocity_variance
     state.velocity_variance = velocity_variance
 
 
-@kernel
+@inner_kernel
 def predict(state: Record, elapsed: float, diffusion: float, drag: float) -> None:
     """Move on by `elapsed` seconds.
 
@@ -58,14 +58,14 @@ def predict(state: Record, elapsed: float, diffusion: float, drag: float) -> Non
     state.velocity_variance = kept * kept * state.velocity_variance + diffusion * velocity_noise
 
 
-@kernel
+@inner_kernel
 def squared_distance(first: Record, second: Record, dimensions: int) -> float:
     """Between two things that have x, y and z."""
     flat = (first.x - second.x) ** 2 + (first.y - second.y) ** 2
     return flat + (first.z - second.z) ** 2 if dimensions == 3 else flat
 
 
-@kernel
+@inner_kernel
 def density(state: Record, point: Record, noise_variance: float, dimensions: int) -> float:
     """The probability density of measuring `point`, per m² or m³."""
     spread = 2 * (state.position_variance + noise_variance)
@@ -75,7 +75,7 @@ def density(state: Record, point: Record, noise_variance: float, dimensions: int
     return math.exp(-squared_distance(state, point, dimensions) / spread) / scale
 
 
-@kernel
+@inner_kernel
 def correct(state: Record, point: Record, noise_variance: float) -> None:
     """Take in a measured position."""
     total = state.position_variance + noise_variance
@@ -92,7 +92,7 @@ def correct(state: Record, point: Record, noise_variance: float) -> None:
     state.position_variance *= 1 - position_gain
 
 
-@kernel
+@inner_kernel
 def blend(result: Record, first: Record, second: Record, share: float, dimensions: int) -> None:
     """The Gaussian nearest to a mixture with `share` of `second`. `result` may be either one."""
     dx, dy, dz = second.x - first.x, second.y - first.y, second.z - first.z
@@ -120,7 +120,7 @@ def blend(result: Record, first: Record, second: Record, share: float, dimension
     )
 
 
-@kernel
+@inner_kernel
 def smooth(state: Record, predicted: Record, later: Record, elapsed: float) -> None:
     """One Rauch-Tung-Striebel step back under constant velocity, for the means only.
 

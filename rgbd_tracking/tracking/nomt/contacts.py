@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import gate
 from rgbd_tracking.tracking.motion import squared_distance
 
@@ -25,7 +25,7 @@ class Contacts(NamedTuple):
     """Of each detection's disc."""
 
 
-@kernel
+@inner_kernel
 def lens_area(distance: float, first: float, second: float) -> float:
     """The area common to two discs of the radii `first` and `second`."""
     if distance >= first + second:
@@ -40,7 +40,7 @@ def lens_area(distance: float, first: float, second: float) -> float:
     return area
 
 
-@kernel
+@inner_kernel
 def disc_overlap(distance: float, first: float, second: float) -> float:
     """Intersection over union of two discs."""
     area = lens_area(distance, first, second)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking import imm
 from rgbd_tracking.tracking.gating import MAX_GATED, gate
 from rgbd_tracking.tracking.motion import Record, squared_distance
@@ -26,7 +26,7 @@ def find_owners(scene: Scene) -> np.ndarray:
     return owners
 
 
-@kernel
+@inner_kernel
 def gate_ahead(
     belief: Record, frame: Record, detections: np.ndarray, model: Model, found: np.ndarray
 ) -> int:
@@ -64,10 +64,8 @@ def grow_tracklets(scene: Scene, owners: np.ndarray) -> tuple[np.ndarray, np.nda
                 frame = frames[index]
                 gap = frame.stamp - belief.seen
                 if (
-                    index > last + 1
-                    and gap > _MAX_TRACKLET_GAP
-                    or index > last + _MAX_TRACKLET_MISSES
-                ):
+                    index > last + 1 and gap > _MAX_TRACKLET_GAP
+                ) or index > last + _MAX_TRACKLET_MISSES:
                     miss(belief, frame, 1.0, model)
                     continue
                 best, lowest = -1, belief.energy + 2.0

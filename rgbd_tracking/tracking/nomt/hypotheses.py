@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel
 
 MAX_HYPOTHESES = 10
 """For one target."""
@@ -42,7 +42,7 @@ def add_births(hypotheses: Hypotheses, tracklets: np.ndarray, energies: np.ndarr
     hypotheses.chains[first:, 1], hypotheses.energies[first:, 1] = tracklets, energies
 
 
-@kernel
+@inner_kernel
 def offer(
     hypotheses: Hypotheses, variable: int, chain: np.ndarray, energy: float, rank: float
 ) -> None:

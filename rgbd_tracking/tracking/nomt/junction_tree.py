@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.nomt.crf import Crf
 
 _MAX_COMPONENT = 2048
@@ -95,7 +95,7 @@ def _link(crf: Crf) -> _Graph:
     return _Graph(starts, links)
 
 
-@kernel
+@inner_kernel
 def _flood(
     crf: Crf, graph: _Graph, root: int, label: int, components: np.ndarray, queue: np.ndarray
 ) -> int:
@@ -112,7 +112,7 @@ def _flood(
     return size
 
 
-@kernel
+@inner_kernel
 def _improve(crf: Crf, graph: _Graph, members: np.ndarray, states: np.ndarray) -> None:
     """Move one variable at a time to its best state, given the others."""
     for _ in range(_GREEDY_SWEEPS):
@@ -226,7 +226,7 @@ def _min_sum(crf: Crf, graph: _Graph, tree: _Tree, places: np.ndarray, states: n
         places[tree.variables[clique]] = -1
 
 
-@kernel
+@inner_kernel
 def _entry(
     separators: np.ndarray, width: int, clique: int, sizes: np.ndarray, states: np.ndarray
 ) -> int:

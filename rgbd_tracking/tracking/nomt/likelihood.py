@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.appearance.signature import log_likelihood_ratio
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel
 from rgbd_tracking.tracking import imm
 from rgbd_tracking.tracking.imm import MODES, MotionModel
 from rgbd_tracking.tracking.motion import Record
@@ -97,7 +97,7 @@ class Scene(NamedTuple):
     """(detections, slots, 2): a cache of (target, appearance cost)."""
 
 
-@kernel
+@inner_kernel
 def elapse(belief: Record, frame: Record, sight: float, model: Model) -> None:
     """Let presence change over the time up to `frame`."""
     exit_rate = _OUTSIDE_EXIT_RATE if sight == OUT_OF_VIEW else model.exit_rate
@@ -110,7 +110,7 @@ def elapse(belief: Record, frame: Record, sight: float, model: Model) -> None:
     belief.hidden = belief.hidden / (1 + returns) + model.hiding_rate * visible
 
 
-@kernel
+@inner_kernel
 def miss(belief: Record, frame: Record, sight: float, model: Model) -> None:
     """Pass a frame with no detection."""
     if belief.born:
@@ -118,7 +118,7 @@ def miss(belief: Record, frame: Record, sight: float, model: Model) -> None:
         belief.visible *= 1 - model.detection_probability * max(sight, 0.0) ** 2
 
 
-@kernel
+@inner_kernel
 def observe(belief: Record, frame: Record, detection: Record, model: Model) -> None:
     """Pass a frame with this detection."""
     if belief.born:
@@ -139,13 +139,13 @@ def observe(belief: Record, frame: Record, detection: Record, model: Model) -> N
     belief.visible, belief.hidden, belief.gone = 1.0, 0.0, 0.0
 
 
-@kernel
+@inner_kernel
 def birth_density(frame: Record, model: Model) -> float:
     """The expected number of new targets in `frame`, per m² or m³."""
     return model.birth_rate * min(frame.elapsed, _FIRST_FRAME_SECONDS)
 
 
-@kernel
+@inner_kernel
 def total_energy(belief: Record) -> float:
     """The energy of a chain that has no more detections."""
     if not belief.born:
@@ -153,7 +153,7 @@ def total_energy(belief: Record) -> float:
     return belief.energy - math.log(belief.visible + belief.hidden + belief.gone)
 
 
-@kernel
+@inner_kernel
 def follow(
     scene: Scene, target: int, belief: Record, chain: np.ndarray, start: int, stop: int
 ) -> float:
@@ -176,7 +176,7 @@ def follow(
     return total_energy(belief)
 
 
-@kernel
+@inner_kernel
 def mismatch(scene: Scene, target: int, detection: int) -> float:
     """The cost of one independent look at a detection that does not resemble the target."""
     slot = target % scene.mismatches.shape[1]
@@ -189,7 +189,7 @@ def mismatch(scene: Scene, target: int, detection: int) -> float:
     return cost
 
 
-@kernel
+@inner_kernel
 def set_reference(
     frames: np.ndarray, signatures: np.ndarray, chain: np.ndarray, reference: np.ndarray
 ) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED, gate
 from rgbd_tracking.tracking.nomt.growth import gate_ahead
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
@@ -142,7 +142,7 @@ def propose_edits(
                     )
 
 
-@kernel
+@inner_kernel
 def _take(
     scene: Scene,
     trace: Trace,
@@ -166,7 +166,7 @@ def _take(
         _consider(scene, trace, hypotheses, target, edit, index)
 
 
-@kernel
+@inner_kernel
 def _swap(
     scene: Scene,
     trace: Trace,
@@ -203,7 +203,7 @@ def _swap(
             offer(hypotheses, rival, reply, trace.totals[rival] + answer + _RELUCTANCE, rank)
 
 
-@kernel
+@inner_kernel
 def _drop_or_split(
     scene: Scene, trace: Trace, hypotheses: Hypotheses, target: int, index: int
 ) -> None:
@@ -225,7 +225,7 @@ def _drop_or_split(
             offer(hypotheses, len(scene.chains) + target, tail, birth + _RELUCTANCE, rank)
 
 
-@kernel
+@inner_kernel
 def _edit_birth(
     scene: Scene,
     trace: Trace,
@@ -259,7 +259,7 @@ def _edit_birth(
         edit[index] = -1
 
 
-@kernel
+@inner_kernel
 def _consider(
     scene: Scene, trace: Trace, hypotheses: Hypotheses, target: int, edit: np.ndarray, index: int
 ) -> None:
@@ -268,14 +268,14 @@ def _consider(
         offer(hypotheses, target, edit, trace.totals[target] + change + _RELUCTANCE, change)
 
 
-@kernel
+@inner_kernel
 def _change(scene: Scene, trace: Trace, target: int, edit: np.ndarray, index: int) -> float:
     """What the target's energy gains by a chain that differs from its own from `index` on."""
     trace.work[0] = trace.beliefs[target, index]
     return follow(scene, target, trace.work[0], edit, index, len(edit)) - trace.totals[target]
 
 
-@kernel
+@inner_kernel
 def _join(result: np.ndarray, head: np.ndarray, tail: np.ndarray, cut: int) -> None:
     for index in range(len(result)):
         result[index] = head[index] if index < cut else tail[index]

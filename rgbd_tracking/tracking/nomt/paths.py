@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking import imm, motion
 from rgbd_tracking.tracking.motion import STATE, Record
 from rgbd_tracking.tracking.nomt import likelihood
@@ -54,7 +54,7 @@ def draw_paths(scene: Scene, people: np.ndarray) -> Paths:
     return paths
 
 
-@kernel
+@inner_kernel
 def _filter(scene: Scene, paths: Paths, target: int, belief: Record, predicted: np.ndarray) -> int:
     """Run forward, and return the index of the last frame with a detection, or -1."""
     model, states, last = scene.model, paths.states, -1
@@ -82,7 +82,7 @@ def _filter(scene: Scene, paths: Paths, target: int, belief: Record, predicted: 
     return last
 
 
-@kernel
+@inner_kernel
 def _smooth(scene: Scene, paths: Paths, target: int, last: int, predicted: np.ndarray) -> None:
     for index in range(last - 1, -1, -1):
         state, later = paths.states[index, target], paths.states[index + 1, target]
@@ -90,7 +90,7 @@ def _smooth(scene: Scene, paths: Paths, target: int, last: int, predicted: np.nd
             motion.smooth(state, predicted[index + 1], later, scene.frames[index + 1].elapsed)
 
 
-@kernel
+@inner_kernel
 def _show(
     scene: Scene,
     paths: Paths,
@@ -131,7 +131,7 @@ def _show(
             running = add_evidence(running, detection.evidence, frames[index].elapsed)
 
 
-@kernel
+@inner_kernel
 def _confidence(belief: Record, stamp: float, model: Model) -> float:
     """The probability that an unseen target is still present, and close to its prediction."""
     ahead = belief.ahead

@@ -55,7 +55,8 @@ def _most_probable(tables: dict[tuple[int, ...], np.ndarray], members: list[int]
         potentials = np.exp((table.min() - table) / temperature)
         network.add_factors(DiscreteFactor(list(scope), table.shape, potentials))
     inference = BeliefPropagation(network)
-    inference.max_calibrate()
+    with np.errstate(invalid="ignore"):  # pgmpy divides 0 by 0 at forbidden states, and means 0.
+        inference.max_calibrate()
     states = _read_states(inference.get_clique_beliefs())
     return [states[variable] for variable in members]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.nomt import likelihood
 from rgbd_tracking.tracking.nomt.likelihood import BELIEF, Model, Scene
 from rgbd_tracking.tracking.nomt.window import Window, splice
@@ -104,7 +104,7 @@ def _with_column(table: np.ndarray, index: int, column: np.ndarray | int) -> np.
     return result
 
 
-@kernel
+@inner_kernel
 def add_evidence(evidence: float, detection_evidence: float, elapsed: float) -> float:
     """Count one more score. The bound lets a target change from clutter to person and back."""
     evidence += detection_evidence * min(elapsed / EVIDENCE_PERIOD, 1.0)
@@ -146,9 +146,9 @@ def _absorb(
             person.first_seen = person.first_seen if anchor.born else frame.stamp
             person.radius += share * (detection.radius - person.radius)
             person.height += share * (detection.height - person.height)
-            person.evidence = add_evidence(person.evidence, detection.evidence, elapsed)
             for column in range(looks.shape[1]):
                 looks[target, column] *= 1 - elapsed / _SIGNATURE_SECONDS
                 looks[target, column] += signatures[row, column]
             likelihood.observe(anchor, frame, detection, model)
+            person.evidence = add_evidence(person.evidence, detection.evidence, elapsed)
         anchor.energy = 0.0

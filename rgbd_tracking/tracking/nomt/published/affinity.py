@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.appearance.similarity import intersection, similarity
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.data.detections import Descriptors
 from rgbd_tracking.tracking.motion import Record, squared_distance
 from rgbd_tracking.tracking.nomt.likelihood import Model
@@ -57,7 +57,10 @@ class AffinityCache:
         self._stamps[slots] = stamp
         others = np.flatnonzero(tables.serials >= 0)
         recent = Descriptors(kept.histograms[others], kept.point_counts[others])
-        for table, measure in ((tables.similarities, similarity), (tables.intersections, intersection)):
+        for table, measure in (
+            (tables.similarities, similarity),
+            (tables.intersections, intersection),
+        ):
             values = measure(added, recent)
             table[np.ix_(slots, others)], table[np.ix_(others, slots)] = values, values.T
 
@@ -69,13 +72,13 @@ def slot_of(affinities: Affinities, detection: Record) -> int:
     return slot if affinities.serials[slot] == detection.serial else -1
 
 
-@kernel
+@inner_kernel
 def reach(elapsed: float, model: Model) -> float:
     """The speed gate: how far apart one person's detections can be, `elapsed` seconds apart."""
     return model.max_speed * abs(elapsed) + 4 * math.sqrt(model.motion.noise_variance)
 
 
-@kernel
+@inner_kernel
 def affinity(affinities: Affinities, first: Record, second: Record, model: Model) -> float:
     """a_R; or, if either has no appearance, from 0 to 1 by nearness in space and time."""
     row, column = slot_of(affinities, first), slot_of(affinities, second)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.motion import Record
 from rgbd_tracking.tracking.nomt.contacts import disc_overlap
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
@@ -68,7 +68,7 @@ def offer_tracklets(
             offer(hypotheses, target, chain, energy, energy)
 
 
-@kernel
+@inner_kernel
 def _consistency(
     problem: Problem, clean: CleanTrack, chain: np.ndarray, members: np.ndarray
 ) -> float:
@@ -97,13 +97,13 @@ def _consistency(
     return energy
 
 
-@kernel
+@inner_kernel
 def _distance(clean: CleanTrack, index: int, detection: Record) -> float:
     x, y = clean.predictions[index, 0], clean.predictions[index, 1]
     return math.hypot(detection.x - x, detection.y - y)
 
 
-@kernel
+@inner_kernel
 def _neighbours(
     affinities: Affinities, earlier: np.ndarray, detection: Record, tolerance: float, model: Model
 ) -> tuple[float, int]:
@@ -118,7 +118,7 @@ def _neighbours(
     return total, count
 
 
-@kernel
+@inner_kernel
 def _histogram_cost(affinities: Affinities, earlier: np.ndarray, detection: Record) -> float:
     """The second term of (3.35), for the pairs that end at `detection`."""
     total, column = 0.0, slot_of(affinities, detection)
@@ -129,7 +129,7 @@ def _histogram_cost(affinities: Affinities, earlier: np.ndarray, detection: Reco
     return total
 
 
-@kernel
+@inner_kernel
 def _occlusion(affinities: Affinities, clean: CleanTrack, detection: Record) -> float:
     """From 0 at the usual number of points to 1 as they vanish: one minus (3.43)."""
     slot = slot_of(affinities, detection)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED, gate
 from rgbd_tracking.tracking.motion import squared_distance
 from rgbd_tracking.tracking.nomt.likelihood import Model
@@ -59,7 +59,7 @@ def grow_tracklets(
     return tracklets, scores
 
 
-@kernel
+@inner_kernel
 def _inner_similarity(
     frames: np.ndarray,
     detections: np.ndarray,
