@@ -1,0 +1,82 @@
+"""rgbd-tracking simulate."""
+
+import argparse
+import shutil
+from pathlib import Path
+
+from tqdm import tqdm
+
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.io.messages.encoding import IMAGE_FORMATS
+from rgbd_tracking.io.tables.writing import write_detections, write_truth
+from rgbd_tracking.run import staged
+from rgbd_tracking.simulation.bag import write_bag
+from rgbd_tracking.simulation.rendered import RenderedScenario
+from rgbd_tracking.simulation.scenarios import OPTIONS, create_scenario, scenario_names
+
+_STORAGE = "simulated"
+"""The name of the file inside the bag, by which a bag that may be replaced is known."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=", ".join(scenario_names()))
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="where to write truth.csv, and bag or detections.csv",
+    )
+    for name, kind, metavar in (
+        ("seed", int, "N"),
+        ("duration", float, "SECONDS"),
+        ("rate", float, "HZ"),
+        ("people", int, "N"),
+        ("size", _image_size, "WxH"),
+    ):
+        parser.add_argument(f"--{name}", type=kind, metavar=metavar, help=OPTIONS[name].description)
+    parser.add_argument(
+        "--images",
+        choices=IMAGE_FORMATS,
+        default="jpeg",
+        help="all raw; raw depth with JPEG colour (the default); or compressed depth too",
+    )
+    parser.add_argument(
+        "--no-tf", action="store_true", help="leave the cameras' poses out, to try calibrate"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options = {name: getattr(arguments, name) for name in OPTIONS}
+    scenario = create_scenario(arguments.scenario, **(options | {"seed": arguments.seed or 0}))
+    with staged(arguments.out) as folder:
+        write_truth(folder / "truth.csv", scenario.truth() or [])
+        if isinstance(scenario, RenderedScenario):
+            result = arguments.out / "bag"
+            _check_replaceable(result)
+            captures = tqdm(scenario, total=scenario.capture_count(), unit="frame", disable=None)
+            bag = folder / _STORAGE
+            write_bag(
+                scenario, bag, images=arguments.images, tf=not arguments.no_tf, captures=captures
+            )
+            bag.rename(folder / result.name)
+            shutil.rmtree(result, ignore_errors=True)
+        else:
+            result = arguments.out / "detections.csv"
+            frames = (capture.detections for capture in scenario if capture.detections is not None)
+            write_detections(folder / result.name, frames)
+    print(f"{scenario.describe()[0]}: wrote {result} and {arguments.out / 'truth.csv'}")
+
+
+def _image_size(text: str) -> tuple[int, int]:
+    width, _, height = text.lower().partition("x")
+    if not (width.isdecimal() and height.isdecimal()):
+        raise argparse.ArgumentTypeError(f"expected a size such as 640x480, not {text!r}")
+    return int(width), int(height)
+
+
+def _check_replaceable(bag: Path) -> None:
+    if bag.is_symlink() or bag.exists():
+        own = {"metadata.yaml", f"{_STORAGE}.db3"}
+        if bag.is_symlink() or not bag.is_dir() or {path.name for path in bag.iterdir()} != own:
+            raise InputError(f"{bag} is not a simulated bag, so it is kept: choose another --out")

@@ -1,0 +1,49 @@
+"""A rendered scenario as the messages that its cameras and tf would publish."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.io.bags.writing import BagWriter
+from rgbd_tracking.io.messages.encoding import Message, frame_messages, camera_frame, tf_message
+from rgbd_tracking.simulation.rendered import EPOCH, RenderedScenario
+
+_WORLD, _ROBOT = "world", "base_link"
+_TF_RATE = 50.0
+
+
+def write_bag(
+    scenario: RenderedScenario,
+    path: Path,
+    *,
+    images: str = "jpeg",
+    tf: bool = True,
+    captures: Iterable[Capture] | None = None,
+) -> None:
+    """Write a new bag. `images` is as for `frame_messages`; `captures` may show progress."""
+    with BagWriter(path) as bag:
+        for message in scenario_messages(scenario, images, captures):
+            if tf or not message.topic.startswith("/tf"):
+                bag.write(message)
+
+
+def scenario_messages(
+    scenario: RenderedScenario, images: str = "raw", captures: Iterable[Capture] | None = None
+) -> Iterator[Message]:
+    """Capture by capture, with tf a little ahead of the frames that need it."""
+    cameras, tick = scenario.scene.cameras, -round(0.1 * _TF_RATE)
+    mounts = [
+        (_ROBOT if camera.carrier else _WORLD, camera_frame(camera.name), camera.mount)
+        for camera in cameras
+    ]
+    yield tf_message(EPOCH + tick / _TF_RATE, mounts, static=True)
+    for capture in scenario if captures is None else captures:
+        frames = sorted(capture.frames, key=lambda frame: frame.stamp)
+        if cameras[0].carrier:
+            first, tick = tick, int((frames[-1].stamp - EPOCH) * _TF_RATE) + 3
+            for time in np.arange(first, tick) / _TF_RATE:
+                yield tf_message(EPOCH + time, [(_WORLD, _ROBOT, cameras[0].carrier_pose(time))])
+        for frame in frames:
+            yield from frame_messages(frame, images)

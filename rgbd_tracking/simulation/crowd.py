@@ -1,0 +1,48 @@
+"""A crowd as an imperfect detector reports it."""
+
+import numpy as np
+
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.tracks import Labels
+from rgbd_tracking.simulation.plan import Area, Plan
+from rgbd_tracking.simulation.scripts import wanderers
+from rgbd_tracking.simulation.table import TableScenario
+from rgbd_tracking.simulation.walking import walk
+
+_FLOOR_EACH = 4.0
+"""Square metres for each person."""
+_NOISE = 0.08
+"""Metres, along each axis."""
+_MISSES = 0.05
+_FALSE_ALARMS = 0.04
+"""For each person in each frame."""
+_HIDDEN_EVERY, _HIDDEN_FOR = 15.0, (0.4, 1.6)
+"""Seconds between someone's hidden spells, on average, and the shortest and longest spell."""
+
+
+def crowd(
+    seed: int, *, duration: float = 30.0, rate: float = 10.0, people: int = 50
+) -> TableScenario:
+    """People who wander about a square. All of them are in the truth, hidden or not."""
+    rng = np.random.default_rng(seed)
+    square = Area(0j, (1 + 1j) * (_FLOOR_EACH * max(people, 1)) ** 0.5)
+    plan = Plan(square.grown(1.0))
+    paths = walk(wanderers(rng, plan, square, people), plan, duration)
+    ids, ignored = tuple(str(number + 1) for number in range(people)), np.zeros(people, bool)
+    hidden_until = np.zeros(people)
+    detections, truth = [], []
+    for index in range(max(round(duration * rate), 1)):
+        stamp = round(index / rate, 6)
+        positions = np.array([path.at(stamp)[:3] for path in paths]).reshape(-1, 3) * (1, 1, 0)
+        hiding = (hidden_until <= stamp) & (rng.random(people) < 1 / (rate * _HIDDEN_EVERY))
+        hidden_until[hiding] = stamp + rng.uniform(*_HIDDEN_FOR, hiding.sum())
+        seen = (hidden_until <= stamp) & (rng.random(people) >= _MISSES)
+        found = positions[seen, :2] + rng.normal(0.0, _NOISE, (seen.sum(), 2))
+        false = rng.uniform(0.0, square.high.real, (rng.poisson(_FALSE_ALARMS * people), 2))
+        scores = np.concatenate([rng.beta(6, 2, len(found)), rng.beta(2, 4, len(false))])
+        order = rng.permutation(len(scores))
+        detections.append(
+            Detections.of(stamp, np.concatenate([found, false])[order], scores[order])
+        )
+        truth.append(Labels(stamp, ids, positions, ignored))
+    return TableScenario(detections, truth)

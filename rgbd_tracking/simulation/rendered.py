@@ -1,0 +1,105 @@
+"""A scene as a recording, rendered as it is read."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.frames import Capture, ImageFrame
+from rgbd_tracking.data.tracks import Labels
+from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.simulation.bodies import Figures
+from rgbd_tracking.simulation.raster import Canvas, Rasteriser
+from rgbd_tracking.simulation.scene import Scene
+from rgbd_tracking.simulation.sensor import measure
+
+EPOCH = 1_700_000_000.0
+"""The stamp of time 0."""
+_LEAST_AREA = 0.05
+"""Square metres of someone that must show for a labelled detection: twenty 5 cm voxels."""
+
+
+class RenderedScenario(Recording):
+    """The same seed gives the same frames, whichever of them are asked for and in any order.
+
+    If `labelled`, captures carry the true position of everyone in view who is not hidden, as in
+    the thesis's experiments, and so bypass the detector.
+    """
+
+    def __init__(
+        self, scene: Scene, seed: int, duration: float, rate: float, *, labelled: bool = False
+    ) -> None:
+        super().__init__()
+        self.scene, self.rate = scene, rate
+        self._seed, self._labelled = seed, labelled
+        self._count = max(round(duration * rate), 1)
+        self._figures = Figures(scene.bodies)
+        self._rasterisers = [Rasteriser(camera.rays, camera.gains) for camera in scene.cameras]
+        self._backdrops: dict[int, Canvas] = {}
+
+    def __iter__(self) -> Iterator[Capture]:
+        return map(self.capture, range(self._count))
+
+    def describe(self) -> list[str]:
+        people, cameras = len(self.scene.bodies), len(self.scene.cameras)
+        return [f"{people} people, {cameras} cameras, {self._count} frames at {self.rate:g} Hz"]
+
+    def capture_count(self) -> int:
+        return self._count
+
+    def truth(self) -> list[Labels]:
+        """Known at any time, without rendering."""
+        return [self._labels(index) for index in range(self._count)]
+
+    def capture(self, index: int) -> Capture:
+        """Every camera's frame of that number."""
+        frames, areas = zip(
+            *(self._frame(camera, index) for camera in range(len(self.scene.cameras))), strict=True
+        )
+        capture = Capture(_stamp(index / self.rate), frames)
+        if self._labelled:
+            return replace(capture, detections=self._detections(index, np.sum(areas, axis=0)))
+        return capture
+
+    def _labels(self, index: int) -> Labels:
+        return self.scene.labels(index / self.rate, _stamp(index / self.rate))
+
+    def _detections(self, index: int, areas: np.ndarray) -> Detections:
+        labels = self._labels(index)
+        people = np.array(labels.ids, int) - 1
+        shown = np.flatnonzero(~labels.ignored & (areas[people] >= _LEAST_AREA))
+        shown = np.random.default_rng([self._seed, index]).permutation(shown)
+        bodies = [self.scene.bodies[person] for person in people[shown]]
+        sizes = [body.radius for body in bodies], [body.height for body in bodies]
+        return Detections.of(labels.stamp, labels.positions[shown], 1.0, *sizes)
+
+    def _frame(self, number: int, index: int) -> tuple[ImageFrame, np.ndarray]:
+        """One camera's frame, and the square metres of each person that show in it."""
+        camera, rng = self.scene.cameras[number], np.random.default_rng([self._seed, index, number])
+        lens = camera.intrinsics
+        # A slow stream is a faster camera's with frames left out, so its phase is no larger.
+        lateness = (0.36 * camera.phase + rng.uniform(-0.01, 0.01)) / max(self.rate, 15.0)
+        time = index / self.rate + (lateness if number else 0.0)
+        pose = camera.pose(time)
+        canvas = self._backdrop(number, pose)
+        shapes, owners = self._figures.posed(self.scene.states(time))
+        areas = self._rasterisers[number].draw(canvas, shapes, pose) / (lens.fx * lens.fy)
+        exposure = 1 + 0.04 * np.sin(0.5 * time + 2 * number)
+        depth, colour = measure(canvas, lens.fx, exposure, rng)
+        frame = ImageFrame(
+            camera.name, _stamp(time + camera.clock_error), pose, lens, depth, colour
+        )
+        return frame, np.bincount(owners, areas, len(self.scene.bodies))
+
+    def _backdrop(self, number: int, pose: np.ndarray) -> Canvas:
+        """The empty room, which a fixed camera need draw only once."""
+        camera = self.scene.cameras[number]
+        if camera.carrier is not None or number not in self._backdrops:
+            self._backdrops[number] = Canvas.blank(*camera.rays.shape[1:])
+            self._rasterisers[number].draw(self._backdrops[number], self.scene.fixtures, pose)
+        return self._backdrops[number].copy()
+
+
+def _stamp(time: float) -> float:
+    return round(EPOCH + time, 6)
