@@ -8,3 +8,7 @@ MAX_DETECTIONS = 5000
 """In one frame."""
 MAX_COORDINATE = 1e7
 """Metres from the origin: room for UTM coordinates."""
+MAX_LINE_LENGTH = 1 << 20
+"""Characters in one line of a table."""
+MAX_STAMP = 8e9
+"""Seconds: beyond this a float no longer holds microseconds."""

@@ -1,0 +1,46 @@
+"""rgbd-tracking evaluate."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.evaluation.metrics import DEFAULT_MATCH_RADIUS, MEANINGS, evaluate
+
+_DECIMALS = {"%": 2, "m": 4, "": 0}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("truth", type=Path, metavar="TRUTH", help="a truth table")
+    parser.add_argument("tracks", type=Path, metavar="TRACKS", help="tracks.csv or online.csv")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--radius",
+        type=float,
+        default=DEFAULT_MATCH_RADIUS,
+        metavar="METRES",
+        help="how near a track must be to match (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--3d", dest="three_d", action="store_true", help="measure in space, not on the floor"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    scores = evaluate(arguments.truth, arguments.tracks, arguments.radius, arguments.three_d)
+    if not scores.frames:
+        raise InputError(f"{arguments.truth}: has no frames to score")
+    if scores.unpaired_frames:
+        print(
+            f"rgbd-tracking: warning: {scores.unpaired_frames} of the truth's {scores.frames} "
+            "stamps have no frame of tracks within half a period; their people count as missed",
+            file=sys.stderr,
+        )
+    if arguments.json:
+        print(json.dumps(dict(scores)))
+        return
+    width = max(map(len, scores))
+    for name, value in scores.items():
+        unit, meaning = MEANINGS[name]
+        print(f"{name:<{width}} {value:9.{_DECIMALS[unit]}f} {unit:1}  {meaning}")
