@@ -1,0 +1,48 @@
+"""rgbd-tracking track."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from rgbd_tracking.cli.options import add_config_options, load_config
+from rgbd_tracking.inputs import open_recording
+from rgbd_tracking.run import track_recording
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input", type=Path, metavar="INPUT", help="a bag, a dataset folder or a detections table"
+    )
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="where to write the results"
+    )
+    parser.add_argument(
+        "--algorithm", help="nomt (the default), smp, mcmcda, rbmcda, or package.module:Class"
+    )
+    add_config_options(parser)
+    parser.add_argument(
+        "--truth",
+        type=Path,
+        metavar="FILE",
+        help="a truth table to score against; by default a truth.csv beside INPUT",
+    )
+    parser.add_argument("--no-report", action="store_true", help="do not write report.html")
+    parser.add_argument(
+        "--video", action="store_true", help="also write a film with the tracks drawn on"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    algorithm = [f"tracker.algorithm={arguments.algorithm}"] if arguments.algorithm else []
+    config = load_config(arguments, *algorithm)
+    summary = track_recording(
+        open_recording(arguments.input, config),
+        config,
+        arguments.out,
+        report=not arguments.no_report,
+        video=arguments.video,
+        truth=arguments.truth,
+    )
+    for warning in summary["warnings"]:
+        print(f"rgbd-tracking: warning: {warning}", file=sys.stderr)
+    print(f"{summary['people']} tracks in {summary['frames']} frames: see {arguments.out}")
