@@ -16,5 +16,5 @@ def open_recording(path: str | Path, config: Config | None = None) -> Recording:
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     if is_bag(path):
-        return BagRecording(path, config.cameras, config.input)
+        return BagRecording(path, config.input, config.cameras, config.external)
     return TableRecording(path)
