@@ -50,16 +50,21 @@ def predict(result: Record, modes: Record, elapsed: float, model: MotionModel) -
 
 
 @inner_kernel
-def correct(modes: Record, point: Record, model: MotionModel) -> float:
-    """Take in a measured position, and return the density that the prediction gave it."""
+def densities(modes: Record, point: Record, model: MotionModel) -> tuple[float, float]:
+    """The steady and the agile mode's shares of the density of measuring `point`."""
     steady = motion.density(modes.steady, point, model.noise_variance, model.dimensions)
     agile = motion.density(modes.agile, point, model.noise_variance, model.dimensions)
-    agile = modes.agility * agile + 1e-100
-    total = (1 - modes.agility) * steady + agile
-    modes.agility = agile / total
+    return (1 - modes.agility) * steady, modes.agility * agile + 1e-100
+
+
+@inner_kernel
+def correct(modes: Record, point: Record, model: MotionModel) -> float:
+    """Take in a measured position, and return the density that the prediction gave it."""
+    steady, agile = densities(modes, point, model)
+    modes.agility = agile / (steady + agile)
     motion.correct(modes.steady, point, model.noise_variance)
     motion.correct(modes.agile, point, model.noise_variance)
-    return total
+    return steady + agile
 
 
 @inner_kernel

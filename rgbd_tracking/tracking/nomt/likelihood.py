@@ -30,7 +30,7 @@ terms are joint probabilities with the misses since `seen`. All zeros is a targe
 OUT_OF_VIEW = -1.0
 """In place of a visibility between 0 and 1."""
 
-APPEARANCE_PERIOD = 0.25
+_APPEARANCE_PERIOD = 0.25
 """Seconds between looks at a person that count as independent."""
 
 _REAPPEARANCE_RATE = 1.0
@@ -98,45 +98,63 @@ class Scene(NamedTuple):
 
 
 @inner_kernel
-def elapse(belief: Record, frame: Record, sight: float, model: Model) -> None:
-    """Let presence change over the time up to `frame`."""
-    exit_rate = _OUTSIDE_EXIT_RATE if sight == OUT_OF_VIEW else model.exit_rate
-    leaves = (model.hiding_rate + exit_rate) * frame.elapsed
-    returns = (_REAPPEARANCE_RATE + exit_rate) * frame.elapsed
-    visible = belief.visible * frame.elapsed / (1 + leaves)
-    hidden = belief.hidden * frame.elapsed / (1 + returns)
-    belief.gone += exit_rate * (visible + hidden)
-    belief.visible = belief.visible / (1 + leaves) + _REAPPEARANCE_RATE * hidden
-    belief.hidden = belief.hidden / (1 + returns) + model.hiding_rate * visible
+def _presence(
+    belief: Record, elapsed: float, exit_rate: float, model: Model
+) -> tuple[float, float, float]:
+    """Visible, hidden and gone, `elapsed` seconds on."""
+    visible = belief.visible / (1 + (model.hiding_rate + exit_rate) * elapsed)
+    hidden = belief.hidden / (1 + (_REAPPEARANCE_RATE + exit_rate) * elapsed)
+    return (
+        visible + _REAPPEARANCE_RATE * elapsed * hidden,
+        hidden + model.hiding_rate * elapsed * visible,
+        belief.gone + exit_rate * elapsed * (visible + hidden),
+    )
 
 
 @inner_kernel
 def miss(belief: Record, frame: Record, sight: float, model: Model) -> None:
     """Pass a frame with no detection."""
     if belief.born:
-        elapse(belief, frame, sight, model)
-        belief.visible *= 1 - model.detection_probability * max(sight, 0.0) ** 2
+        exit_rate = _OUTSIDE_EXIT_RATE if sight == OUT_OF_VIEW else model.exit_rate
+        visible, belief.hidden, belief.gone = _presence(belief, frame.elapsed, exit_rate, model)
+        belief.visible = visible * (1 - model.detection_probability * max(sight, 0.0) ** 2)
 
 
 @inner_kernel
 def observe(belief: Record, frame: Record, detection: Record, model: Model) -> None:
     """Pass a frame with this detection."""
     if belief.born:
-        elapse(belief, frame, 1.0, model)
-        gap = frame.stamp - belief.seen
-        imm.predict(belief.ahead, belief.modes, gap, model.motion)
+        imm.predict(belief.ahead, belief.modes, frame.stamp - belief.seen, model.motion)
         density = imm.correct(belief.ahead, detection, model.motion)
+        density *= _detection_chance(belief, frame, model)
         belief.modes = belief.ahead
-        density *= belief.visible * model.detection_probability
-        # A step from one frame to the next is no gap, however slow the frames.
-        if gap > max(model.max_gap, min(1.01 * frame.elapsed, 2 * model.max_gap)):
-            density = 0.0
     else:
         imm.start(belief.modes, detection, model.motion)
         density = birth_density(frame, model)
-    belief.energy -= math.log(density / model.clutter_density + 1e-200) + detection.evidence
+    belief.energy += _against_clutter(density, detection, model)
     belief.born, belief.seen = True, frame.stamp
     belief.visible, belief.hidden, belief.gone = 1.0, 0.0, 0.0
+
+
+@inner_kernel
+def step_energy(belief: Record, frame: Record, detection: Record, model: Model) -> float:
+    """What `observe` would add, given that `belief.ahead` is the prediction for `frame`."""
+    steady, agile = imm.densities(belief.ahead, detection, model.motion)
+    density = (steady + agile) * _detection_chance(belief, frame, model)
+    return _against_clutter(density, detection, model)
+
+
+@inner_kernel
+def _against_clutter(density: float, detection: Record, model: Model) -> float:
+    return -math.log(density / model.clutter_density + 1e-200) - detection.evidence
+
+
+@inner_kernel
+def _detection_chance(belief: Record, frame: Record, model: Model) -> float:
+    # A step from one frame to the next is no gap, however slow the frames.
+    if frame.stamp - belief.seen > max(model.max_gap, min(1.01 * frame.elapsed, 2 * model.max_gap)):
+        return 0.0
+    return _presence(belief, frame.elapsed, model.exit_rate, model)[0] * model.detection_probability
 
 
 @inner_kernel
@@ -150,7 +168,8 @@ def total_energy(belief: Record) -> float:
     """The energy of a chain that has no more detections."""
     if not belief.born:
         return 0.0
-    return belief.energy - math.log(belief.visible + belief.hidden + belief.gone)
+    presence = belief.visible + belief.hidden + belief.gone
+    return belief.energy - (math.log(presence) if presence < 1 else 0.0)
 
 
 @inner_kernel
@@ -170,20 +189,21 @@ def follow(
             continue
         detection = frame.begin + chain[index]
         observe(belief, frame, detections[detection], model)
-        if described:
-            weight = min(frame.elapsed / APPEARANCE_PERIOD, 1.0)
-            belief.energy += weight * mismatch(scene, looks_like, detection)
+        belief.energy += mismatch(scene, looks_like, frame, detection)
     return total_energy(belief)
 
 
 @inner_kernel
-def mismatch(scene: Scene, target: int, detection: int) -> float:
-    """The cost of one independent look at a detection that does not resemble the target."""
+def mismatch(scene: Scene, target: int, frame: Record, detection: int) -> float:
+    """The cost of a detection that does not resemble the target."""
+    if not scene.signatures.shape[1]:
+        return 0.0
     slot = target % scene.mismatches.shape[1]
     if scene.mismatches[detection, slot, 0] == target:
         return scene.mismatches[detection, slot, 1]
     ratio = log_likelihood_ratio(scene.references[target], scene.signatures[detection])
     cost = min(max(-ratio, 0.0), _MAX_MISMATCH)
+    cost *= min(frame.elapsed / _APPEARANCE_PERIOD, 1.0)
     if target < len(scene.anchors):
         scene.mismatches[detection, slot, 0], scene.mismatches[detection, slot, 1] = target, cost
     return cost

@@ -2,13 +2,12 @@
 
 An edit takes in a free detection or tracklet, which may bridge a gap; drops a detection; swaps one
 detection or a whole tail with a neighbour; or splits off a tail as a new target. An edit is offered
-if, with the reply that it forces on the neighbour, it comes within `SLACK` of paying for itself.
+if, with the reply that it forces on the neighbour, it comes within `_SLACK` of paying for itself.
 The CRF then picks the best combination. As the window is solved again at every frame, edits
 accumulate.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,63 +15,22 @@ from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED, gate
 from rgbd_tracking.tracking.nomt.growth import gate_ahead
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
-from rgbd_tracking.tracking.nomt.likelihood import (
-    APPEARANCE_PERIOD,
-    BELIEF,
-    Scene,
-    follow,
-    mismatch,
-    observe,
-)
+from rgbd_tracking.tracking.nomt.likelihood import Scene, follow, step_energy, total_energy
+from rgbd_tracking.tracking.nomt.trace import Trace, after_detections, begin_edit, resume_edit
 
-SLACK = 1.5
+_SLACK = 1.5
 _FIRST_STEP_SLACK = 7.0
-"""An edit is followed to the end only if its first detection comes this close to paying."""
+"""An edit is followed further only if its first detection comes this close to paying."""
+_SETTLED_SLACK = 4.0
+"""And to the end only if it comes this close `_SETTLING` detections after its last change."""
+_SETTLING = 3
+_WEAK_STEP = -2.0
+"""A detection that earns its target less than this may be better dropped."""
+_POSSIBLE_STEP = 2.0
+"""A free detection that costs less than this is tried, whatever the chain has instead."""
 _RELUCTANCE = 0.3
 """Added to every edit, so that near ties do not flicker."""
 _MAX_PREPEND_SECONDS = 0.6
-
-
-class Trace(NamedTuple):
-    """The present chains, followed. Index [m, f] is target m just before frame f."""
-
-    beliefs: np.ndarray
-    onward: np.ndarray
-    """The energy just after the next detection, or the total if there is none."""
-    doubts: np.ndarray
-    """The appearance cost still to come, which an edit might save."""
-    totals: np.ndarray
-    work: np.ndarray
-    """Scratch: one belief."""
-    edits: np.ndarray
-    """Scratch: two chains."""
-
-
-@kernel
-def trace_chains(scene: Scene, hypotheses: Hypotheses) -> Trace:
-    """Follow each present chain, and make it its target's hypothesis 0."""
-    count, length = scene.chains.shape
-    beliefs, work = np.empty((count, length), BELIEF), np.empty(1, BELIEF)
-    onward, doubts = np.empty((count, length + 1)), np.zeros((count, length + 1))
-    totals = np.empty(count)
-    for target in range(count):
-        chain, work[0] = scene.chains[target], scene.anchors[target]
-        for index in range(length):
-            beliefs[target, index] = work[0]
-            onward[target, index] = follow(scene, target, work[0], chain, index, index + 1)
-            hypotheses.chains[target, 0, index] = chain[index]
-        totals[target] = onward[target, length] = onward[target, length - 1]
-        hypotheses.energies[target, 0] = totals[target]
-        for index in range(length - 1, -1, -1):
-            frame, doubts[target, index] = scene.frames[index], doubts[target, index + 1]
-            if chain[index] < 0:
-                onward[target, index] = onward[target, index + 1]
-            elif scene.signatures.shape[1]:
-                weight = min(frame.elapsed / APPEARANCE_PERIOD, 1.0)
-                doubts[target, index] += weight * mismatch(
-                    scene, target, frame.begin + chain[index]
-                )
-    return Trace(beliefs, onward, doubts, totals, work, np.empty((2, length), np.int32))
 
 
 @kernel
@@ -82,12 +40,12 @@ def propose_extensions(scene: Scene, trace: Trace, hypotheses: Hypotheses, index
     for target in range(len(scene.chains)):
         belief = trace.beliefs[target, index]
         if belief.born and scene.chains[target, index] < 0:
-            _join(edit, scene.chains[target], scene.chains[target], 0)
+            _join(edit, scene.chains[target], scene.chains[target], index)
             for slot in range(gate_ahead(belief, frame, scene.detections, scene.model, found)):
                 edit[index] = found[slot] - frame.begin
-                change = _change(scene, trace, target, edit, index)
+                change = begin_edit(scene, trace, 0, target, index, len(edit))
                 if change < 0:
-                    offer(hypotheses, target, edit, trace.totals[target] + change, change)
+                    offer(hypotheses, target, edit, trace.onward[target, -1] + change, change)
 
 
 @kernel
@@ -101,45 +59,28 @@ def propose_edits(
         for index in range(len(frames)):
             if tracklets[tracklet, index] >= 0:
                 tracklet_of[frames[index].begin + tracklets[tracklet, index]] = tracklet
-    work, beliefs, onward, doubts = trace.work, trace.beliefs, trace.onward, trace.doubts
     for target in range(len(scene.chains)):
-        chain = scene.chains[target]
         for index in range(len(frames)):
-            frame, belief = frames[index], beliefs[target, index]
-            if not belief.born:
-                if chain[index] >= 0:
-                    _edit_birth(scene, trace, hypotheses, owners, target, index, found)
-                continue
-            if chain[index] >= 0:
-                step = onward[target, index] - belief.energy
-                if (
-                    step + detections[frame.begin + chain[index]].evidence
-                    > -2.5 - doubts[target, index]
-                    or step > -2.0
-                ):
+            frame, belief = frames[index], trace.beliefs[target, index]
+            if scene.chains[target, index] >= 0:
+                if belief.born:
                     _drop_or_split(scene, trace, hypotheses, target, index)
+                else:
+                    _edit_birth(scene, trace, hypotheses, owners, target, index, found)
+            if not belief.born:
+                continue
             for slot in range(gate_ahead(belief, frame, detections, model, found)):
-                detection = found[slot]
-                if owners[detection] == target:
+                row, rival = found[slot], owners[found[slot]]
+                if rival == target:
                     continue
-                work[0] = beliefs[target, index]
-                observe(work[0], frame, detections[detection], model)
-                loss = work[0].energy - onward[target, index] - doubts[target, index]
-                member, rival = detection - frame.begin, owners[detection]
+                step = step_energy(belief, frame, detections[row], model)
+                loss = belief.energy + step - trace.onward[target, index]
+                loss -= trace.doubts[target, index]
                 if rival >= 0:
                     if loss < 2 * _FIRST_STEP_SLACK:
                         _swap(scene, trace, hypotheses, target, rival, index, loss)
-                elif work[0].energy - belief.energy < 2.0 or loss < _FIRST_STEP_SLACK:
-                    _take(
-                        scene,
-                        trace,
-                        hypotheses,
-                        target,
-                        index,
-                        member,
-                        tracklets,
-                        tracklet_of[detection],
-                    )
+                elif step < _POSSIBLE_STEP or loss < _FIRST_STEP_SLACK:
+                    _take(scene, trace, hypotheses, target, index, row, tracklets, tracklet_of[row])
 
 
 @inner_kernel
@@ -149,21 +90,20 @@ def _take(
     hypotheses: Hypotheses,
     target: int,
     index: int,
-    member: int,
+    row: int,
     tracklets: np.ndarray,
     tracklet: int,
 ) -> None:
     """Take a free detection, alone and with the rest of its tracklet."""
     edit, chain = trace.edits[0], scene.chains[target]
-    _join(edit, chain, chain, 0)
-    edit[index] = member
-    _consider(scene, trace, hypotheses, target, edit, index)
-    longer = False
+    _join(edit, chain, chain, index)
+    edit[index], last = row - scene.frames[index].begin, index
+    _consider(scene, trace, hypotheses, target, index, last)
     for later in range(index + 1, len(edit)):
         if tracklet >= 0 and tracklets[tracklet, later] >= 0:
-            edit[later], longer = tracklets[tracklet, later], True
-    if longer:
-        _consider(scene, trace, hypotheses, target, edit, index)
+            edit[later], last = tracklets[tracklet, later], later
+    if last > index:
+        _consider(scene, trace, hypotheses, target, index, last)
 
 
 @inner_kernel
@@ -176,31 +116,34 @@ def _swap(
     index: int,
     loss: float,
 ) -> None:
-    """Take the rival's detection in frame `index`, alone or with its tail, for our own or none."""
-    ours, theirs = scene.chains[target], scene.chains[rival]
-    edit, reply, length = trace.edits[0], trace.edits[1], len(ours)
+    """Take the rival's tail from `index` on, for ours or for none; or exchange just that frame."""
+    ours, theirs, length = scene.chains[target], scene.chains[rival], len(scene.frames)
+    edit, reply = trace.edits[0], trace.edits[1]
+    doubts = trace.doubts[target, index] + trace.doubts[rival, index]
     for kind in range(3):
         _join(edit, ours, theirs if kind < 2 else ours, index)
         _join(reply, theirs, ours if kind < 2 else theirs, index)
         edit[index], reply[index] = theirs[index], ours[index]
-        first = index
-        while first < length and (reply[first] < 0 or kind == 1):
-            reply[first] = -1
-            first += 1
-        trace.work[0] = trace.beliefs[rival, index]
-        stop = min(first + 1, length)
-        step = follow(scene, rival, trace.work[0], reply, index, stop)
-        if (
-            loss + step - trace.onward[rival, index] - trace.doubts[rival, index]
-            > _FIRST_STEP_SLACK
-        ):
+        if kind == 1:
+            reply[index:] = -1
+        answered = after_detections(reply, index, 1)
+        begin_edit(scene, trace, 1, rival, index, answered)
+        step = total_energy(trace.work[1]) - trace.onward[rival, index]
+        if loss + step - trace.doubts[rival, index] > _FIRST_STEP_SLACK:
             continue
-        answer = _change(scene, trace, rival, reply, index)
-        change = _change(scene, trace, target, edit, index)
-        if change + answer < SLACK:
-            rank = change + answer
-            offer(hypotheses, target, edit, trace.totals[target] + change + _RELUCTANCE, rank)
-            offer(hypotheses, rival, reply, trace.totals[rival] + answer + _RELUCTANCE, rank)
+        settled = max(
+            after_detections(edit, answered, _SETTLING),
+            after_detections(reply, answered, _SETTLING) if kind != 1 else answered,
+        )
+        rank = begin_edit(scene, trace, 0, target, index, settled)
+        rank += resume_edit(scene, trace, 1, rival, answered, settled)
+        if rank - doubts > _SETTLED_SLACK:
+            continue
+        change = resume_edit(scene, trace, 0, target, settled, length)
+        answer = resume_edit(scene, trace, 1, rival, settled, length)
+        if change + answer < _SLACK:
+            _offer_edit(trace, hypotheses, 0, target, change, change + answer)
+            _offer_edit(trace, hypotheses, 1, rival, answer, change + answer)
 
 
 @inner_kernel
@@ -209,18 +152,25 @@ def _drop_or_split(
 ) -> None:
     """At a weak link: skip its detection, end before it, or give the tail to a new target."""
     chain, head, tail = scene.chains[target], trace.edits[0], trace.edits[1]
-    _join(head, chain, chain, 0)
-    head[index] = -1
-    _consider(scene, trace, hypotheses, target, head, index)
-    head[index:] = -1
-    tail[:index] = -1
+    before = trace.beliefs[target, index].energy
+    step = trace.onward[target, index] - before
+    evidence = scene.detections[scene.frames[index].begin + chain[index]].evidence
+    may_split = step + evidence + trace.doubts[target, index] > _WEAK_STEP
+    if step > _WEAK_STEP:
+        _join(head, chain, chain, index)
+        head[index] = -1
+        _consider(scene, trace, hypotheses, target, index, index)
+    if not (may_split or trace.onward[target, -1] - before > -_SLACK):
+        return
+    tail[:] = -1
+    _join(head, chain, tail, index)
     _join(tail, tail, chain, index)
-    change = _change(scene, trace, target, head, index)
-    trace.work[0].born, trace.work[0].energy = False, 0.0
-    birth = follow(scene, target, trace.work[0], tail, index, len(tail))
+    change = begin_edit(scene, trace, 0, target, index, len(head))
+    trace.work[1].born, trace.work[1].energy = False, 0.0
+    birth = follow(scene, target, trace.work[1], tail, index, len(tail))
     rank = change + min(birth, 0.0)
-    if rank < SLACK:
-        offer(hypotheses, target, head, trace.totals[target] + change + _RELUCTANCE, rank)
+    if rank < _SLACK:
+        _offer_edit(trace, hypotheses, 0, target, change, rank)
         if birth < 0:
             offer(hypotheses, len(scene.chains) + target, tail, birth + _RELUCTANCE, rank)
 
@@ -236,43 +186,47 @@ def _edit_birth(
     found: np.ndarray,
 ) -> None:
     """Let a target that is born in frame `first` be born earlier, later or not at all."""
-    frames, model = scene.frames, scene.model
+    frames, detections, model = scene.frames, scene.detections, scene.model
     chain, edit = scene.chains[target], trace.edits[0]
     edit[:] = -1
     offer(hypotheses, target, edit, 0.0, -np.inf)
     _join(edit, edit, chain, first + 1)
-    _consider(scene, trace, hypotheses, target, edit, first)
+    _consider(scene, trace, hypotheses, target, first, first)
     edit[first] = chain[first]
-    centre = scene.detections[frames[first].begin + chain[first]]
+    centre, dimensions = detections[frames[first].begin + chain[first]], model.motion.dimensions
     for index in range(first - 1, -1, -1):
         frame, gap = frames[index], frames[first].stamp - frames[index].stamp
         if gap > _MAX_PREPEND_SECONDS and index < first - 1:
             break
         reach = model.max_speed * gap / 2 + 4 * math.sqrt(model.motion.noise_variance)
-        dimensions = model.motion.dimensions
         for slot in range(
-            gate(scene.detections, frame.begin, frame.end, centre, reach, dimensions, found)
+            gate(detections, frame.begin, frame.end, centre, reach, dimensions, found)
         ):
             if owners[found[slot]] < 0:
                 edit[index] = found[slot] - frame.begin
-                _consider(scene, trace, hypotheses, target, edit, index)
+                _consider(scene, trace, hypotheses, target, index, index)
         edit[index] = -1
 
 
 @inner_kernel
 def _consider(
-    scene: Scene, trace: Trace, hypotheses: Hypotheses, target: int, edit: np.ndarray, index: int
+    scene: Scene, trace: Trace, hypotheses: Hypotheses, target: int, first: int, last: int
 ) -> None:
-    change = _change(scene, trace, target, edit, index)
-    if change < SLACK:
-        offer(hypotheses, target, edit, trace.totals[target] + change + _RELUCTANCE, change)
+    """Offer `trace.edits[0]`, which differs in the frames `first` to `last`, if it nearly pays."""
+    edit = trace.edits[0]
+    settled = after_detections(edit, last + 1, _SETTLING)
+    if begin_edit(scene, trace, 0, target, first, settled) < _SETTLED_SLACK:
+        change = resume_edit(scene, trace, 0, target, settled, len(edit))
+        if change < _SLACK:
+            _offer_edit(trace, hypotheses, 0, target, change, change)
 
 
 @inner_kernel
-def _change(scene: Scene, trace: Trace, target: int, edit: np.ndarray, index: int) -> float:
-    """What the target's energy gains by a chain that differs from its own from `index` on."""
-    trace.work[0] = trace.beliefs[target, index]
-    return follow(scene, target, trace.work[0], edit, index, len(edit)) - trace.totals[target]
+def _offer_edit(
+    trace: Trace, hypotheses: Hypotheses, slot: int, target: int, change: float, rank: float
+) -> None:
+    energy = trace.onward[target, -1] + change + _RELUCTANCE
+    offer(hypotheses, target, trace.edits[slot], energy, rank)
 
 
 @inner_kernel

@@ -10,6 +10,7 @@ from rgbd_tracking.tracking.nomt.hypotheses import add_births, empty_hypotheses
 from rgbd_tracking.tracking.nomt.likelihood import Scene
 from rgbd_tracking.tracking.nomt.suppression import suppress
 from rgbd_tracking.tracking.nomt.targets import Targets
+from rgbd_tracking.tracking.nomt.trace import empty_trace, retrace
 from rgbd_tracking.tracking.nomt.window import Window
 
 _OVERLAP_COST = 30.0
@@ -29,8 +30,9 @@ class LikelihoodAssociation(Association):
         contacts = find_contacts(scene.frames, scene.detections, radii, dimensions)
         costs = _OVERLAP_COST * contacts.overlaps
 
-        hypotheses = empty_hypotheses(count, length)
-        moves.propose_extensions(scene, moves.trace_chains(scene, hypotheses), hypotheses, index)
+        trace, hypotheses = empty_trace(scene), empty_hypotheses(count, length)
+        retrace(scene, trace, hypotheses, 0)
+        moves.propose_extensions(scene, trace, hypotheses, index)
         self._choose(scene, hypotheses, contacts, costs)
 
         owners = find_owners(scene)
@@ -39,6 +41,6 @@ class LikelihoodAssociation(Association):
         births = kept[energies[kept] < 0]
         hypotheses = empty_hypotheses(2 * count + len(births), length)
         add_births(hypotheses, tracklets[births], energies[births])
-        trace = moves.trace_chains(scene, hypotheses)
+        retrace(scene, trace, hypotheses, index)
         moves.propose_edits(scene, trace, hypotheses, owners, tracklets[kept])
         return self._choose(scene, hypotheses, contacts, costs)

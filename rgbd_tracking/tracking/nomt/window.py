@@ -16,8 +16,9 @@ DETECTION = np.dtype(
     + [("serial", "i8"), ("source", "i8"), ("label", "i8")],
     align=True,
 )
-"""`evidence` is the log odds that it is real, `serial` its place in the order of arrival, `source`
-its index in the frame as it was given, and `label` the id under which it was last published, or 0."""
+"""`evidence` is the log odds that it is real, `serial` its place in the order of arrival,
+`source` its index in the frame as it was given, and `label` the id under which it was last
+published, or 0."""
 
 _SCORE_RANGE = 0.01, 0.99
 
