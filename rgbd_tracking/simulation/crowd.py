@@ -4,6 +4,7 @@ import numpy as np
 
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Labels
+from rgbd_tracking.detection.noise import DetectionNoise
 from rgbd_tracking.simulation.plan import Area, Plan
 from rgbd_tracking.simulation.scripts import wanderers
 from rgbd_tracking.simulation.table import TableScenario
@@ -25,24 +26,21 @@ def crowd(
 ) -> TableScenario:
     """People who wander about a square. All of them are in the truth, hidden or not."""
     rng = np.random.default_rng(seed)
-    square = Area(0j, (1 + 1j) * (_FLOOR_EACH * max(people, 1)) ** 0.5)
+    side = (_FLOOR_EACH * max(people, 1)) ** 0.5
+    square = Area(0j, complex(side, side))
     plan = Plan(square.grown(1.0))
     paths = walk(wanderers(rng, plan, square, people), plan, duration)
     ids, ignored = tuple(str(number + 1) for number in range(people)), np.zeros(people, bool)
     hidden_until = np.zeros(people)
+    noise = DetectionNoise(_MISSES, _NOISE, _FALSE_ALARMS * people, rng)
     detections, truth = [], []
     for index in range(max(round(duration * rate), 1)):
         stamp = round(index / rate, 6)
-        positions = np.array([path.at(stamp)[:3] for path in paths]).reshape(-1, 3) * (1, 1, 0)
+        positions = np.array([path.at(stamp)[:3] for path in paths]).reshape(-1, 3)
+        positions[:, 2] = 0.0
         hiding = (hidden_until <= stamp) & (rng.random(people) < 1 / (rate * _HIDDEN_EVERY))
         hidden_until[hiding] = stamp + rng.uniform(*_HIDDEN_FOR, hiding.sum())
-        seen = (hidden_until <= stamp) & (rng.random(people) >= _MISSES)
-        found = positions[seen, :2] + rng.normal(0.0, _NOISE, (seen.sum(), 2))
-        false = rng.uniform(0.0, square.high.real, (rng.poisson(_FALSE_ALARMS * people), 2))
-        scores = np.concatenate([rng.beta(6, 2, len(found)), rng.beta(2, 4, len(false))])
-        order = rng.permutation(len(scores))
-        detections.append(
-            Detections.of(stamp, np.concatenate([found, false])[order], scores[order])
-        )
+        shown = Detections.of(stamp, positions[hidden_until <= stamp])
+        detections.append(noise.apply(shown, ((0, 0), (side, side))))
         truth.append(Labels(stamp, ids, positions, ignored))
     return TableScenario(detections, truth)

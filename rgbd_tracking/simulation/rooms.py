@@ -91,7 +91,7 @@ def _room(rng: Rng, duration: float, people: int) -> Cast:
 
 
 def _lab(rng: Rng, duration: float, people: int) -> Cast:
-    """Thesis §6.2.1. Two circle and embrace, a third like one of them is behind, a fourth leaves."""
+    """Thesis §6.2.1. Two circle and embrace, a look-alike walks behind, a fourth leaves."""
     interior, mounts = _classroom(rng)
     plan, side = interior.plan(), rng.choice([-1, 1])
     centre = complex(rng.uniform(3.0, 3.6), side * rng.uniform(0.2, 0.6))

@@ -39,7 +39,8 @@ class Scene:
         Someone at least half inside the cameras' views is scored, however well they are hidden.
         Someone less inside is ignored, and someone wholly outside has no row.
         """
-        positions = self.states(time)[:, :3] * (1, 1, 0)
+        positions = self.states(time)[:, :3]
+        positions[:, 2] = 0.0
         sizes = np.array([(body.radius, body.radius, body.height) for body in self.bodies])
         points = positions[:, None] + _OUTLINE * sizes.reshape(-1, 1, 3)
         depths = [camera.project(points.reshape(-1, 3), time)[1] for camera in self.cameras]
