@@ -11,9 +11,11 @@ setup(
     packages=find_packages(include=["rgbd_tracking", "rgbd_tracking.*"]),
     package_data={"": ["py.typed", "*.html", "*.css", "*.js"]},
     install_requires=[
+        "c3d>=0.6",
         "numba>=0.59",
         "numpy>=1.26",
         "opencv-python-headless>=4.6",
+        "plotly>=5.24",
         "pyyaml>=6",
         "rosbags>=0.11",
         "scipy>=1.11",
