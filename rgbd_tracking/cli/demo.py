@@ -1,0 +1,39 @@
+"""rgbd-tracking demo."""
+
+import argparse
+from pathlib import Path
+
+import cv2
+
+from rgbd_tracking.config import Config
+from rgbd_tracking.evaluation.metrics import evaluate
+from rgbd_tracking.io.tables.reading import read_labels
+from rgbd_tracking.run import track_recording
+from rgbd_tracking.simulation.picture import draw_result
+from rgbd_tracking.simulation.rooms import room
+
+_SEED, _DURATION = 5, 15.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("out/demo"),
+        metavar="DIR",
+        help="where to write the results; by default out/demo",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    out, scenario = arguments.out, room(_SEED, duration=_DURATION)
+    print(f"Simulating and tracking {scenario.describe()[0]}.")
+    print("The first run also compiles the code, which takes a minute or two.", flush=True)
+    summary = track_recording(scenario, Config(), out)
+    tracks = list(read_labels(out / "tracks.csv"))
+    scores = evaluate(scenario.truth(), tracks)
+    picture = cv2.cvtColor(draw_result(scenario, tracks), cv2.COLOR_RGB2BGR)
+    (out / "demo.png").write_bytes(cv2.imencode(".png", picture)[1].tobytes())
+    figures = ", ".join(f"{name} {scores[name]:.1f}" for name in ("MOTA", "IDF1", "HOTA"))
+    print(f"{summary['people']} tracks: {figures}, {scores['IDS']} identity switches")
+    print(f"Picture: {out / 'demo.png'}\nReport:  {out / 'report.html'}")
