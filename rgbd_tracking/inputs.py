@@ -1,4 +1,4 @@
-"""Recognises what kind of recording a path is."""
+"""Recognises what kind of recording a path is. Each reader is imported only if it is needed."""
 
 from pathlib import Path
 
@@ -7,14 +7,64 @@ from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.io.tables.reading import TableRecording
 
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".ods")
+_MARKER_SUFFIXES = (".c3d", ".trc")
+
 
 def open_recording(path: str | Path, config: Config | None = None) -> Recording:
-    """A bag, a dataset folder or a table, recognised by itself."""
-    from rgbd_tracking.io.bags.recording import BagRecording, is_bag
-
+    """A bag, a dataset folder, point cloud files, motion capture or a detections table."""
     path, config = Path(path), config or Config()
+    suffix = path.suffix.lower() if path.is_file() else ""
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
-    if is_bag(path):
-        return BagRecording(path, config.input, config.cameras, config.external)
-    return TableRecording(path)
+    if suffix in _WORKBOOK_SUFFIXES:
+        raise InputError(f"{path}: is a workbook; save its sheet as CSV")
+    if suffix in _TABLE_SUFFIXES:
+        return TableRecording(path)
+    if suffix in _MARKER_SUFFIXES:
+        return _open_markers(path, config)
+    recording = _open_bag(path, config) or _open_dataset(path, config)
+    return recording or (_open_inside(path, config) if path.is_dir() else TableRecording(path))
+
+
+def _open_markers(path: Path, config: Config) -> Recording:
+    from rgbd_tracking.io.tables.markers import C3dRecording, TrcRecording
+
+    recording = C3dRecording(path) if path.suffix.lower() == ".c3d" else TrcRecording(path)
+    if config.tracker.position_noise == Config().tracker.position_noise:
+        recording.warnings.append(
+            "the tracker is set for people; for markers add --config config/markers.yaml"
+        )
+    return recording
+
+
+def _open_bag(path: Path, config: Config) -> Recording | None:
+    from rgbd_tracking.io.bags.recording import BagRecording, is_bag
+
+    return BagRecording(path, config.cameras, config.input) if is_bag(path) else None
+
+
+def _open_dataset(path: Path, config: Config) -> Recording | None:
+    from rgbd_tracking.io.datasets.clouds import CloudDataset
+    from rgbd_tracking.io.datasets.epfl import EpflDataset
+    from rgbd_tracking.io.datasets.mensa import MensaDataset
+    from rgbd_tracking.io.datasets.tum import TumDataset
+
+    for dataset in (TumDataset, MensaDataset, EpflDataset, CloudDataset):
+        if dataset.recognises(path):
+            return dataset(path, config.dataset, config.cameras)
+    return None
+
+
+def _open_inside(folder: Path, config: Config) -> Recording:
+    """A folder such as `simulate` writes stands for the recording in it."""
+    found = [path for path in (folder / "bag", folder / "detections.csv") if path.exists()]
+    if len(found) == 1:
+        return open_recording(found[0], config)
+    if found:
+        raise InputError(f"{folder}: holds two recordings; give {found[0]} or {found[1]}")
+    raise InputError(
+        f"{folder}: is not a recording. A folder must hold a bag, depth.txt (TUM layout), "
+        "depth000000.png (EPFL), depth/seq0_0000_0.pgm (Freiburg mensa), or PCD or PLY files"
+    )

@@ -5,7 +5,9 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
+
+import yaml
 
 from rgbd_tracking.errors import InputError
 from rgbd_tracking.limits import MAX_LINE_LENGTH
@@ -26,6 +28,18 @@ def read_text(path: Path, max_bytes: int) -> str:
     if len(text) > max_bytes:
         raise InputError(f"{path}: larger than the limit of {max_bytes} bytes")
     return text
+
+
+def read_yaml(path: Path, max_bytes: int, loader: type[yaml.SafeLoader] = yaml.SafeLoader) -> Any:
+    """The document in a YAML file."""
+    text = read_text(path, max_bytes)
+    try:
+        return yaml.load(text, loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from error
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid YAML: {error}") from error
 
 
 def read_lines(path: Path) -> Iterator[str]:

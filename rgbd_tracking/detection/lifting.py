@@ -14,6 +14,7 @@ from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import DEFAULT_RADIUS, Detections
 from rgbd_tracking.data.frames import ImageFrame
+from rgbd_tracking.sensing.floor import sample_points
 from rgbd_tracking.sensing.poses import inverse, transform_points
 
 _LOWEST, _HIGHEST = 0.2, 2.3
@@ -56,8 +57,6 @@ def lift_in_cloud(
 
 def locate_in_frame(rectangles: np.ndarray, frame: ImageFrame) -> np.ndarray:
     """(N, 3): each box's x, y and height in the world; NaN where it holds no person's depth."""
-    from rgbd_tracking.sensing.floor import sample_points
-
     if not len(rectangles):
         return np.zeros((0, 3))
     points = transform_points(frame.pose, sample_points(frame))

@@ -1,0 +1,116 @@
+"""PCD and PLY files, alone or in a folder, read with Open3D."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rgbd_tracking.data.frames import PointFrame
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.io.datasets.dataset import Dataset
+from rgbd_tracking.limits import MAX_POINTS
+
+_SUFFIXES = (".pcd", ".ply")
+_COUNT = re.compile(rb"^(?:POINTS|element vertex)\s+(\d{1,30})", re.MULTILINE)
+# Unix time at the end of a name: 1548339831.25, 1548339831_250000000 or 1548339831250000.
+_UNIX_TIME = re.compile(r"(?<!\d)(1\d{9})(?:[._](\d{1,9})|(\d{3}|\d{6}|\d{9}))?$")
+_SECONDS = re.compile(r"(?<![\d.])(\d{1,9})\.(\d{1,9})()$")
+
+
+class CloudDataset(Dataset):
+    """One fixed camera's clouds, in metres and in the camera's own frame."""
+
+    kind = "point cloud files"
+
+    @staticmethod
+    def recognises(path: Path) -> bool:
+        """Whether `path` is such a file, or a folder with some."""
+        return bool(_cloud_files(path))
+
+    def load(self) -> None:
+        _open3d(self.path)
+        files = sorted(_cloud_files(self.path), key=_natural_order)
+        if len({file.suffix.lower() for file in files}) > 1:
+            raise InputError(
+                f"{self.path}: holds both PCD and PLY files; keep one kind in a folder"
+            )
+        stamps = {_stamp_in_name(file): file for file in files}
+        if None in stamps or len(stamps) < len(files):
+            self._files, self.stamps = files, self.assumed_stamps(_frame_numbers(files))
+        else:
+            self.stamps = sorted(stamp for stamp in stamps if stamp is not None)
+            self._files = [stamps[stamp] for stamp in self.stamps]
+
+    def read_frame(self, index: int, camera: str) -> PointFrame:
+        return PointFrame(camera, self.stamps[index], np.eye(4), *read_cloud(self._files[index]))
+
+
+def read_cloud(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
+    """(N, 3) float32 points, and their (N, 3) uint8 RGB if the file has any."""
+    open3d, count = _open3d(path), _declared_points(path)
+    if not count:
+        return np.zeros((0, 3), np.float32), None
+    try:
+        with open3d.utility.VerbosityContextManager(open3d.utility.VerbosityLevel.Error):
+            cloud = open3d.t.io.read_point_cloud(str(path), format=path.suffix[1:].lower()).point
+    except (RuntimeError, ValueError, IndexError):
+        cloud = {}
+    if "positions" not in cloud or len(cloud["positions"]) != count:
+        raise InputError(f"{path}: its {count} points cannot be read; it is cut short or damaged")
+    with np.errstate(over="ignore", invalid="ignore"):
+        points = cloud["positions"].numpy().astype(np.float32)
+        if "colors" not in cloud:
+            return points, None
+        colours = cloud["colors"].numpy()
+        if colours.dtype.kind == "f" and colours.max() <= 1:
+            colours = np.rint(colours * 255)
+        return points, (colours >> 8 if colours.dtype == np.uint16 else colours).astype(np.uint8)
+
+
+def _open3d(path: Path) -> Any:
+    try:
+        import open3d
+    except (ImportError, OSError) as error:
+        raise InputError(
+            f"{path}: PCD and PLY files need Open3D: pip install open3d ({error})"
+        ) from error
+    return open3d
+
+
+def _declared_points(path: Path) -> int:
+    try:
+        with path.open("rb") as file:
+            declared = _COUNT.search(file.read(1 << 16))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    if declared is None:
+        raise InputError(f"{path}: has no PCD or PLY header that gives its number of points")
+    if int(declared[1]) > MAX_POINTS:
+        raise InputError(f"{path}: has {int(declared[1])} points; the limit is {MAX_POINTS}")
+    return int(declared[1])
+
+
+def _cloud_files(path: Path) -> list[Path]:
+    files = path.iterdir() if path.is_dir() else [path]
+    return [file for file in files if file.suffix.lower() in _SUFFIXES and file.name[0] != "."]
+
+
+def _natural_order(path: Path) -> list[Any]:
+    parts = re.split("([0-9]+)", path.stem)
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def _frame_numbers(files: list[Path]) -> list[int]:
+    """The numbers that end the names, so that a missing file leaves a gap; else 0, 1, 2..."""
+    endings = [re.search(r"(?<!\d)\d{1,8}$", file.stem) for file in files]
+    numbers = [int(ending[0]) for ending in endings if ending]
+    steps = np.diff(numbers)
+    if len(numbers) == len(files) > 1 and steps.min() == 1:
+        return numbers
+    return list(range(len(files)))
+
+
+def _stamp_in_name(path: Path) -> float | None:
+    match = _UNIX_TIME.search(path.stem) or _SECONDS.search(path.stem)
+    return round(float(f"{match[1]}.{match[2] or match[3] or 0}"), 6) if match else None
