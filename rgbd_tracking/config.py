@@ -18,7 +18,7 @@ from rgbd_tracking.nodes.parameters import MarkerParameters, NodeParameters
 from rgbd_tracking.parameter import Group, Spec
 from rgbd_tracking.sensing.merge.parameters import MergeParameters
 from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
-from rgbd_tracking.text import read_text
+from rgbd_tracking.text import read_yaml
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.parameters import TrackerParameters
 
@@ -127,14 +127,7 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
 
 
 def _parse_yaml(path: Path) -> dict[Any, Any]:
-    text = read_text(path, max_bytes=_MAX_FILE_BYTES)
-    try:
-        document = yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from error
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid YAML: {error}") from error
+    document = read_yaml(path, _MAX_FILE_BYTES, _Loader)
     if document is not None and not isinstance(document, dict):
         raise InputError(f"{path}: expected parameters under '/**:' and 'ros__parameters:'")
     return document or {}

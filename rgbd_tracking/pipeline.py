@@ -28,6 +28,12 @@ _ALGORITHMS = {
     "mcmcda": "rgbd_tracking.tracking.mcmcda.tracker:McmcdaTracker",
     "rbmcda": "rgbd_tracking.tracking.rbmcda.tracker:RbmcdaTracker",
 }
+_COUNTER_WARNINGS = {
+    "frames_too_late": "frames came after the window had passed them, and were dropped",
+    "clock_resets": "times, the stamps jumped back and tracking started afresh",
+    "inexact_components": "groups of targets were too entangled for exact inference, and were "
+    "solved approximately; see nomt.max_clique_states",
+}
 
 
 def create_tracker(config: Config | None = None) -> Tracker:
@@ -81,6 +87,14 @@ class Pipeline:
     def counters(self) -> Counter[str]:
         """Notable events so far, by name."""
         return self.tracker.counters
+
+    def warnings(self) -> list[str]:
+        """What the user should know about the run so far."""
+        return [
+            f"{count} {text}"
+            for name, text in _COUNTER_WARNINGS.items()
+            if (count := self.counters[name])
+        ]
 
     def process(self, capture: Capture) -> Step:
         """Run every stage that the capture needs."""

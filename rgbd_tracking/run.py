@@ -1,82 +1,128 @@
 """Tracks a whole recording and writes the results to a folder."""
 
 import json
-import os
-import shutil
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from tqdm import tqdm
 
 from rgbd_tracking.config import Config
+from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.io.tables.writing import TracksWriter, write_truth
-from rgbd_tracking.pipeline import Pipeline
+from rgbd_tracking.pipeline import Pipeline, Step
+from rgbd_tracking.staging import staged
+
+
+class Output(Protocol):
+    """Something that is made from a run as it goes."""
+
+    def add(self, step: Step) -> None: ...
+
+    def add_final(self, tracks: Tracks) -> None:
+        """Take a frame that became final when the input ended."""
 
 
 def track_recording(
     recording: Recording,
     config: Config,
-    out: Path,
+    out: str | Path,
     *,
     report: bool = True,
     video: bool = False,
-    truth: Path | None = None,
+    truth: str | Path | None = None,
+    title: str = "",
 ) -> dict[str, Any]:
     """Write tracks.csv, online.csv, summary.json and report.html in `out`; return the summary.
 
-    Nothing in `out` changes unless the run succeeds.
+    `truth` is a table to score against, if the recording has no labels of its own. Nothing in `out`
+    changes unless the run succeeds.
     """
-    started = time.perf_counter()
-    pipeline = Pipeline(config)
-    with staged(out) as folder:
-        frames, people = 0, set()
-        with (
-            TracksWriter(folder / "tracks.csv") as final,
-            TracksWriter(folder / "online.csv") as online,
-        ):
-            captures = pipeline.stopwatch.timed("read", recording)
-            for capture in tqdm(
-                captures, total=recording.capture_count(), unit="frame", disable=None
-            ):
-                step = pipeline.process(capture)
-                frames += 1
-                if step.update.current is not None:
-                    online.write(step.update.current)
-                for tracks in step.update.final:
-                    final.write(tracks)
-                    people.update(tracks.ids.tolist())
-            for tracks in pipeline.flush():
-                final.write(tracks)
-                people.update(tracks.ids.tolist())
-        if not frames:
-            raise InputError("the input holds no usable frame")
-        if (labels := recording.truth()) is not None:
-            write_truth(folder / "truth.csv", labels)
+    started, pipeline = time.perf_counter(), Pipeline(config)
+    with staged(Path(out)) as folder:
+        with ExitStack() as stack:
+            tables = _Tables(stack, folder)
+            outputs: list[Output] = [tables]
+            _feed(recording, pipeline, outputs)
+        if not tables.frames:
+            reasons = "; ".join(recording.warnings) or "it is empty"
+            raise InputError(f"{title or 'the recording'}: holds no usable frame: {reasons}")
         summary = {
-            "frames": frames,
-            "people": len(people),
-            "seconds": time.perf_counter() - started,
+            "input": title,
+            "algorithm": config.tracker.algorithm,
+            **tables.totals(),
+            "seconds": round(time.perf_counter() - started, 3),
             "stages": pipeline.stopwatch.stages(),
             "counters": dict(recording.counters + pipeline.counters),
-            "warnings": list(recording.warnings),
+            "warnings": [*recording.warnings, *pipeline.warnings(), *tables.warnings()],
         }
+        if (labels := recording.truth()) is not None:
+            write_truth(truth := folder / "truth.csv", labels)
+        if truth is not None:
+            _score(Path(truth), folder / "tracks.csv", summary)
         (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
     return summary
 
 
-@contextmanager
-def staged(out: Path) -> Iterator[Path]:
-    out.mkdir(parents=True, exist_ok=True)
-    folder = Path(tempfile.mkdtemp(prefix=".partial-", dir=out))
+def _feed(recording: Recording, pipeline: Pipeline, outputs: Sequence[Output]) -> None:
+    captures = pipeline.stopwatch.timed("read", recording)
+    for capture in tqdm(captures, total=recording.capture_count(), unit="frame", disable=None):
+        step = pipeline.process(capture)
+        with pipeline.stopwatch.timing("write"):
+            for output in outputs:
+                output.add(step)
+    for tracks in pipeline.flush():
+        for output in outputs:
+            output.add_final(tracks)
+
+
+def _score(truth: Path, tracks: Path, summary: dict[str, Any]) -> None:
+    from rgbd_tracking.evaluation.metrics import evaluate
+
     try:
-        yield folder
-        for path in folder.iterdir():
-            os.replace(path, out / path.name)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        scores = evaluate(truth, tracks)
+    except InputError as error:
+        summary["warnings"].append(f"not scored: {error}")
+        return
+    if scores.unpaired_frames < scores.frames:
+        summary["metrics"] = dict(scores)
+    else:
+        summary["warnings"].append(f"not scored: {truth.name} has none of the recording's stamps")
+
+
+class _Tables:
+    """tracks.csv and online.csv, and a count of what went into them."""
+
+    def __init__(self, stack: ExitStack, folder: Path) -> None:
+        self._final = stack.enter_context(TracksWriter(folder / "tracks.csv"))
+        self._online = stack.enter_context(TracksWriter(folder / "online.csv"))
+        self.frames = self._detections = 0
+        self._ids: set[int] = set()
+
+    def add(self, step: Step) -> None:
+        self.frames += 1
+        self._detections += len(step.detections)
+        if step.update.current is not None:
+            self._online.write(step.update.current)
+        for tracks in step.update.final:
+            self.add_final(tracks)
+
+    def add_final(self, tracks: Tracks) -> None:
+        self._final.write(tracks)
+        self._ids.update(tracks.ids.tolist())
+
+    def totals(self) -> dict[str, int]:
+        return {"frames": self.frames, "detections": self._detections, "people": len(self._ids)}
+
+    def warnings(self) -> Iterable[str]:
+        if not self._detections:
+            yield "nobody was detected; see 'No tracks' in docs/troubleshooting.md"
+        elif not self._ids:
+            yield (
+                f"none of the {self._detections} detections made a track: they are scattered, or "
+                "their scores are below tracker.neutral_score"
+            )

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from rgbd_tracking.cli.options import add_config_options, load_config
+from rgbd_tracking.errors import InputError
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.run import track_recording
 
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--truth",
         type=Path,
         metavar="FILE",
-        help="a truth table to score against; by default a truth.csv beside INPUT",
+        help="a truth table to score against; for the report, a truth.csv beside INPUT is found",
     )
     parser.add_argument("--no-report", action="store_true", help="do not write report.html")
     parser.add_argument(
@@ -35,14 +36,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     algorithm = [f"tracker.algorithm={arguments.algorithm}"] if arguments.algorithm else []
     config = load_config(arguments, *algorithm)
+    for name in ("tracks.csv", "online.csv", "truth.csv"):
+        if arguments.input.resolve() == (arguments.out / name).resolve():
+            raise InputError(f"{arguments.input}: a result would replace it; choose another --out")
     summary = track_recording(
         open_recording(arguments.input, config),
         config,
         arguments.out,
         report=not arguments.no_report,
         video=arguments.video,
-        truth=arguments.truth,
+        truth=_truth(arguments),
+        title=str(arguments.input),
     )
     for warning in summary["warnings"]:
         print(f"rgbd-tracking: warning: {warning}", file=sys.stderr)
     print(f"{summary['people']} tracks in {summary['frames']} frames: see {arguments.out}")
+    if metrics := summary.get("metrics"):
+        print(", ".join(f"{name} {metrics[name]:.1f}" for name in ("HOTA", "IDF1", "MOTA")))
+
+
+def _truth(arguments: argparse.Namespace) -> Path | None:
+    if arguments.truth is not None:
+        if not arguments.truth.is_file():
+            raise InputError(f"{arguments.truth}: no such file")
+        return arguments.truth
+    nearby = (folder / "truth.csv" for folder in (arguments.input, arguments.input.parent))
+    return None if arguments.no_report else next(filter(Path.is_file, nearby), None)
