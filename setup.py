@@ -12,6 +12,8 @@ setup(
     package_data={"": ["py.typed", "*.html", "*.css", "*.js"]},
     install_requires=[
         "c3d>=0.6",
+        "backports.zstd>=1; python_version < '3.14'",
+        "lz4>=4",
         "numba>=0.59",
         "numpy>=1.26",
         "opencv-python-headless>=4.6",

@@ -4,6 +4,8 @@ MAX_CAMERAS = 64
 MAX_IMAGE_SIDE = 8192
 MAX_IMAGE_PIXELS = 1 << 25
 MAX_POINTS = 1 << 24
+MAX_RECORD_BYTES = 1 << 30
+"""One message, or one chunk of messages, in a bag."""
 MAX_DETECTIONS = 5000
 """In one frame."""
 MAX_COORDINATE = 1e7

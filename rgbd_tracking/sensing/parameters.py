@@ -53,7 +53,11 @@ class InputParameters(Group):
         "base_footprint or the root of tf, moved on to the floor if it is not there.",
     )
     sync_tolerance: float = parameter(
-        0.1, "The most by which the stamps of frames that are merged may differ.", "s", low=0, high=1
+        0.1,
+        "The most by which the stamps of frames that are merged may differ.",
+        "s",
+        low=0,
+        high=1,
     )
     max_wait: float = parameter(
         0.5,

@@ -12,6 +12,8 @@ from rgbd_tracking.sensing.poses import checked_pose, interpolate, inverse, pose
 _MEMORY = 30.0
 """Seconds of each moving frame that are kept."""
 _MAX_SAMPLES = 30_000
+_LOOP = 1.0
+"""Seconds back after which a frame's history starts afresh."""
 
 
 class TransformError(Exception):
@@ -52,7 +54,8 @@ class TransformBuffer:
             return
         values = checked_pose(pose)
         link = self._links.get(child)
-        if link is None or link.parent != parent or link.static is not None:
+        looped = link is not None and link.static is None and stamp < link.stamps[-1] - _LOOP
+        if link is None or link.parent != parent or link.static is not None or looped:
             link = self._links[child] = _Link(parent)
         index = bisect_left(link.stamps, stamp)
         if link.stamps[index : index + 1] != [stamp]:
@@ -75,11 +78,12 @@ class TransformBuffer:
         """Each frame's parent."""
         return {child: link.parent for child, link in self._links.items()}
 
+    def is_static(self, child: str) -> bool:
+        """Whether the frame's place in its parent was given for all time."""
+        return self._links[child].static is not None
+
     def clear(self) -> None:
-        """Forget what moves and keep what is static."""
-        for link in self._links.values():
-            link.stamps.clear()
-            link.poses.clear()
+        """Nothing is left to forget: each frame starts afresh when its own stamps jump back."""
 
     def _along(self, frames: list[str], stamp: float | None) -> np.ndarray:
         pose = np.eye(4)
@@ -92,8 +96,6 @@ class TransformBuffer:
         if link.static is not None:
             return link.static
         name = f"tf from '{link.parent}' to '{frame}'"
-        if not link.stamps:
-            raise TransformError(f"{name} has not come again since time jumped back")
         stamp = link.stamps[-1] if stamp is None else stamp
         if stamp > link.stamps[-1]:
             raise TransformError(f"{name} ends {stamp - link.stamps[-1]:.3f} s before the frame")

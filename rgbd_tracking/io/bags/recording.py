@@ -1,64 +1,85 @@
 """A bag as a stream of captures."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
-import cv2
-import numpy as np
-from rosbags.highlevel import AnyReader
-
-from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.frames import Capture, ImageFrame
-from rgbd_tracking.io.messages.header import frame_of, stamp_of
-from rgbd_tracking.io.messages.tf import store_transforms
+from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.io.bags.bag import Bag, is_bag
+from rgbd_tracking.io.bags.description import describe_bag
+from rgbd_tracking.io.bags.playback import Playback
+from rgbd_tracking.io.prefetch import prefetched
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.sensing.transforms import TransformBuffer, TransformError
+from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
+from rgbd_tracking.sensing.placement import World
 
-
-def is_bag(path: Path) -> bool:
-    """Whether `path` is named like a bag's file, or is a folder that holds one."""
-    names = [item.name for item in path.iterdir()] if path.is_dir() else [path.name]
-    return any(name.endswith((".mcap", ".db3", ".bag", ".zstd")) for name in names)
+__all__ = ["BagRecording", "is_bag"]
 
 
 class BagRecording(Recording):
-    """One camera with compressed images and tf."""
+    """The cameras in a ROS 1 or ROS 2 bag. Unless `placed`, every pose is the identity."""
 
-    def __init__(self, path: Path, *parameters: Any, **options: Any) -> None:
+    def __init__(
+        self,
+        path: Path,
+        cameras: Mapping[str, CameraParameters] | None = None,
+        parameters: InputParameters | None = None,
+        *,
+        placed: bool = True,
+    ) -> None:
         super().__init__()
-        self._path = Path(path)
+        self._bag = Bag(Path(path))
+        self._settings = cameras or {}, parameters or InputParameters(), placed
+        self._playback = Playback(self._bag, *self._settings)
+        self._played = False
 
-    def describe(self) -> list[str]:
-        return [str(self._path)]
+    @property
+    def camera_names(self) -> list[str]:
+        return self._playback.input.camera_names
+
+    @property
+    def has_cameras(self) -> bool:
+        """Whether any camera has what it takes to give frames."""
+        return any(not camera.doubt for camera in self._playback.input.roster.cameras)
+
+    @property
+    def world(self) -> World | None:
+        """The frame that the poses lead to; known by the first capture."""
+        return self._playback.input.world
 
     def __iter__(self) -> Iterator[Capture]:
-        tf, infos = TransformBuffer(), {}
-        depths, colours = [], []
-        with AnyReader([self._path]) as reader:
-            for connection, _, raw in reader.messages():
-                message: Any = reader.deserialize(raw, connection.msgtype)
-                if connection.topic.startswith("/tf"):
-                    store_transforms(tf, message, static="static" in connection.topic)
-                elif connection.topic.endswith("camera_info"):
-                    fx, _, cx, _, fy, cy = message.k[:6].tolist()
-                    info = Intrinsics(message.width, message.height, fx, fy, cx, cy)
-                    infos[frame_of(message)] = info
-                else:
-                    (depths if "depth" in connection.topic else colours).append(message)
-        for depth in depths:
-            stamp = stamp_of(depth)
-            colour = min(colours, key=lambda image: abs(stamp_of(image) - stamp))
-            source, target = frame_of(depth), frame_of(colour)
-            try:
-                pose = tf.lookup("world", source, stamp)
-            except TransformError:
-                continue
-            image: Any = cv2.imdecode(depth.data[12:], cv2.IMREAD_UNCHANGED)
-            bgr: Any = cv2.imdecode(colour.data, cv2.IMREAD_COLOR)
-            rgb = np.ascontiguousarray(bgr[..., ::-1])
-            extra: Any = (
-                () if source == target else (infos[target], tf.lookup(target, source, stamp))
-            )
-            frame = ImageFrame("camera", stamp, pose, infos[source], image, rgb, *extra)
-            yield Capture(stamp, (frame,))
+        return prefetched(self._captures())
+
+    def capture_count(self) -> int | None:
+        cameras = self._playback.input.roster.cameras
+        return max((self._bag.counts.get(c.source.topic, 0) for c in cameras), default=0) or None
+
+    def describe(self) -> list[str]:
+        lines = describe_bag(self._bag, self._fresh_playback())
+        self._take_stock()
+        return lines
+
+    def _fresh_playback(self) -> Playback:
+        if self._played:
+            self._playback = Playback(self._bag, *self._settings)
+        self._played = True
+        return self._playback
+
+    def _captures(self) -> Generator[Capture, None, None]:
+        playback, found = self._fresh_playback(), False
+        try:
+            for pending in playback if self.has_cameras else ():
+                if capture := pending.decode():
+                    found = True
+                    yield capture
+        finally:
+            self._take_stock()
+        if not found:
+            reasons = "; ".join(playback.problems() + self._bag.warnings) or "it holds no frame"
+            raise InputError(f"{self._bag.path}: nothing can be tracked: {reasons}")
+
+    def _take_stock(self) -> None:
+        camera_input = self._playback.input
+        self.counters.clear()
+        self.counters.update(dict(sorted(camera_input.counters.items())))
+        self.warnings[:] = [*self._bag.warnings, *camera_input.notices, *self._playback.problems()]

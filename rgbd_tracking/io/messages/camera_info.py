@@ -29,7 +29,9 @@ def decode_intrinsics(
         width, height = size
     fisheye = any(word in message.distortion_model.lower() for word in _FISHEYE_WORDS)
     distortion = () if rectified else _distortion(_numbers(message, "d"), fisheye)
-    whole = Intrinsics(width, height, fx, fy, cx, cy, skew, distortion, fisheye and bool(distortion))
+    whole = Intrinsics(
+        width, height, fx, fy, cx, cy, skew, distortion, fisheye and bool(distortion)
+    )
     cropped = whole if size == (width, height) else _cropped(whole, message.roi)
     binned = cropped.width // (message.binning_x or 1), cropped.height // (message.binning_y or 1)
     size = size or binned

@@ -1,4 +1,4 @@
-"""Stamps and frame ids."""
+"""Stamps, frame ids and the names of types."""
 
 from typing import Any
 
@@ -28,3 +28,8 @@ def frame_of(message: Any) -> str:
 def frame_name(frame_id: str) -> str:
     """Without the leading slash that ROS 1 allowed and tf2 refuses."""
     return frame_id.strip().lstrip("/")
+
+
+def type_name(name: str) -> str:
+    """A message type as ROS 2 spells it: package/msg/Name."""
+    return name.replace("/", "/msg/") if name.count("/") == 1 else name

@@ -60,11 +60,35 @@ def image_size(message: Any) -> tuple[int, int]:
     return picture_size(data)
 
 
+def check_depth(message: Any) -> None:
+    """Refuse an encoding that cannot hold depth, without decoding any pixel."""
+    if not _is_compressed(message):
+        if message.encoding.lower() not in _DEPTH_TYPES:
+            raise InputError(f"depth must be 16UC1, mono16 or 32FC1, not {message.encoding!r}")
+        return
+    data = bytes_of(message)
+    kinds = picture_kind(data), picture_kind(data[_DEPTH_HEADER.size :])
+    if "JPEG" in kinds or (not len(data) and "jpeg" in message.format):
+        raise InputError(
+            "depth was compressed as JPEG, which keeps 8 of its bits, so the distances are lost; "
+            "use the raw topic or its /compressedDepth"
+        )
+
+
+def check_colour(message: Any) -> None:
+    """Refuse an encoding that is not one of colour, without decoding any pixel."""
+    if not _is_compressed(message) and message.encoding.lower() not in _COLOUR_LAYOUTS:
+        raise InputError(f"the colour encoding {message.encoding!r} is not supported")
+
+
 def decode_depth(message: Any) -> np.ndarray:
     """(H, W) uint16 millimetres or float32 metres. The encoding alone decides the unit."""
+    check_depth(message)
     image = _compressed_depth(message) if _is_compressed(message) else _raw_depth(message)
     if image.ndim != 2 or image.dtype.itemsize == 1:
-        raise InputError(f"depth must be one channel of 16 or 32 bits, not {encoding_of(message)!r}")
+        raise InputError(
+            f"depth must be one channel of 16 or 32 bits, not {encoding_of(message)!r}"
+        )
     if image.dtype.kind == "i":
         image = np.maximum(image, 0)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -75,8 +99,7 @@ def decode_colour(message: Any, reduction: float = 1) -> np.ndarray:
     """(H, W, 3) uint8 RGB. A JPEG is decoded up to `reduction` times smaller, which is quicker."""
     if _is_compressed(message):
         return _compressed_colour(message, reduction)
-    if message.encoding.lower() not in _COLOUR_LAYOUTS:
-        raise InputError(f"the colour encoding {message.encoding!r} is not supported")
+    check_colour(message)
     pixel_bytes, conversion = _COLOUR_LAYOUTS[message.encoding.lower()]
     image = _raw_rows(message, pixel_bytes).reshape(message.height, message.width, pixel_bytes)
     return plain(image, np.uint8) if conversion is None else _convert(image, conversion)
@@ -97,9 +120,9 @@ def _raw_rows(message: Any, pixel_bytes: int) -> np.ndarray:
 
 
 def _raw_depth(message: Any) -> np.ndarray:
-    if message.encoding.lower() not in _DEPTH_TYPES:
-        raise InputError(f"depth must be 16UC1, mono16 or 32FC1, not {message.encoding!r}")
-    dtype = np.dtype((">" if message.is_bigendian else "<") + _DEPTH_TYPES[message.encoding.lower()])
+    dtype = np.dtype(
+        (">" if message.is_bigendian else "<") + _DEPTH_TYPES[message.encoding.lower()]
+    )
     return _raw_rows(message, dtype.itemsize).view(dtype)
 
 
@@ -118,11 +141,6 @@ def _compressed_depth(message: Any) -> np.ndarray:
     data = bytes_of(message)
     has_header = _has_depth_header(message, data)
     payload = data[_DEPTH_HEADER.size :] if has_header else data
-    if picture_kind(payload) == "JPEG" or (not len(data) and "jpeg" in message.format):
-        raise InputError(
-            "depth was compressed as JPEG, which keeps 8 of its bits, so the distances are lost; "
-            "use the raw topic or its /compressedDepth"
-        )
     if has_header and _is_rvl(message):
         # Imported here so that only RVL input pays for loading Numba.
         from rgbd_tracking.io.messages.rvl import decode_rvl
@@ -146,7 +164,11 @@ def _from_inverse_depth(image: np.ndarray, scale: float, offset: float) -> np.nd
 
 def _compressed_colour(message: Any, reduction: float) -> np.ndarray:
     data, original = bytes_of(message), _original(message.format)
-    if original.startswith("bayer") and original in _COLOUR_LAYOUTS and "bgr8" not in message.format:
+    if (
+        original.startswith("bayer")
+        and original in _COLOUR_LAYOUTS
+        and "bgr8" not in message.format
+    ):
         return _convert(decode_picture(data, cv2.IMREAD_GRAYSCALE), _COLOUR_LAYOUTS[original][1])
     flags = cv2.IMREAD_COLOR
     if picture_kind(data) == "JPEG":

@@ -6,6 +6,8 @@ from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.messages.header import frame_name, frame_of, stamp_of
 from rgbd_tracking.sensing.transforms import TransformBuffer
 
+TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+
 
 def transform_values(transform: Any) -> tuple[float, ...]:
     """The x y z qx qy qz qw of a geometry_msgs/Transform."""

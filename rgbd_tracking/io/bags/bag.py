@@ -1,0 +1,174 @@
+"""A ROS 1 or ROS 2 bag as one stream of messages, however it is stored."""
+
+import heapq
+import re
+import tempfile
+from collections.abc import Container, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.io.bags import mcap, ros1, sqlite
+from rgbd_tracking.io.bags.message_types import MessageTypes
+from rgbd_tracking.io.bags.storage import ZSTD_MAGIC, Entry, Storage, decompress_file
+from rgbd_tracking.io.cameras.names import absolute
+from rgbd_tracking.io.messages.header import type_name
+from rgbd_tracking.text import read_text
+
+_SUFFIXES = (".mcap", ".db3", ".bag", ".bag.active", ".mcap.zstd", ".db3.zstd")
+_STORAGES = {
+    mcap.MAGIC: mcap.McapStorage,
+    sqlite.MAGIC: sqlite.SqliteStorage,
+    ros1.MAGIC: ros1.Ros1Storage,
+}
+_METADATA = "metadata.yaml"
+_MAX_METADATA_BYTES = 1 << 22
+
+
+def is_bag(path: Path) -> bool:
+    """Whether `path` is a bag's file, by its name or its first bytes, or a bag's folder."""
+    if path.is_dir():
+        return bool(_files_in(path) or _metadata(path))
+    named = path.name.lower().endswith(_SUFFIXES) or path.name == _METADATA
+    return named or (path.is_file() and _first_bytes(path).startswith(tuple(_STORAGES)))
+
+
+class Bag:
+    """A folder or a single file. metadata.yaml is a help, never a need.
+
+    `definitions` gives the .msg text of types that the bag may not define itself.
+    """
+
+    def __init__(self, path: Path, definitions: Mapping[str, str] | None = None) -> None:
+        self.path = path.parent if path.name == _METADATA else path
+        self.warnings: list[str] = []
+        self.files = _files_in(self.path) if self.path.is_dir() else [self.path]
+        self.counts: dict[str, int] = {}
+        """Messages on each topic, if metadata.yaml says."""
+        self.topics: dict[str, str] = {}
+        """Each topic's type. A file that has lost its index adds to them as it is read."""
+        self._types = MessageTypes(definitions or {})
+        self._open: tuple[Path, Storage] | None = None
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        if not self.files:
+            raise InputError(f"{self.path}: the bag's .mcap or .db3 files are missing")
+        self._read_metadata()
+        self._ros1 = all(_first_bytes(file).startswith(ros1.MAGIC) for file in self.files)
+        self._list_topics()
+
+    def messages(self, wanted: Container[str]) -> Iterator[Entry]:
+        """The messages of the `wanted` topics, in order of recording time."""
+        streams = [self._messages_in(file, wanted) for file in self.files]
+        if self._ros1:
+            # Several ROS 1 files may be parts of one recording, or one for each camera.
+            streams = [heapq.merge(*streams, key=lambda entry: entry.time)]
+        for stream in streams:
+            yield from stream
+
+    def deserialise(self, entry: Entry) -> Any:
+        """The message, or an InputError."""
+        return self._types.deserialise(entry)
+
+    def _list_topics(self) -> None:
+        for file in self.files[: 1 if self.counts else None]:
+            if storage := self._storage(file):
+                self._learn(storage)
+
+    def _messages_in(self, file: Path, wanted: Container[str]) -> Iterator[Entry]:
+        storage = self._storage(file)
+        if storage is None:
+            return
+        known = 0
+        try:
+            for entry in storage.messages(wanted):
+                if len(storage.channels) > known:
+                    known = self._learn(storage)
+                yield entry
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from error
+        self._learn(storage)
+        if storage.damaged:
+            self._warn_damaged(file)
+
+    def _learn(self, storage: Storage) -> int:
+        for channel in storage.channels.values():
+            self.topics.setdefault(channel.topic, channel.type)
+        return len(storage.channels)
+
+    def _storage(self, file: Path) -> Storage | None:
+        """None for one unreadable file among several. The last is kept, as opening may be slow."""
+        if self._open is None or self._open[0] != file:
+            try:
+                self._open = file, self._opened(file)
+            except InputError as error:
+                if len(self.files) == 1:
+                    raise InputError(f"{file}: {error}") from error
+                self._warn(f"{file} is skipped, as it is cut short or damaged: {error}")
+                return None
+        if self._open[1].damaged:
+            self._warn_damaged(file)
+        return self._open[1]
+
+    def _opened(self, file: Path) -> Storage:
+        readable, whole = file, True
+        if _first_bytes(file).startswith(ZSTD_MAGIC):
+            self._scratch = self._scratch or tempfile.TemporaryDirectory(prefix="rgbd_tracking")
+            readable, self._open = Path(self._scratch.name, "unpacked"), None
+            whole = decompress_file(file, readable)
+        start = _first_bytes(readable)
+        for magic, kind in _STORAGES.items():
+            if start.startswith(magic):
+                storage = kind(readable)
+                storage.damaged |= not whole
+                return storage
+        what = "not an MCAP file, an sqlite3 file or a ROS 1 bag" if start else "empty"
+        raise InputError(f"the file is {what}")
+
+    def _read_metadata(self) -> None:
+        if not self.path.is_dir():
+            return
+        details = _metadata(self.path)
+        present = {file.name.removesuffix(".zstd") for file in self.files}
+        with suppress(KeyError, TypeError, ValueError, AttributeError):
+            for name in details["relative_file_paths"]:
+                if Path(name).name.removesuffix(".zstd") not in present:
+                    self._warn(f"{self.path / name} is missing, so the bag has a gap")
+            for item in details["topics_with_message_count"]:
+                topic = absolute(item["topic_metadata"]["name"])
+                self.counts[topic] = int(item["message_count"])
+                self.topics[topic] = type_name(item["topic_metadata"]["type"])
+
+    def _warn_damaged(self, file: Path) -> None:
+        self._warn(f"{file} is cut short or damaged; only the part that can be read is used")
+
+    def _warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+
+def _first_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(16)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """In the order of their numbers, without the packed copy of a file that is also unpacked."""
+    names = {item.name for item in folder.iterdir() if item.is_file()}
+    names = {name for name in names if name.lower().endswith(_SUFFIXES) and name[0] != "."}
+    names -= {f"{name}.zstd" for name in names}
+    padded = {name: re.sub(r"\d+", lambda number: number[0].zfill(20), name) for name in names}
+    return [folder / name for name in sorted(names, key=lambda name: (padded[name], name))]
+
+
+def _metadata(folder: Path) -> Any:
+    with suppress(InputError, yaml.YAMLError, KeyError, TypeError, ValueError, RecursionError):
+        text = read_text(folder / _METADATA, _MAX_METADATA_BYTES)
+        loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+        return yaml.load(text, loader)["rosbag2_bagfile_information"]
+    return {}

@@ -1,0 +1,137 @@
+"""One pass through a bag, feeding its messages to a camera input as a live node would."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.io.bags.bag import Bag
+from rgbd_tracking.io.bags.storage import Entry
+from rgbd_tracking.io.cameras.input import CameraInput
+from rgbd_tracking.io.cameras.pending import PendingCapture, report_bad_message
+from rgbd_tracking.io.cameras.streams import MESSAGE_TYPES
+from rgbd_tracking.io.messages.tf import TF_TYPES, store_transforms
+from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
+from rgbd_tracking.sensing.transforms import TransformBuffer
+
+_LOOK_AHEAD = 2.0
+"""Seconds after the first usable camera for which the others' first messages are sought."""
+_STATIC_LOOK_AHEAD = 10.0
+_SETTLING = 0.3
+"""Seconds in which the publishers of /tf_static are all heard."""
+
+
+@dataclass(frozen=True)
+class _Topics:
+    """Those that a test accepts at the moment of asking."""
+
+    accepts: Callable[[Any], bool]
+
+    def __contains__(self, topic: object) -> bool:
+        return self.accepts(topic)
+
+
+class Playback:
+    """Looks ahead first, so that even the first capture is made from the best topics."""
+
+    def __init__(
+        self,
+        bag: Bag,
+        cameras: Mapping[str, CameraParameters],
+        parameters: InputParameters,
+        placed: bool,
+    ) -> None:
+        self.transforms = TransformBuffer()
+        self.input = CameraInput(parameters, cameras, self.transforms, recorded=True, placed=placed)
+        self.began, self.now = math.inf, -math.inf
+        """The recording times of the first message and of the latest."""
+        self._bag = bag
+        self._offered = 0
+        self._look_ahead()
+
+    def __iter__(self) -> Iterator[PendingCapture]:
+        for entry in self._bag.messages(_Topics(self._is_wanted)):
+            self.began, self.now = min(self.began, entry.time), max(self.now, entry.time)
+            self._offer(self.now)
+            try:
+                self._deliver(entry)
+            except InputError as error:
+                report_bad_message(self.input.ledger, entry.topic, str(error), self.now)
+            yield from self.input.poll(self.now)
+        yield from self.input.flush(self.now)
+
+    def problems(self) -> list[str]:
+        """All that has been wrong so far. What began later than the bag says when."""
+        cameras = self.input.roster.cameras
+        found = {subject: (self.began, text) for subject, text in self.input.silences(self.now)}
+        found |= self.input.ledger.history
+        is_timed = any(camera.source.count for camera in cameras if not camera.doubt)
+        times = {text: when - self.began for when, text in reversed(found.values())}
+        return [
+            f"at {time:.1f} s: {text}" if is_timed and time > 1.5 else text
+            for text, time in sorted(times.items(), key=lambda item: item[1])
+        ]
+
+    def _is_wanted(self, topic: str) -> bool:
+        kind = self._bag.topics.get(topic)
+        is_new = kind in MESSAGE_TYPES and len(self._bag.topics) > self._offered
+        return topic in self.input.wanted or kind is None or kind in TF_TYPES or is_new
+
+    def _offer(self, now: float) -> None:
+        if len(self._bag.topics) > self._offered:
+            self._offered = len(self._bag.topics)
+            self.input.offer(self._bag.topics, now)
+
+    def _deliver(self, entry: Entry) -> None:
+        if entry.type in TF_TYPES:
+            message = self._bag.deserialise(entry)
+            store_transforms(self.transforms, message, static=_is_static(entry.topic))
+        elif entry.topic in self.input.wanted:
+            self.input.add(entry.topic, self._bag.deserialise(entry), self.now)
+
+    def _look_ahead(self) -> None:
+        first: dict[str, Any] = {}
+        heard: set[str] = set()
+        usable_at, now = math.inf, 0.0
+        for entry in self._bag.messages(_Topics(lambda topic: self._is_telling(topic, heard))):
+            now = entry.time
+            self._offer(now)
+            try:
+                if _is_static(entry.topic):
+                    self._deliver(entry)
+                elif entry.type in MESSAGE_TYPES and entry.topic not in heard:
+                    first[entry.topic] = self._bag.deserialise(entry)
+            except InputError:
+                continue  # It is counted when its turn comes.
+            if entry.topic not in heard:
+                heard.add(entry.topic)
+                self.input.preview(first, now)
+                first.clear()
+                if any(not camera.doubt for camera in self.input.roster.cameras):
+                    usable_at = min(usable_at, now)
+            if now - usable_at >= self._horizon(heard) or self.input.roster.refusal:
+                break
+        self._offer(now)
+        self.input.preview({}, now)
+
+    def _is_telling(self, topic: str, heard: set[str]) -> bool:
+        """The chosen topics are read on, since it is by them that time is seen to pass."""
+        kind = self._bag.topics.get(topic)
+        if kind is None or _is_static(topic) or topic in self.input.wanted:
+            return True
+        return kind in MESSAGE_TYPES and topic not in heard
+
+    def _horizon(self, heard: set[str]) -> float:
+        unheard = [
+            (topic, kind)
+            for topic, kind in self._bag.topics.items()
+            if topic not in heard and self._bag.counts.get(topic, 1)
+        ]
+        if any(_is_static(topic) for topic, _ in unheard):
+            return _STATIC_LOOK_AHEAD
+        return _LOOK_AHEAD if any(kind in MESSAGE_TYPES for _, kind in unheard) else _SETTLING
+
+
+def _is_static(topic: str) -> bool:
+    return topic.endswith("tf_static")

@@ -1,0 +1,91 @@
+"""rosbag2's sqlite3 files, whole or cut short."""
+
+import sqlite3
+from collections.abc import Container, Iterator
+from contextlib import closing, suppress
+from pathlib import Path
+
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.io.bags.sqlite_pages import SqlitePages
+from rgbd_tracking.io.bags.storage import Channel, Entry, Storage, in_time_order
+from rgbd_tracking.io.cameras.names import absolute
+from rgbd_tracking.io.messages.header import seconds, type_name
+
+MAGIC = b"SQLite format 3\0"
+
+
+class SqliteStorage(Storage):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._pages = SqlitePages(path)
+        self._has_log = path.with_name(path.name + "-wal").exists()
+        self.damaged = self._pages.cut_short and not self._has_log
+        try:
+            with closing(self._connect()) as database:
+                texts = _definitions(database)
+                for key, topic, kind in database.execute("SELECT id, name, type FROM topics"):
+                    definition = texts.get(kind, "")
+                    self.channels[key] = Channel(absolute(topic), type_name(kind), definition)
+        except (sqlite3.Error, AttributeError, UnicodeError) as error:
+            raise InputError(f"its list of topics cannot be read: {error}") from error
+
+    def messages(self, wanted: Container[str]) -> Iterator[Entry]:
+        reached = None
+        if not self.damaged:
+            try:
+                for entry in self._query(wanted):
+                    reached = entry.time
+                    yield entry
+                return
+            except (sqlite3.Error, TypeError):
+                self.damaged = True
+        yield from (e for e in self._salvage(wanted) if reached is None or e.time > reached)
+
+    def _connect(self) -> sqlite3.Connection:
+        """Read-only. A killed recorder leaves its last messages in a log beside the file."""
+        uri = self.path.resolve().as_uri()
+        if self._has_log:
+            database = sqlite3.connect(f"{uri}?mode=ro", uri=True, check_same_thread=False)
+            try:
+                database.execute("SELECT 1 FROM topics LIMIT 1")
+                return database
+            except sqlite3.Error:
+                database.close()
+        database = sqlite3.connect(f"{uri}?immutable=1", uri=True, check_same_thread=False)
+        # Without this, SQLite refuses a file that is shorter than its header says.
+        database.execute("PRAGMA writable_schema = ON")
+        return database
+
+    def _query(self, wanted: Container[str]) -> Iterator[Entry]:
+        with closing(self._connect()) as database:
+            rows = database.execute(
+                "SELECT id, topic_id, timestamp FROM messages ORDER BY timestamp, id"
+            )
+            for key, topic, time in rows:
+                if topic in self.channels and self.channels[topic].topic in wanted:
+                    query = "SELECT CAST(data AS BLOB) FROM messages WHERE id = ?"
+                    (data,) = database.execute(query, (key,)).fetchone()
+                    yield Entry(self.channels[topic], seconds(time), data)
+
+    def _salvage(self, wanted: Container[str]) -> Iterator[Entry]:
+        with self.path.open("rb") as file:
+
+            def read(page: int) -> Iterator[Entry]:
+                for row in self._pages.rows(file, page):
+                    channel = self.channels.get(row.topic)
+                    if (
+                        channel
+                        and channel.topic in wanted
+                        and (data := self._pages.data(file, row))
+                    ):
+                        yield Entry(channel, seconds(row.time), data)
+
+            yield from in_time_order(self._pages.message_pages(file), read)
+
+
+def _definitions(database: sqlite3.Connection) -> dict[str, str]:
+    """Before Iron, there are none."""
+    with suppress(sqlite3.Error):
+        query = "SELECT topic_type, encoded_message_definition FROM message_definitions"
+        return dict(database.execute(f"{query} WHERE encoding = 'ros2msg'"))
+    return {}

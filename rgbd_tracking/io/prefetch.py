@@ -1,0 +1,21 @@
+"""Reads ahead in another thread."""
+
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+
+def prefetched(items: Generator[Item, None, None], ahead: int = 3) -> Iterator[Item]:
+    """The same items, none of which may be None, in order, and the same exceptions."""
+    pool = ThreadPoolExecutor(1, "prefetch")
+    try:
+        coming = deque(pool.submit(next, items, None) for _ in range(ahead))
+        while (item := coming.popleft().result()) is not None:
+            coming.append(pool.submit(next, items, None))
+            yield item
+    finally:
+        pool.shutdown(cancel_futures=True)
+        items.close()

@@ -1,0 +1,1 @@
+"""Groups the frames of free-running cameras by their stamps."""
