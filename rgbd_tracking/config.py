@@ -27,7 +27,15 @@ _MAX_DEPTH = 8
 
 
 class _Loader(yaml.SafeLoader):
-    """Also reads the tuples that launch_ros writes into its parameter files."""
+    """Reads the tuples that launch_ros writes, and lets no key silently replace another."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if (name := str(key.value)) in seen:
+                raise yaml.MarkedYAMLError(None, None, f"{name} is given twice", key.start_mark)
+            seen.add(name)
+        return super().construct_mapping(node, deep)
 
 
 _Loader.add_constructor("tag:yaml.org,2002:python/tuple", yaml.SafeLoader.construct_sequence)
@@ -139,10 +147,10 @@ def _flatten(tree: dict[Any, Any], path: tuple[str, ...]) -> Iterator[tuple[str 
         raise InputError(f"{'.'.join(path)} is nested too deeply")
     for key, value in tree.items():
         here = (*path, str(key))
-        if isinstance(value, dict):
+        name = ".".join(here).rpartition("ros__parameters.")[2]
+        if isinstance(value, dict) and (value or name not in specs()):
             yield from _flatten(value, here)
-        elif key != "ros__parameters" or value is not None:
-            name = ".".join(here).rpartition("ros__parameters.")[2]
+        elif value is not None or not (key == "ros__parameters" or name in groups()):
             own = name in ("use_sim_time", "start_type_description_service")
             yield (None if own or name.startswith("qos_overrides.") else name), value
 

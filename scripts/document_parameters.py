@@ -1,0 +1,55 @@
+"""Prints docs/parameters.md from the parameters' definitions."""
+
+import json
+import math
+from collections.abc import Iterator
+
+from rgbd_tracking.config import groups
+from rgbd_tracking.parameter import Group, Spec
+from rgbd_tracking.sensing.parameters import CameraParameters
+
+_INTRODUCTION = """\
+# Parameters
+
+<!-- Generated: python scripts/document_parameters.py > docs/parameters.md -->
+
+The command line and the nodes read the same ROS 2 parameter file. Give it with `--config FILE`
+(repeatable; later files win) or a launch file's `config:=FILE`. `--set tracker.window=1.5` wins
+over files. An unknown name or an impossible value is refused at start.
+
+```yaml
+/**:
+  ros__parameters:
+    tracker:
+      window: 1.5
+    nomt.memory: 60
+```
+"""
+
+
+def page() -> str:
+    """The whole page."""
+    sections = {"cameras.NAME": CameraParameters, **groups()}
+    lines = (line for prefix, group in sections.items() for line in _section(prefix, group))
+    return _INTRODUCTION + "".join(f"{line}\n" for line in lines)
+
+
+def _section(prefix: str, group: type[Group]) -> Iterator[str]:
+    yield f"\n## {prefix}\n\n| name | default | allowed | meaning |\n|---|---|---|---|"
+    for name, spec in group.specs().items():
+        default = f"`{json.dumps(spec.default)}` {spec.unit}".strip()
+        meaning = spec.description.replace("|", "\\|").replace("<", "&lt;")
+        yield f"| `{prefix}.{name}` | {default} | {_allowed(spec)} | {meaning} |"
+
+
+def _allowed(spec: Spec) -> str:
+    parts = [", ".join(spec.choices)]
+    if spec.lengths:
+        parts.append(f"{' or '.join(map(str, spec.lengths))} numbers")
+    if math.isfinite(spec.low) or math.isfinite(spec.high):
+        parts.append(f"{spec.low:g} to {spec.high:g}")
+    return "; ".join(filter(None, parts))
+
+
+if __name__ == "__main__":
+    print(page(), end="")
