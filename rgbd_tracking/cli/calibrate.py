@@ -1,0 +1,83 @@
+"""rgbd-tracking calibrate."""
+
+import argparse
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from tqdm import tqdm
+
+from rgbd_tracking.calibration import Calibration, calibrate
+from rgbd_tracking.cli.options import add_config_options, load_config
+from rgbd_tracking.config import Config
+from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.inputs import open_recording
+from rgbd_tracking.io.bags.recording import BagRecording, is_bag
+from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.staging import staged
+from rgbd_tracking.sensing.calibration.network import doubts
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input",
+        type=Path,
+        metavar="INPUT",
+        help="a recording in which one to three people walk about for 20 s",
+    )
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help="the parameter file to write"
+    )
+    add_config_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    config, out = load_config(arguments), arguments.out
+    if out.is_dir():
+        raise InputError(f"--out must name a file, such as {out / 'cameras.yaml'}")
+    warnings: dict[str, None] = {}
+
+    def read() -> Iterable[Capture]:
+        recording = _open(arguments.input, config)
+        count = recording.capture_count()
+        try:
+            yield from tqdm(recording, total=count, unit="frame", disable=None, leave=False)
+        finally:
+            warnings.update(dict.fromkeys(recording.warnings))
+
+    try:
+        calibration = calibrate(read, config)
+        if calibration.fit:
+            warnings.update(dict.fromkeys(doubts(list(calibration.poses), calibration.fit)))
+    finally:
+        for warning in warnings:
+            print(f"rgbd-tracking: warning: {warning}", file=sys.stderr)
+    with staged(out.parent) as folder:
+        (folder / out.name).write_text(calibration.parameter_file(), encoding="utf-8")
+    print("\n".join(_summary(calibration)))
+    print(f"Wrote {out}: use it as --config {out}, or as config:={out} in a launch.")
+
+
+def _open(path: Path, config: Config) -> Recording:
+    if is_bag(path):
+        return BagRecording(path, config.cameras, config.input, placed=False)
+    return open_recording(path, config)
+
+
+def _summary(calibration: Calibration) -> Iterator[str]:
+    fit = calibration.fit
+    for index, (name, pose) in enumerate(calibration.poses.items()):
+        yield f"{name}: {calibration.floors[name].describe()}"
+        if fit is None:
+            return
+        yaw = math.degrees(math.atan2(fit.placements[index].turn.imag, fit.placements[index].turn.real))
+        place, turn, _ = fit.uncertainties[index]
+        errors = f"±{100 * place:.1f} cm, ±{math.degrees(turn):.2f} degrees" if index else "the origin"
+        yield f"  at x {pose[0, 3]:.3f} m, y {pose[1, 3]:.3f} m, yaw {yaw:.1f} degrees ({errors})"
+        paths, surfaces = 100 * fit.path_residuals[index], 100 * fit.surface_residuals[index]
+        shared = "" if math.isnan(surfaces) else f", {surfaces:.1f} cm on shared surfaces"
+        yield f"  residual {paths:.1f} cm on {fit.seconds[index]:.0f} s of shared paths{shared}"
+        if name in calibration.time_offsets:
+            yield f"  its clock needs {calibration.time_offsets[name]:+.3f} s"

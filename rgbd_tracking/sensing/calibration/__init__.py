@@ -1,0 +1,1 @@
+"""Finds the cameras' poses from people who walk about, and watches that they stay right."""

@@ -1,0 +1,91 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from benchmarks.calibration import pose_errors
+
+from rgbd_tracking.calibration import calibrate
+from rgbd_tracking.cli.main import main
+from rgbd_tracking.config import Config
+from rgbd_tracking.data.frames import PointFrame
+from rgbd_tracking.evaluation.metrics import evaluate
+from rgbd_tracking.sensing.floor import sample_points
+from rgbd_tracking.sensing.poses import pose_matrix
+from rgbd_tracking.simulation.bag import write_bag
+from rgbd_tracking.simulation.camera import mounted
+from rgbd_tracking.simulation.rendered import RenderedScenario
+from rgbd_tracking.simulation.scenarios import create_scenario
+
+SIZE = (240, 180)
+
+
+def run(scenario, folder):
+    write_bag(scenario, folder / "bag", tf=False)
+    return main(["calibrate", str(folder / "bag"), "--out", str(folder / "cameras.yaml")])
+
+
+def poses_in(folder):
+    cameras = Config.load([folder / "cameras.yaml"]).cameras
+    return {name: pose_matrix(camera.pose) for name, camera in cameras.items()}
+
+
+def with_cameras(scenario, duration, *changes):
+    cameras = tuple(replace(c, **change) for c, change in zip(scenario.scene.cameras, changes, strict=False))
+    return RenderedScenario(replace(scenario.scene, cameras=cameras), 0, duration, scenario.rate)
+
+
+def test_a_room_is_calibrated_with_a_late_clock_and_a_camera_on_its_side(tmp_path, capsys):
+    room = create_scenario("room", 1, people=2, rate=7, size=SIZE)
+    sideways = room.scene.cameras[2].mount @ pose_matrix([0, 0, 0, 0, 0, 0.7071, 0.7071])
+    room = with_cameras(room, 20, {}, {"clock_error": -0.25}, {"mount": sideways})
+    assert run(room, tmp_path) == 0
+    assert capsys.readouterr().out.count("residual") == 3
+    assert (pose_errors(poses_in(tmp_path), room.scene.cameras) < (0.05, 1.0)).all()
+    config = tmp_path / "cameras.yaml"
+    assert Config.load([config]).cameras["cam2"].time_offset == pytest.approx(0.25, abs=0.03)
+
+    out = tmp_path / "out"
+    assert main(["track", str(tmp_path / "bag"), "--config", str(config), "--out", str(out), "--no-report"]) == 0
+    assert "disagrees" not in capsys.readouterr().err
+    moved = poses_in(tmp_path)["cam1"] @ np.linalg.inv(room.scene.cameras[0].mount)
+    truth = [replace(t, positions=t.positions @ moved[:3, :3].T + moved[:3, 3]) for t in room.truth()]
+    assert evaluate(truth, out / "tracks.csv")["MOTA"] > 90
+
+
+def test_cameras_that_give_clouds_are_calibrated():
+    room = with_cameras(create_scenario("room", 2, people=3, rate=6, size=(160, 120)), 15, {}, {})
+    captures = [
+        replace(c, frames=tuple(PointFrame(f.camera, f.stamp, np.eye(4), sample_points(f).astype("f4")) for f in c.frames))
+        for c in room
+    ]
+    assert (pose_errors(calibrate(captures.copy).poses, room.scene.cameras) < (0.05, 1.0)).all()
+
+
+def test_one_camera_needs_only_the_floor(tmp_path):
+    lab = create_scenario("lab", people=0, duration=1, rate=5, size=SIZE)
+    assert run(lab, tmp_path) == 0
+    assert (pose_errors(poses_in(tmp_path), lab.scene.cameras) < (0.02, 0.3)).all()
+
+
+def test_a_refusal_leaves_the_earlier_file(tmp_path, capsys):
+    (tmp_path / "cameras.yaml").write_text("earlier")
+    assert run(create_scenario("room", people=0, duration=1, rate=5, size=SIZE), tmp_path) == 2
+    assert "nobody walked" in capsys.readouterr().err
+    assert (tmp_path / "cameras.yaml").read_text() == "earlier"
+
+
+def test_a_camera_that_sees_only_a_wall_is_refused(tmp_path, capsys):
+    lab = create_scenario("lab", people=0, duration=1, rate=5, size=SIZE)
+    assert run(with_cameras(lab, 1, {"mount": mounted((0.5, 0, 1.5), np.pi, 0.1)}), tmp_path) == 2
+    assert "camera cam1: no level surface" in capsys.readouterr().err
+
+
+def test_a_moving_camera_is_refused(tmp_path, capsys):
+    assert run(create_scenario("robot", duration=10, rate=2, size=(160, 120)), tmp_path) == 2
+    assert "must stand still" in capsys.readouterr().err
+
+
+def test_a_table_is_refused(tmp_path, capsys):
+    (tmp_path / "table.csv").write_text("stamp,x,y\n0,1,2\n")
+    assert main(["calibrate", str(tmp_path / "table.csv"), "--out", str(tmp_path / "c.yaml")]) == 2
+    assert "no depth image or cloud" in capsys.readouterr().err
