@@ -6,9 +6,8 @@ import sys
 from pathlib import Path
 
 from rgbd_tracking.errors import InputError
-from rgbd_tracking.evaluation.metrics import DEFAULT_MATCH_RADIUS, MEANINGS, evaluate
-
-_DECIMALS = {"%": 2, "m": 4, "": 0}
+from rgbd_tracking.evaluation.meanings import MEANINGS, formatted
+from rgbd_tracking.evaluation.metrics import DEFAULT_MATCH_RADIUS, evaluate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,4 +42,4 @@ def run(arguments: argparse.Namespace) -> None:
     width = max(map(len, scores))
     for name, value in scores.items():
         unit, meaning = MEANINGS[name]
-        print(f"{name:<{width}} {value:9.{_DECIMALS[unit]}f} {unit:1}  {meaning}")
+        print(f"{name:<{width}} {formatted(name, value):>9} {unit:1}  {meaning}")

@@ -20,22 +20,6 @@ from rgbd_tracking.limits import MAX_COORDINATE
 
 DEFAULT_MATCH_RADIUS = 0.5
 
-MEANINGS = {
-    "HOTA": ("%", "higher order tracking accuracy"),
-    "DetA": ("%", "its detection part"),
-    "AssA": ("%", "its association part"),
-    "IDF1": ("%", "share of rows that keep the right identity"),
-    "MOTA": ("%", "100 less the misses, false rows and switches"),
-    "MOTP": ("m", "mean distance of a match"),
-    "IDS": ("", "identity switches"),
-    "FP": ("", "false rows"),
-    "FN": ("", "missed rows"),
-    "FM": ("", "fragmentations"),
-    "MT": ("", "people tracked for more than 80% of their time"),
-    "ML": ("", "people tracked for less than 20% of their time"),
-}
-"""Each metric's unit and meaning."""
-
 
 @dataclass(frozen=True, eq=False)
 class Scores(Mapping[str, float]):

@@ -1,6 +1,6 @@
 """Draws tracks over what a camera saw."""
 
-import colorsys
+from typing import Any
 
 import cv2
 import numpy as np
@@ -12,16 +12,30 @@ from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL, inverse, transform_po
 
 Colour = tuple[int, int, int]
 
+PALETTE: tuple[Colour, ...] = (
+    (47, 140, 240),
+    (250, 130, 30),
+    (50, 180, 80),
+    (235, 65, 70),
+    (165, 110, 235),
+    (20, 190, 200),
+    (240, 105, 190),
+    (215, 180, 20),
+    (175, 120, 80),
+    (140, 190, 45),
+    (120, 140, 180),
+)
+
 _SEGMENTS = 24
+_SUBPIXEL_BITS = 4
 _NEAR, _FAR = 0.15, 10.0
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
 _CLOUD_CAMERA = Intrinsics(320, 240, 240.0, 240.0, 159.5, 119.5)
 
 
 def track_colour(track_id: int) -> Colour:
-    """RGB. Steps of the golden ratio round the hue circle keep near ids far apart."""
-    red, green, blue = colorsys.hsv_to_rgb((0.58 + track_id * 0.618034) % 1.0, 0.75, 0.92)
-    return round(255 * red), round(255 * green), round(255 * blue)
+    """RGB, the same in pictures, films and the report."""
+    return PALETTE[(track_id - 1) % len(PALETTE)]
 
 
 def draw_tracks(frame: Frame, tracks: Tracks, width: int | None = None) -> np.ndarray:
@@ -45,9 +59,15 @@ class Picture:
         self._turns = _quarter_turns(pose)
         self._image = np.rot90(image, self._turns)
 
+    def pack(self) -> "Picture":
+        """Keep the image as JPEG, for when many must wait."""
+        self._image = cv2.imencode(".jpg", self._image)[1].ravel()
+        return self
+
     def with_tracks(self, tracks: Tracks) -> np.ndarray:
         """(H, W, 3) uint8 RGB. Someone occluded is drawn in thin dashes, with a hollow label."""
-        image = self._image.copy()
+        is_packed = self._image.ndim == 1
+        image: Any = cv2.imdecode(self._image, cv2.IMREAD_COLOR) if is_packed else self._image.copy()
         depths = transform_points(self._from_world, tracks.positions)[:, 2]
         labels = []
         for index in np.argsort(-depths):
@@ -58,7 +78,7 @@ class Picture:
                 _draw_cylinder(image, pixels, track_colour(track_id), observed)
                 labels.append((pixels, track_id, observed))
         for label in labels:
-            _draw_label(image, *label)
+            draw_label(image, *label)
         return image
 
     def _project(self, points: np.ndarray) -> np.ndarray:
@@ -147,12 +167,14 @@ def _draw_cylinder(image: np.ndarray, pixels: np.ndarray, colour: Colour, observ
             edge = np.linspace(rings[0, side], rings[1, side], _SEGMENTS + 1)
             segments.append(np.stack([edge[:-1], edge[1:]], axis=1))
     lines = np.concatenate(segments)[:: 1 if observed else 2]
-    lines = lines[np.isfinite(lines).all(axis=(1, 2))].clip(-30000, 30000).round().astype(np.int32)
+    lines = lines[np.isfinite(lines).all(axis=(1, 2))].clip(-30000, 30000)
+    fixed = list((lines * (1 << _SUBPIXEL_BITS)).astype(np.int32))
     thickness = max(1, round(max(image.shape) / 320)) if observed else 1
-    cv2.polylines(image, list(lines), False, colour, thickness, cv2.LINE_AA)
+    cv2.polylines(image, fixed, False, colour, thickness, cv2.LINE_AA, _SUBPIXEL_BITS)
 
 
-def _draw_label(image: np.ndarray, pixels: np.ndarray, track_id: int, observed: bool) -> None:
+def draw_label(image: np.ndarray, pixels: np.ndarray, track_id: int, observed: bool) -> None:
+    """Write an id above (N, 2) `pixels`, within the image."""
     text, scale = str(track_id), max(0.45, max(image.shape) / 1000)
     (width, height), _ = cv2.getTextSize(text, _FONT, scale, 1)
     left = int(np.clip(np.nanmean(pixels[:, 0]) - width / 2, 3, image.shape[1] - width - 3))

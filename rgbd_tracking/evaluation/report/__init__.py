@@ -1,0 +1,1 @@
+"""report.html: what a run found, collected in bounded memory and shown offline."""

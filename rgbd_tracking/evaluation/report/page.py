@@ -1,0 +1,73 @@
+"""Puts the report's page together. Users' text enters it only escaped, or as JSON."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from rgbd_tracking.evaluation.meanings import MEANINGS, formatted
+
+_FOLDER = Path(__file__).parent
+_SCRIPTS = ("data.js", "top_view.js", "timeline.js", "people.js", "player.js")
+
+
+def write_page(
+    path: Path, summary: dict[str, Any], duration: float, corrections: int, data: dict[str, Any]
+) -> None:
+    """Write one file that holds its data, its scripts and Plotly."""
+    from plotly.offline import get_plotlyjs
+
+    parts = {
+        "title": escape(str(summary.get("input", "Tracking report"))),
+        "figures": _figures(summary, duration, corrections),
+        "warnings": _warnings(summary),
+        "metrics": _metrics(summary.get("metrics")),
+        "style": _asset("report.css"),
+        "plotly": get_plotlyjs(),
+        "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        "script": "\n".join(map(_asset, _SCRIPTS)),
+    }
+    page = re.sub(r"{{(\w+)}}", lambda slot: parts[slot[1]], _asset("report.html"))
+    path.write_text(page, encoding="utf-8", errors="backslashreplace")
+
+
+def _asset(name: str) -> str:
+    return (_FOLDER / name).read_text(encoding="utf-8")
+
+
+def _figures(summary: dict[str, Any], duration: float, corrections: int) -> str:
+    figures = {
+        "tracks": f"{summary['people']:,}",
+        "frames": f"{summary['frames']:,}",
+        "long": f"{duration:.1f} s" if duration < 120 else f"{duration / 60:.1f} min",
+        "rows corrected by the window": f"{corrections:,}",
+    }
+    if milliseconds := sum(stage["ms_per_frame"] for stage in summary.get("stages", {}).values()):
+        figures["a frame"] = f"{milliseconds:.1f} ms"
+    if metrics := summary.get("metrics"):
+        figures.update({name: f"{metrics[name]:.1f}" for name in ("HOTA", "IDF1", "MOTA")})
+    return "".join(f"<li><b>{value}</b> {name}</li>" for name, value in figures.items())
+
+
+def _warnings(summary: dict[str, Any]) -> str:
+    items = "".join(f"<li>{escape(text)}</li>" for text in summary.get("warnings", ()))
+    counters = sorted(summary.get("counters", {}).items())
+    counts = _table((name.replace("_", " "), f"{count:,}") for name, count in counters)
+    return (f"<ul>{items}</ul>" if items else '<p class="note">None.</p>') + counts
+
+
+def _metrics(metrics: dict[str, float] | None) -> str:
+    if not metrics:
+        return '<p class="note">There is no truth to score against: give one with --truth.</p>'
+    return _table(
+        (name, f"{formatted(name, metrics[name])} {unit}", meaning)
+        for name, (unit, meaning) in MEANINGS.items()
+        if name in metrics
+    )
+
+
+def _table(rows: Iterable[Sequence[str]]) -> str:
+    lines = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
