@@ -40,9 +40,12 @@ def _open_markers(path: Path, config: Config) -> Recording:
 
 
 def _open_bag(path: Path, config: Config) -> Recording | None:
-    from rgbd_tracking.io.bags.recording import BagRecording, is_bag
+    from rgbd_tracking.io.bags.bag import is_bag
+    from rgbd_tracking.io.bags.external import DetectorBagRecording
 
-    return BagRecording(path, config.cameras, config.input) if is_bag(path) else None
+    if not is_bag(path):
+        return None
+    return DetectorBagRecording(path, config.cameras, config.input, config.external)
 
 
 def _open_dataset(path: Path, config: Config) -> Recording | None:

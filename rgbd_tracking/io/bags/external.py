@@ -1,0 +1,200 @@
+"""A bag whose people another detector has found, with or without the cameras."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.frames import Capture, Frame, ImageFrame
+from rgbd_tracking.detection.lifting import lift_in_frame
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.io import external
+from rgbd_tracking.io.bags.bag import Bag
+from rgbd_tracking.io.bags.placed_messages import messages_after_tf
+from rgbd_tracking.io.bags.recording import BagRecording
+from rgbd_tracking.io.cameras.names import absolute
+from rgbd_tracking.io.cameras.pending import report_bad_message
+from rgbd_tracking.io.messages.header import frame_name, frame_of, stamp_of
+from rgbd_tracking.io.parameters import ExternalParameters
+from rgbd_tracking.sensing.ledger import Ledger
+from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
+from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL, pose_matrix
+from rgbd_tracking.sensing.transforms import TransformBuffer, TransformError, ancestry
+from rgbd_tracking.text import quoted
+
+_WORLD_FRAMES = ("world", "map", "odom", "base_footprint")
+
+
+class DetectorBagRecording(BagRecording):
+    """Gives a capture for each message of `external.topic`, with the nearest camera frames.
+
+    With no such topic it is a plain `BagRecording`. A bag with no camera needs none to be named.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        cameras: Mapping[str, CameraParameters],
+        parameters: InputParameters,
+        detector: ExternalParameters,
+    ) -> None:
+        super().__init__(path, cameras, parameters)
+        self._cameras, self._input, self._detector = cameras, parameters, detector
+        self._ledger, self._transforms = Ledger(), TransformBuffer()
+        self._reference = frame_name(parameters.world_frame)
+        self._topic = self._choose_topic()
+
+    def __iter__(self) -> Iterator[Capture]:
+        return self._detected() if self._topic else super().__iter__()
+
+    def capture_count(self) -> int | None:
+        return self._bag.counts.get(self._topic) if self._topic else super().capture_count()
+
+    def describe(self) -> list[str]:
+        if not self._topic:
+            return super().describe()
+        lines = super().describe() if self.has_cameras else [f"{self._bag.path}: has no camera"]
+        people = [len(capture.detections or ()) for capture in self]
+        kind = self._bag.topics[self._topic]
+        return [*lines, f"{self._topic} ({kind}): {sum(people)} people in {len(people)} messages"]
+
+    def _choose_topic(self) -> str:
+        path, kinds = self._bag.path, self._bag.topics
+        offered = [name for name in sorted(kinds) if kinds[name] in external.MESSAGE_TYPES]
+        offered = [name for name in offered if self._bag.counts.get(name, 1)]
+        listed = ", ".join(offered) or "none"
+        if self._detector.topic:
+            topic = absolute(self._detector.topic)
+            if topic not in offered:
+                raise InputError(
+                    f"{path}: external.topic is {topic}, but its detectors' topics are: {listed}"
+                )
+        elif self.has_cameras or not offered:
+            if any(kinds[name].startswith("vision_msgs") for name in offered):
+                self._ledger.note(f"the built-in detector is used; external.topic may be {listed}")
+            return ""
+        elif len(offered) > 1:
+            raise InputError(f"{path}: has no camera; set external.topic to one of {listed}")
+        else:
+            topic = offered[0]
+        if kinds[topic] == external.BOXES_TYPE and not self.has_cameras:
+            raise InputError(f"{path}: the boxes on {topic} need a depth image and its CameraInfo")
+        return topic
+
+    def _detected(self) -> Iterator[Capture]:
+        self._ledger, self._transforms, found = Ledger(), TransformBuffer(), False
+        bag, wait = Bag(self._bag.path, external.DEFINITIONS), 2 * self._input.max_wait
+        shots = _Nearest(super().__iter__() if self.has_cameras else iter(()))
+        for message in messages_after_tf(bag, self._topic, wait, self._transforms, self._ledger):
+            stamp = stamp_of(message)
+            shot = shots.at(stamp)
+            frames = shot.frames if abs(shot.stamp - stamp) <= self._input.sync_tolerance else ()
+            try:
+                detections = self._convert(message, shot, bool(frames))
+            except (InputError, TransformError) as error:
+                report_bad_message(self._ledger, self._topic, str(error), stamp)
+                continue
+            found = True
+            yield Capture(stamp, frames, detections)
+        shots.close()
+        self._bag.warnings += [text for text in bag.warnings if text not in self._bag.warnings]
+        self._take_stock()
+        if not found:
+            reasons = "; ".join(self.warnings) or f"{self._topic} has no messages"
+            raise InputError(f"{self._bag.path}: nothing can be tracked: {reasons}")
+
+    def _convert(self, message: Any, shot: Capture, is_simultaneous: bool) -> Detections:
+        for name in external.skipped_classes(message, self._detector):
+            self._ledger.note(f"the class {quoted(name)} is left out: it is not in external.classes")
+        if self._bag.topics[self._topic] != external.BOXES_TYPE:
+            return external.detections_of(message, self._pose(message, shot), self._detector)
+        if not is_simultaneous:
+            apart = abs(shot.stamp - stamp_of(message))
+            raise InputError(f"the nearest depth image is {apart:.3f} s away (input.sync_tolerance)")
+        boxes = external.boxes_of(message, self._detector)
+        detections = lift_in_frame(boxes, self._source_of(message, shot.frames))
+        self._ledger.counters["boxes_without_depth"] += len(boxes.scores) - len(detections)
+        return detections
+
+    def _pose(self, message: Any, shot: Capture) -> np.ndarray:
+        """(4, 4) from the message's frame to the world."""
+        source, stamp = frame_of(message), stamp_of(message)
+        if self.has_cameras and (world := self.world) is not None:
+            with suppress(TransformError):
+                return world.pose @ self._transforms.lookup(world.child or world.frame, source, stamp)
+            # The cameras were placed without tf, but the detector may be mounted on one.
+            for frame in shot.frames:
+                with suppress(TransformError):
+                    return frame.pose @ self._from_camera(frame, source, stamp)
+            raise TransformError(f"tf does not lead from '{source}' to '{world.frame}' or a camera")
+        for camera in self._cameras.values():
+            if camera.pose and (camera.frame == source or len(self._cameras) == 1):
+                mount = self._transforms.lookup(camera.frame or source, source, stamp)
+                return pose_matrix(camera.pose) @ mount
+        self._reference = self._reference or self._world_for(source)
+        pose = self._transforms.lookup(self._reference, source, stamp)
+        return BODY_FROM_OPTICAL @ pose if "optical" in self._reference else pose
+
+    def _world_for(self, source: str) -> str:
+        parents = self._transforms.parents()
+        root = ancestry(parents, source)[-1]
+        world = next((name for name in _WORLD_FRAMES if ancestry(parents, name)[-1] == root), root)
+        if world not in _WORLD_FRAMES:
+            self._ledger.note(
+                f"tf has no world frame, so '{world}' is taken to be level and to stand still; "
+                "cameras.NAME.pose would place it"
+            )
+        return world
+
+    def _source_of(self, message: Any, frames: tuple[Frame, ...]) -> ImageFrame:
+        """The camera whose image the boxes are in: by tf, or else by its name."""
+        source, images = frame_of(message), [f for f in frames if isinstance(f, ImageFrame)]
+        if not images:
+            raise InputError("its boxes need a depth image, but the camera gives only points")
+        for frame in images:
+            with suppress(TransformError):
+                offset = self._from_camera(frame, source, None)
+                if np.linalg.norm(offset[:3, 3]) < 0.1 and offset[2, 2] > 0.98:
+                    return frame
+        named = [frame for frame in images if f"/{frame.camera}/" in self._topic]
+        if not (named or len(self.camera_names) == 1):
+            raise InputError(f"its frame '{source}' belongs to no camera that gave a depth image")
+        return (named or images)[0]
+
+    def _from_camera(self, frame: Frame, source: str, stamp: float | None) -> np.ndarray:
+        """(4, 4) from `source` to a camera's depth image or cloud."""
+        cameras = self._playback.input.roster.cameras
+        own = next((camera.frame for camera in cameras if camera.name == frame.camera), "")
+        return self._transforms.lookup(own, source, stamp)
+
+    def _take_stock(self) -> None:
+        if self.has_cameras or not self._topic:
+            super()._take_stock()
+        else:
+            self.counters.clear()
+            self.warnings[:] = self._bag.warnings
+        ledger = self._ledger
+        self.counters.update(+ledger.counters)
+        self.warnings += [*ledger.notices, *(text for _, text in list(ledger.history.values()))]
+
+
+class _Nearest:
+    """Follows a stream of captures, to find the one nearest to each of a series of stamps."""
+
+    def __init__(self, captures: Iterator[Capture]) -> None:
+        self._captures = captures
+        self._current = next(captures, Capture(0.0))
+        self._next = next(captures, None)
+
+    def at(self, stamp: float) -> Capture:
+        """The nearest capture that has not been passed."""
+        while self._next and abs(self._next.stamp - stamp) <= abs(self._current.stamp - stamp):
+            self._current, self._next = self._next, next(self._captures, None)
+        return self._current
+
+    def close(self) -> None:
+        """Stop reading."""
+        getattr(self._captures, "close", lambda: None)()
