@@ -1,0 +1,143 @@
+"""Where frames wait: for their turn, or for a message of the same stamp on another topic."""
+
+import time
+from collections import OrderedDict, deque
+from typing import Any, Generic, TypeVar
+
+Item = TypeVar("Item")
+
+IN_FLIGHT = 2
+"""The frames that a replay sends ahead of the tracker. So short a queue is never overload."""
+
+_MAX_WAITING = 1000
+_MAX_PARTNERS = 32
+_FIRST_WAIT = 1.0
+"""At most so many seconds are spent on a topic that has never delivered."""
+_REORDERING = 1.0
+"""Stamps that are further apart than this are taken to be from different passes of a loop."""
+
+
+class Backlog(Generic[Item]):
+    """Frames that wait their turn. Once the oldest has waited too long, only the newest is kept."""
+
+    def __init__(self, max_delay: float) -> None:
+        self._max_delay = max_delay
+        self._waiting: deque[tuple[float, Item]] = deque()
+
+    def __len__(self) -> int:
+        return len(self._waiting)
+
+    def add(self, item: Item) -> None:
+        self._waiting.append((time.monotonic(), item))
+
+    def shed(self) -> int:
+        """Drop what is stale, and return how many frames that was."""
+        count = len(self._waiting)
+        if count > IN_FLIGHT and time.monotonic() - self._waiting[0][0] > self._max_delay:
+            self._waiting = deque([self._waiting[-1]])
+        return count - len(self._waiting)
+
+    def take(self) -> tuple[float, Item]:
+        """The oldest frame, after the steady time at which it came."""
+        return self._waiting.popleft()
+
+
+class _Waiting:
+    """Items that wait for another topic, but not for one that has stopped delivering."""
+
+    def __init__(self, patience: float) -> None:
+        self._patience = patience
+        self._allowance = min(patience, _FIRST_WAIT)
+        self._waiting: deque[tuple[float, float, Any]] = deque(maxlen=_MAX_WAITING)
+
+    def _hold(self, stamp: float, item: Any) -> None:
+        self._waiting.append((time.monotonic(), stamp, item))
+
+    def _other_topic_delivered(self) -> None:
+        self._allowance = self._patience
+
+    def _oldest_is_overdue(self) -> bool:
+        overdue = time.monotonic() - self._waiting[0][0] >= self._allowance
+        if overdue:
+            self._allowance = 0.0
+        return overdue
+
+
+class Pairing(_Waiting):
+    """Gives each item the partner that has its stamp, or else the nearest within `tolerance`."""
+
+    def __init__(self, patience: float, tolerance: float = 0.0) -> None:
+        super().__init__(patience)
+        self._tolerance = tolerance
+        self._partners: deque[tuple[float, Any]] = deque(maxlen=_MAX_PARTNERS)
+
+    def add(self, stamp: float, item: Any) -> None:
+        self._hold(stamp, item)
+
+    def add_partner(self, stamp: float, partner: Any) -> None:
+        self._partners.append((stamp, partner))
+        self._other_topic_delivered()
+
+    def release(self, partners_expected: bool) -> list[tuple[Any, Any]]:
+        """The items that need wait no longer, in order, each with its partner or None."""
+        pairs = []
+        while self._waiting:
+            _, stamp, item = self._waiting[0]
+            gap, partner = min(
+                ((abs(other - stamp), partner) for other, partner in reversed(self._partners)),
+                key=lambda candidate: candidate[0],
+                default=(float("inf"), None),
+            )
+            passed = bool(self._partners) and 0 < self._partners[-1][0] - stamp < _REORDERING
+            if gap > 0 and partners_expected and not passed and not self._oldest_is_overdue():
+                break
+            self._waiting.popleft()
+            pairs.append((item, partner if gap <= self._tolerance else None))
+        return pairs
+
+
+class Preference(_Waiting):
+    """Passes each frame on once: from the preferred topic if it comes in time, else the other."""
+
+    def __init__(self, patience: float) -> None:
+        super().__init__(patience)
+        self._chosen: list[Any] = []
+        self._twins_to_come: OrderedDict[float, bool] = OrderedDict()
+        """For each frame that was passed on alone: whether it was the preferred one."""
+
+    def add_preferred(self, stamp: float, item: Any) -> None:
+        self._other_topic_delivered()
+        if self._twins_to_come.pop(stamp, None) is False:
+            return
+        has_twin = any(other == stamp for _, other, _ in self._waiting)
+        # What the preferred topic has skipped goes first.
+        while self._waiting and self._waiting[0][1] != stamp:
+            if not has_twin and self._waiting[0][1] > stamp:
+                break
+            self._choose_fallback()
+        if has_twin:
+            self._waiting.popleft()
+        else:
+            self._expect_twin(stamp, of_preferred=True)
+        self._chosen.append(item)
+
+    def add_fallback(self, stamp: float, item: Any) -> None:
+        if self._twins_to_come.pop(stamp, None) is not True:
+            self._hold(stamp, item)
+
+    def release(self, preferred_expected: bool) -> list[Any]:
+        """The frames that need wait no longer, in order."""
+        while self._waiting and (not preferred_expected or self._oldest_is_overdue()):
+            self._choose_fallback()
+        chosen, self._chosen = self._chosen, []
+        return chosen
+
+    def _choose_fallback(self) -> None:
+        _, stamp, item = self._waiting.popleft()
+        self._chosen.append(item)
+        self._expect_twin(stamp, of_preferred=False)
+
+    def _expect_twin(self, stamp: float, *, of_preferred: bool) -> None:
+        self._twins_to_come[stamp] = of_preferred
+        if len(self._twins_to_come) > _MAX_WAITING:
+            self._twins_to_come.popitem(last=False)
