@@ -15,6 +15,7 @@ from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import DEFAULT_RADIUS, Detections
 from rgbd_tracking.data.frames import ImageFrame
 from rgbd_tracking.sensing.floor import sample_points
+from rgbd_tracking.sensing.lens import rays_of
 from rgbd_tracking.sensing.poses import inverse, transform_points
 
 _LOWEST, _HIGHEST = 0.2, 2.3
@@ -120,7 +121,7 @@ class _Window:
         size = np.array([intrinsics.width, intrinsics.height]) - 1
         corners = np.clip([rectangle[:2], rectangle[:2] + rectangle[2:]], 0, size)
         (left, top), (right, bottom), (x, y) = *corners, corners.mean(axis=0)
-        edges = _rays(np.array([[left, y], [right, y], [x, top], [x, bottom]]), intrinsics)
+        edges = rays_of(np.array([[left, y], [right, y], [x, top], [x, bottom]]), intrinsics)
         low, high = edges[[0, 2], [0, 1]], edges[[1, 3], [0, 1]]
         offsets = (2 * rays - (low + high)) / np.maximum(high - low, 1e-9)
         self.members = np.flatnonzero((np.abs(offsets[:, 0]) < 1) & (np.abs(offsets[:, 1]) < 1))
@@ -154,13 +155,3 @@ def _plausibility(camera_height: float, slopes: np.ndarray, is_cut: np.ndarray) 
     # A box may end at a table's edge, so one that floats is only less likely.
     floating = 0.0 if is_cut[feet] else np.clip((bottom - 0.15) / 0.4, 0, 1)
     return np.exp(-0.5 * (too_tall**2 + sunken**2)) * (1 - 0.75 * floating)
-
-
-def _rays(pixels: np.ndarray, camera: Intrinsics) -> np.ndarray:
-    """(N, 2): x and y over z."""
-    y = (pixels[:, 1] - camera.cy) / camera.fy
-    rays = np.column_stack([(pixels[:, 0] - camera.cx - camera.skew * y) / camera.fx, y])
-    if not camera.distortion:
-        return rays
-    undistort = cv2.fisheye.undistortPoints if camera.fisheye else cv2.undistortPoints
-    return undistort(rays[:, None], np.eye(3), np.array(camera.distortion)).reshape(-1, 2)

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rgbd_tracking.data.frames import Frame, PointFrame
 from rgbd_tracking.errors import InputError
+from rgbd_tracking.sensing.lens import rays_of
 from rgbd_tracking.sensing.planes import Plane, Surface, find_planes, surface_of
 from rgbd_tracking.sensing.poses import inverse
 
@@ -97,12 +97,7 @@ def sample_points(frame: Frame) -> np.ndarray:
     scale = 0.001 if frame.depth.dtype == np.uint16 else 1.0
     metres = frame.depth[::stride, ::stride] * scale
     rows, columns = np.nonzero((metres > 0) & (metres < _MAX_RANGE))
-    lens = frame.intrinsics
-    y = (rows * stride - lens.cy) / lens.fy
-    rays = np.column_stack([(columns * stride - lens.cx - lens.skew * y) / lens.fx, y])
-    if lens.distortion and len(rays):
-        undistort = cv2.fisheye.undistortPoints if lens.fisheye else cv2.undistortPoints
-        rays = undistort(rays[:, None], np.eye(3), np.array(lens.distortion)).reshape(-1, 2)
+    rays = rays_of(stride * np.column_stack([columns, rows]), frame.intrinsics)
     return _usable(np.column_stack([rays, np.ones(len(rays))]) * metres[rows, columns, None])
 
 

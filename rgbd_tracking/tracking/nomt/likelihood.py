@@ -12,6 +12,7 @@ import numpy as np
 
 from rgbd_tracking.appearance.signature import log_likelihood_ratio
 from rgbd_tracking.compiled import inner_kernel
+from rgbd_tracking.sensing.merge.visibility import OUT_OF_VIEW
 from rgbd_tracking.tracking import imm
 from rgbd_tracking.tracking.imm import MODES, MotionModel
 from rgbd_tracking.tracking.motion import Record
@@ -26,9 +27,6 @@ BELIEF = np.dtype(
 )
 """`modes` is as of `seen`, the last detection; `ahead` is room for a prediction. The three presence
 terms are joint probabilities with the misses since `seen`. All zeros is a target not yet born."""
-
-OUT_OF_VIEW = -1.0
-"""In place of a visibility between 0 and 1."""
 
 _APPEARANCE_PERIOD = 0.25
 """Seconds between looks at a person that count as independent."""

@@ -1,0 +1,60 @@
+"""Whether the cameras could see a person at a given place."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rgbd_tracking.compiled import kernel
+from rgbd_tracking.data.cloud import View
+from rgbd_tracking.sensing.merge.voxels import moved
+from rgbd_tracking.sensing.poses import inverse
+
+OUT_OF_VIEW = -1.0
+"""In place of a visibility between 0 and 1."""
+
+_HALF_WIDTH = 0.15
+_OWN_DEPTH = 0.45
+"""Metres before a person's axis within which a surface may be their own."""
+
+
+def visibility(views: Sequence[View], positions: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """(M,): the share of the body at each (M, 3) place that the best view shows, or OUT_OF_VIEW."""
+    if not views:
+        return np.ones(len(positions))
+    best = np.full(len(positions), OUT_OF_VIEW)
+    positions, heights = np.array(positions, float, order="C"), np.array(heights, float)
+    for view in views:
+        lens = view.intrinsics
+        pinhole = float(lens.fx), float(lens.fy), lens.cx + 0.5, lens.cy + 0.5
+        depth = np.array(view.depth, np.uint16, order="C")
+        _look(best, positions, heights, depth, inverse(view.pose), pinhole, view.pose[:2, 3].copy())
+    return best
+
+
+@kernel
+def _look(
+    best: np.ndarray,
+    positions: np.ndarray,
+    heights: np.ndarray,
+    depth: np.ndarray,
+    from_world: np.ndarray,
+    pinhole: tuple[float, float, float, float],
+    camera: np.ndarray,
+) -> None:
+    fx, fy, cx, cy = pinhole
+    for index in range(len(positions)):
+        east, north = positions[index, 0] - camera[0], positions[index, 1] - camera[1]
+        step = _HALF_WIDTH / max(np.hypot(east, north), 1e-6)
+        inside, seen = 0, 0.0
+        for probe in range(9):
+            side, level = (probe % 3 - 1) * step, heights[index] * (0.45 + 0.2 * (probe // 3))
+            x, y = positions[index, 0] - north * side, positions[index, 1] + east * side
+            x, y, z = moved(from_world, x, y, level)
+            column, row = fx * x / z + cx, fy * y / z + cy
+            if z > 0.3 and 0 <= row < depth.shape[0] and 0 <= column < depth.shape[1]:
+                measured = depth[int(row), int(column)] * 1e-3
+                inside += 1
+                # With no return, the place may be empty or beyond the camera's range.
+                seen += 0.5 if measured == 0 else measured > z - _OWN_DEPTH
+        if inside > 1:
+            best[index] = max(best[index], seen / 9)
