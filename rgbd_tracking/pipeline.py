@@ -12,6 +12,7 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.errors import InputError
+from rgbd_tracking.sensing.calibration.monitor import CalibrationMonitor
 from rgbd_tracking.stopwatch import Stopwatch
 from rgbd_tracking.tracking.clock import ClockGuard
 from rgbd_tracking.tracking.tracker import Tracker, Update
@@ -45,6 +46,11 @@ def create_tracker(config: Config | None = None) -> Tracker:
     else:
         tracker = _tracker_class(name)(config)
     return ClockGuard(tracker, config.tracker.window)
+
+
+def counter_warnings(counters: Counter[str]) -> list[str]:
+    """A sentence for each of a tracker's counters that the user should know of."""
+    return [f"{counters[name]} {text}" for name, text in _COUNTER_WARNINGS.items() if counters[name]]
 
 
 def _tracker_class(name: str) -> Any:
@@ -82,6 +88,7 @@ class Pipeline:
         self._config = config or Config()
         self.tracker = create_tracker(self._config)
         self.stopwatch = Stopwatch()
+        self._monitor = CalibrationMonitor()
 
     @property
     def counters(self) -> Counter[str]:
@@ -90,11 +97,7 @@ class Pipeline:
 
     def warnings(self) -> list[str]:
         """What the user should know about the run so far."""
-        return [
-            f"{count} {text}"
-            for name, text in _COUNTER_WARNINGS.items()
-            if (count := self.counters[name])
-        ]
+        return counter_warnings(self.counters) + self._monitor.all_warnings()
 
     def process(self, capture: Capture) -> Step:
         """Run every stage that the capture needs."""
@@ -105,6 +108,7 @@ class Pipeline:
             if detections is None:
                 with timed("detect"):
                     detections = self._detector.detect(cloud)
+                    self._monitor.observe(cloud.stamp, self._detector.sightings, cloud.views)
             with timed("describe"):
                 detections = self._extractor.describe(cloud, replace(detections, views=cloud.views))
         if detections is None:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from tqdm import tqdm
 
@@ -16,6 +16,10 @@ from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.io.tables.writing import TracksWriter, write_truth
 from rgbd_tracking.pipeline import Pipeline, Step
 from rgbd_tracking.staging import staged
+
+if TYPE_CHECKING:
+    from rgbd_tracking.evaluation.report.report import Report
+    from rgbd_tracking.evaluation.video import Film
 
 
 class Output(Protocol):
@@ -46,7 +50,9 @@ def track_recording(
     with staged(Path(out)) as folder:
         with ExitStack() as stack:
             tables = _Tables(stack, folder)
-            outputs: list[Output] = [tables]
+            page = _report() if report else None
+            film = stack.enter_context(_film(folder / "tracks.mp4")) if video else None
+            outputs: list[Output] = [each for each in (tables, page, film) if each is not None]
             _feed(recording, pipeline, outputs)
         if not tables.frames:
             reasons = "; ".join(recording.warnings) or "it is empty"
@@ -65,7 +71,21 @@ def track_recording(
         if truth is not None:
             _score(Path(truth), folder / "tracks.csv", summary)
         (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+        if page is not None:
+            page.write(folder / "report.html", summary)
     return summary
+
+
+def _report() -> "Report":
+    from rgbd_tracking.evaluation.report.report import Report
+
+    return Report()
+
+
+def _film(path: Path) -> "Film":
+    from rgbd_tracking.evaluation.video import Film
+
+    return Film(path)
 
 
 def _feed(recording: Recording, pipeline: Pipeline, outputs: Sequence[Output]) -> None:

@@ -2,9 +2,15 @@
 
 from dataclasses import dataclass
 
-from rgbd_tracking.parameter import Group
+from rgbd_tracking.parameter import Group, parameter
 
 
 @dataclass(frozen=True)
 class DescriptorParameters(Group):
     prefix = "descriptor"
+
+    backend: str = parameter(
+        "numba", "What computes normals and FPFH. Open3D is an extra.", choices=("numba", "open3d")
+    )
+    colour: bool = parameter(True, "Whether descriptors hold colour histograms.")
+    fpfh: bool = parameter(True, "Whether descriptors hold FPFH.")

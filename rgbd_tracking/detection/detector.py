@@ -1,60 +1,106 @@
-"""Finds people in a cloud."""
+"""Finds people in a cloud: by shape in each camera, then by change, then across cameras."""
 
-import cv2
 import numpy as np
 
-from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.data.camera import Intrinsics
+from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.detection.fusion import Fusion
+from rgbd_tracking.detection.memory import CameraMemory
+from rgbd_tracking.detection.networks import fitted_networks
 from rgbd_tracking.detection.parameters import DetectorParameters
+from rgbd_tracking.detection.sightings import (
+    CENTRED,
+    HEIGHT,
+    HUMAN,
+    LOG_ODDS,
+    RADIUS,
+    both,
+    probability,
+    sight_people,
+)
+from rgbd_tracking.detection.surface import Surface, surfaces_of, within_tile
+from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL
 
-CELL = 0.05
-SIDE = 512
+_ARRIVED = 3.0
+"""Log odds for a shape that stands where an earlier view saw empty space."""
+_UNMOVED = -2.5
+"""Log odds for one that has always been there. Too few to outweigh a clear human shape."""
+_LEAST_SIGHTING = -3.0
 
 
 class PersonDetector:
-    """Reports upright, person-sized shapes that stand clear of their surroundings."""
+    """Needs no background, no motion and no fixed camera, but draws on earlier frames if it can."""
 
     def __init__(self, parameters: DetectorParameters | None = None) -> None:
         self._parameters = parameters or DetectorParameters()
-
-    def warm_up(self) -> None:
-        """Compile or load the kernels."""
+        self._networks = fitted_networks()
+        self.sightings: dict[str, np.ndarray] = {}
+        """Each camera's own (N, 3) x, y and probability in the last frame."""
+        self.reset()
 
     def reset(self) -> None:
         """Forget earlier frames."""
+        self._memories: dict[str, CameraMemory] = {}
+        self._fusion = Fusion(self._parameters.camera_tolerance)
+
+    def warm_up(self) -> None:
+        """Compile or load the kernels."""
+        lens, depth = Intrinsics(2, 2, 1.0, 1.0, 0.5, 0.5), np.ones((2, 2), np.uint16)
+        views = tuple(View(name, BODY_FROM_OPTICAL, lens, depth) for name in "ab")
+        nothing = np.zeros((0, 3), np.float32), np.zeros((0, 3), np.uint8), np.zeros(0, bool)
+        rehearsal = PersonDetector()
+        for stamp in (0.0, 1.0):
+            rehearsal.detect(Cloud(stamp, *nothing, np.zeros(0, np.uint8), views))
 
     def detect(self, cloud: Cloud) -> Detections:
-        """The people in `cloud`."""
-        points = cloud.points[(cloud.points[:, 2] > 0.95) & (cloud.points[:, 2] < 2.4)]
-        found = [_judge(points, peak, cloud) for peak in _peaks(points)]
-        rows = np.array([row for row in found if row[2] >= self._parameters.min_score])
-        rows = rows.reshape(-1, 4)
+        """The people in `cloud`, likeliest first."""
+        surfaces = surfaces_of(cloud)
+        if not surfaces:
+            return Detections.of(cloud.stamp, [])
+        found = [sight_people(surface, self._networks) for surface in surfaces]
+        people = self._fused(cloud, surfaces, found) if cloud.views else _tiled(surfaces, found)
+        people = people[np.argsort(-people[:, LOG_ODDS], kind="stable")]
+        people = people[probability(people[:, LOG_ODDS]) >= self._parameters.min_score]
         return Detections.of(
-            cloud.stamp, rows[:, :2], rows[:, 2], 0.25, rows[:, 3], views=cloud.views
+            cloud.stamp,
+            people[:, :2],
+            probability(people[:, LOG_ODDS]),
+            np.clip(people[:, RADIUS] + 0.05, 0.15, 0.4),
+            np.clip(people[:, HEIGHT], 0.8, 2.3),
+            views=cloud.views,
         )
 
+    def _fused(self, cloud: Cloud, surfaces: list[Surface], found: list[np.ndarray]) -> np.ndarray:
+        self._memories = {
+            name: memory for name, memory in self._memories.items() if not memory.expired(cloud.stamp)
+        }
+        kept, self.sightings = [], {}
+        for view, surface, sightings in zip(cloud.views, surfaces, found, strict=True):
+            self._recall(cloud.stamp, view, surface, sightings)
+            sightings[:, :2] += surface.origin
+            kept.append(rows := sightings[sightings[:, LOG_ODDS] > _LEAST_SIGHTING])
+            chances = probability(rows[:, LOG_ODDS])
+            self.sightings[view.camera] = np.column_stack([rows[:, :2], chances])
+        return self._fusion.fuse(cloud.stamp, [view.camera for view in cloud.views], surfaces, kept)
 
-def _peaks(points: np.ndarray) -> np.ndarray:
-    if not len(points):
-        return np.zeros((0, 2))
-    corner = np.median(points[:, :2], axis=0) - SIDE * CELL / 2
-    cells = ((points[:, :2] - corner) / CELL).astype(int).clip(0, SIDE - 1)
-    counts = np.bincount(cells[:, 0] * SIDE + cells[:, 1], minlength=SIDE * SIDE)
-    density = cv2.GaussianBlur(counts.reshape(SIDE, SIDE).astype(np.float32), (0, 0), 2.2)
-    peaks = (density == cv2.dilate(density, np.ones((9, 9), np.uint8))) & (density > 0.7)
-    return corner + (np.argwhere(peaks) + 0.5) * CELL
+    def _recall(self, stamp: float, view: View, surface: Surface, sightings: np.ndarray) -> None:
+        """Weigh the sightings by what this camera saw there before."""
+        if not self._parameters.memory:
+            return
+        if view.camera in self._memories:
+            shares = self._memories[view.camera].compare(stamp, surface, sightings[:, :2])
+            arrived = np.minimum(2 * shares[:, 0], 1)
+            sightings[:, HUMAN] += _ARRIVED * arrived + _UNMOVED * shares[:, 1] * (1 - arrived)
+            sightings[:, LOG_ODDS] = both(sightings[:, HUMAN], sightings[:, CENTRED])
+        else:
+            self._memories[view.camera] = CameraMemory(self._parameters.memory)
+        self._memories[view.camera].remember(stamp, view)
 
 
-def _judge(points: np.ndarray, peak: np.ndarray, cloud: Cloud) -> tuple[float, ...]:
-    distances = np.hypot(*(points[:, :2] - peak).T)
-    body = points[distances < 0.3]
-    height = float(body[:, 2].max())
-    around = np.count_nonzero((distances > 0.35) & (distances < 0.55))
-    thickness = np.sqrt(max(np.linalg.eigvalsh(np.cov(body[:, :2].T))[0], 0))
-    filled = len(np.unique((body[:, 2] / 0.1).astype(int))) * 0.1 / (height - 0.9)
-    plausible = 1.35 < height < 2.1 and thickness > 0.03 and filled > 0.6
-    score = plausible * np.clip(1.1 - 2 * around / len(body), 0, 0.95) * min(len(body) / 70, 1)
-    if cloud.views:
-        away = peak - cloud.views[cloud.view_indices[0]].pose[:2, 3]
-        peak = peak + 0.07 * away / max(np.hypot(*away), 1e-6) * (len(cloud.views) == 1)
-    return peak[0], peak[1], score, height
+def _tiled(surfaces: list[Surface], found: list[np.ndarray]) -> np.ndarray:
+    """The sightings in a cloud whose cameras are unknown."""
+    kept = [sightings[within_tile(sightings[:, :2])] for sightings in found]
+    for surface, sightings in zip(surfaces, kept, strict=True):
+        sightings[:, :2] += surface.origin
+    return np.concatenate(kept)

@@ -1,0 +1,18 @@
+"""Which bins of a slice's row hold which histogram. Each sums to 1, or to 0 if unknown."""
+
+SLICES = 8
+"""Equal parts of a person's height, from the floor up."""
+
+FPFH = slice(0, 33)
+"""Three angles of 11 bins each, in Open3D's order."""
+HUE = slice(33, 45)
+"""Bin i is centred on 30 i degrees. A pale or dark point spreads its weight over all hues."""
+SATURATION = slice(45, 51)
+"""Centres run evenly from 0 to 1."""
+VALUE = slice(51, 61)
+"""Centres run evenly in log(value + VALUE_OFFSET), for values from 0 to 255."""
+BINS = 61
+
+BLOCKS = {"FPFH": FPFH, "hue": HUE, "saturation": SATURATION, "value": VALUE}
+VALUE_OFFSET = 16.0
+"""The level below which a camera's colours are mostly noise."""
