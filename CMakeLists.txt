@@ -32,7 +32,7 @@ install(DIRECTORY ${PROJECT_NAME}/
 # Every executable is the same few lines, which run the module of their own name.
 foreach(executable
     cloud_merger dataset_publisher descriptor_extractor marker_publisher person_detector
-    pipeline tracker)
+    feature_follower pipeline tracker)
   configure_file(scripts/node.in executables/${executable} @ONLY)
   install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/executables/${executable}
     DESTINATION lib/${PROJECT_NAME}

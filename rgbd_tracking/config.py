@@ -14,7 +14,7 @@ from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.datasets.parameters import DatasetParameters
 from rgbd_tracking.io.parameters import ExternalParameters
 from rgbd_tracking.limits import MAX_CAMERAS
-from rgbd_tracking.nodes.parameters import MarkerParameters, NodeParameters
+from rgbd_tracking.nodes.parameters import MarkerParameters, NodeParameters, ReplayParameters
 from rgbd_tracking.parameter import Group, Spec
 from rgbd_tracking.sensing.merge.parameters import MergeParameters
 from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
@@ -55,6 +55,7 @@ class Config:
     tracker: TrackerParameters = field(default_factory=TrackerParameters)
     nomt: NomtParameters = field(default_factory=NomtParameters)
     node: NodeParameters = field(default_factory=NodeParameters)
+    replay: ReplayParameters = field(default_factory=ReplayParameters)
     markers: MarkerParameters = field(default_factory=MarkerParameters)
 
     @classmethod
@@ -127,11 +128,27 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
     values = {}
     try:
         for name, value in _flatten(document, ()):
-            if name is not None:
+            if not is_ros_parameter(name):
                 values[name] = find_spec(name).checked(name, value)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return values
+
+
+def read_ros_parameters(path: Path) -> dict[str, Any]:
+    """The values in a parameter file that are for ROS itself, such as use_sim_time."""
+    return {
+        name: value for name, value in _flatten(_parse_yaml(path), ()) if is_ros_parameter(name)
+    }
+
+
+def is_ros_parameter(name: str) -> bool:
+    """Whether every ROS 2 node has this parameter."""
+    return name.partition(".")[0] in (
+        "use_sim_time",
+        "start_type_description_service",
+        "qos_overrides",
+    )
 
 
 def _parse_yaml(path: Path) -> dict[Any, Any]:
@@ -141,8 +158,8 @@ def _parse_yaml(path: Path) -> dict[Any, Any]:
     return document or {}
 
 
-def _flatten(tree: dict[Any, Any], path: tuple[str, ...]) -> Iterator[tuple[str | None, Any]]:
-    """Leaves by dotted name below `ros__parameters`; the name is None for ROS's own."""
+def _flatten(tree: dict[Any, Any], path: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
+    """Leaves by dotted name below `ros__parameters`."""
     if len(path) > _MAX_DEPTH:
         raise InputError(f"{'.'.join(path)} is nested too deeply")
     for key, value in tree.items():
@@ -151,8 +168,7 @@ def _flatten(tree: dict[Any, Any], path: tuple[str, ...]) -> Iterator[tuple[str 
         if isinstance(value, dict) and (value or name not in specs()):
             yield from _flatten(value, here)
         elif value is not None or not (key == "ros__parameters" or name in groups()):
-            own = name in ("use_sim_time", "start_type_description_service")
-            yield (None if own or name.startswith("qos_overrides.") else name), value
+            yield name, value
 
 
 def _cameras(grouped: Mapping[str, dict[str, Any]]) -> dict[str, CameraParameters]:

@@ -50,7 +50,9 @@ def create_tracker(config: Config | None = None) -> Tracker:
 
 def counter_warnings(counters: Counter[str]) -> list[str]:
     """A sentence for each of a tracker's counters that the user should know of."""
-    return [f"{counters[name]} {text}" for name, text in _COUNTER_WARNINGS.items() if counters[name]]
+    return [
+        f"{counters[name]} {text}" for name, text in _COUNTER_WARNINGS.items() if counters[name]
+    ]
 
 
 def _tracker_class(name: str) -> Any:

@@ -1,11 +1,7 @@
 """A descriptor reduced to a few numbers that add up over frames, and their likelihood ratio."""
 
-import math
-
 import numpy as np
 
-from rgbd_tracking.appearance import layout
-from rgbd_tracking.appearance.colour import LOG_VALUE_RANGE
 from rgbd_tracking.compiled import inner_kernel
 from rgbd_tracking.data.detections import Descriptors
 

@@ -16,8 +16,8 @@ from rgbd_tracking.errors import InputError
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.bags.recording import BagRecording, is_bag
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.staging import staged
 from rgbd_tracking.sensing.calibration.network import doubts
+from rgbd_tracking.staging import staged
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,9 +72,13 @@ def _summary(calibration: Calibration) -> Iterator[str]:
         yield f"{name}: {calibration.floors[name].describe()}"
         if fit is None:
             return
-        yaw = math.degrees(math.atan2(fit.placements[index].turn.imag, fit.placements[index].turn.real))
+        yaw = math.degrees(
+            math.atan2(fit.placements[index].turn.imag, fit.placements[index].turn.real)
+        )
         place, turn, _ = fit.uncertainties[index]
-        errors = f"±{100 * place:.1f} cm, ±{math.degrees(turn):.2f} degrees" if index else "the origin"
+        errors = (
+            f"±{100 * place:.1f} cm, ±{math.degrees(turn):.2f} degrees" if index else "the origin"
+        )
         yield f"  at x {pose[0, 3]:.3f} m, y {pose[1, 3]:.3f} m, yaw {yaw:.1f} degrees ({errors})"
         paths, surfaces = 100 * fit.path_residuals[index], 100 * fit.surface_residuals[index]
         shared = "" if math.isnan(surfaces) else f", {surfaces:.1f} cm on shared surfaces"

@@ -73,7 +73,9 @@ class PersonDetector:
 
     def _fused(self, cloud: Cloud, surfaces: list[Surface], found: list[np.ndarray]) -> np.ndarray:
         self._memories = {
-            name: memory for name, memory in self._memories.items() if not memory.expired(cloud.stamp)
+            name: memory
+            for name, memory in self._memories.items()
+            if not memory.expired(cloud.stamp)
         }
         kept, self.sightings = [], {}
         for view, surface, sightings in zip(cloud.views, surfaces, found, strict=True):

@@ -7,7 +7,6 @@ stands on the floor.
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from rgbd_tracking.data.camera import Intrinsics

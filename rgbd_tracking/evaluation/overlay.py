@@ -67,7 +67,9 @@ class Picture:
     def with_tracks(self, tracks: Tracks) -> np.ndarray:
         """(H, W, 3) uint8 RGB. Someone occluded is drawn in thin dashes, with a hollow label."""
         is_packed = self._image.ndim == 1
-        image: Any = cv2.imdecode(self._image, cv2.IMREAD_COLOR) if is_packed else self._image.copy()
+        image: Any = (
+            cv2.imdecode(self._image, cv2.IMREAD_COLOR) if is_packed else self._image.copy()
+        )
         depths = transform_points(self._from_world, tracks.positions)[:, 2]
         labels = []
         for index in np.argsort(-depths):

@@ -74,8 +74,13 @@ class Film(FinalFrames[dict[str, Picture]]):
 
     def _compose(self, tracks: Tracks, pictures: dict[str, Picture]) -> np.ndarray:
         """BGR. A camera that gave no frame keeps its last."""
-        self._tiles.update({name: picture.with_tracks(tracks) for name, picture in pictures.items()})
-        tiles = [*sorted(self._tiles.items()), (f"{tracks.stamp:.2f} s", self._top_view.draw(tracks))]
+        self._tiles.update(
+            {name: picture.with_tracks(tracks) for name, picture in pictures.items()}
+        )
+        tiles = [
+            *sorted(self._tiles.items()),
+            (f"{tracks.stamp:.2f} s", self._top_view.draw(tracks)),
+        ]
         columns, rows = _grid(len(tiles))
         width, height = self._size[0] // columns, self._size[1] // rows
         canvas = np.full((self._size[1], self._size[0], 3), _BACKGROUND, np.uint8)

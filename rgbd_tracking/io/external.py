@@ -11,7 +11,9 @@ from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.messages.header import stamp_of
 from rgbd_tracking.io.parameters import ExternalParameters
 from rgbd_tracking.limits import MAX_DETECTIONS
+from rgbd_tracking.sensing.ledger import Ledger
 from rgbd_tracking.sensing.poses import pose_matrix, transform_points
+from rgbd_tracking.text import quoted
 
 BOXES_TYPE = "vision_msgs/msg/Detection2DArray"
 MESSAGE_TYPES = ("geometry_msgs/msg/PoseArray", "vision_msgs/msg/Detection3DArray", BOXES_TYPE)
@@ -77,10 +79,11 @@ def boxes_of(message: Any, parameters: ExternalParameters) -> Boxes:
     return Boxes(stamp_of(message), values[:, :4], values[:, 4])
 
 
-def skipped_classes(message: Any, parameters: ExternalParameters) -> set[str]:
-    """The class ids in a message that `external.classes` leaves out, to explain an empty result."""
-    results = (_likeliest(item) for item in _limited(getattr(message, "detections", ())))
-    return {name for _, name, _ in results if not _is_person(name, parameters)}
+def note_skipped_classes(message: Any, parameters: ExternalParameters, ledger: Ledger) -> None:
+    """Name the classes that `external.classes` leaves out, to explain an empty result."""
+    for _, name, _ in map(_likeliest, _limited(getattr(message, "detections", ()))):
+        if not _is_person(name, parameters):
+            ledger.note(f"the class {quoted(name)} is left out: it is not in external.classes")
 
 
 def _people(message: Any, parameters: ExternalParameters) -> Iterator[tuple[Any, Any, float]]:

@@ -55,11 +55,11 @@ class Health:
         self._incidents[counter] = time.monotonic(), reason
         self.warn(reason)
 
-    def warn(self, text: str) -> None:
-        """Log this, unless the same was said lately with any numbers."""
+    def warn(self, text: str, *, once: bool = False) -> None:
+        """Log this, unless the same was said with any numbers: lately, or if `once`, ever."""
         key, now = re.sub(r"(?<![\w/])[\d.]+", "", text), time.monotonic()
         if now - self._logged.get(key, -_REPEAT_AFTER) >= _REPEAT_AFTER:
-            self._logged[key] = now
+            self._logged[key] = float("inf") if once else now
             if len(self._logged) > _MAX_REMEMBERED:
                 del self._logged[next(iter(self._logged))]
             self._node.get_logger().warning(text)

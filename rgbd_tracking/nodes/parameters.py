@@ -24,6 +24,10 @@ class NodeParameters(Group):
     central: bool = parameter(
         False, "Whether cloud_merger merges the clouds of other cloud_mergers instead of cameras."
     )
+    camera_namespaces: str = parameter(
+        "",
+        "The namespaces in which cloud_merger looks for cameras, separated by commas. Empty: all.",
+    )
     path_duration: float = parameter(
         3.0, "How much of each person's final path `tracks` carries.", "s", low=0.0, high=60.0
     )

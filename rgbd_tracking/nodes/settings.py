@@ -12,7 +12,13 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from rgbd_tracking.config import Config, parse_assignment, read_ros_parameters, specs
+from rgbd_tracking.config import (
+    Config,
+    is_ros_parameter,
+    parse_assignment,
+    read_ros_parameters,
+    specs,
+)
 from rgbd_tracking.errors import InputError
 from rgbd_tracking.parameter import Spec
 
@@ -32,7 +38,7 @@ def read_arguments(argv: Sequence[str]) -> tuple[Config, list[str]]:
             rule = _operand(word, words)
             name, _, value = rule.partition(":=")
             name = name.rpartition(":")[2]
-            if name in ("use_sim_time", "start_type_description_service"):
+            if is_ros_parameter(name):
                 rest += [word, rule]
             else:
                 values.update([parse_assignment(f"{name}={value}")])

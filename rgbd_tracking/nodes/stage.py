@@ -67,6 +67,11 @@ class Stage(Node):
         """The node's own values for /diagnostics."""
         return {}
 
+    @property
+    def age(self) -> float:
+        """Seconds since the node was made."""
+        return time.monotonic() - self._created
+
     def start(self) -> None:
         self.connect()
         self._started = True
@@ -108,7 +113,7 @@ class Stage(Node):
             rates = {f"{meter.topic} (Hz)": f"{meter.rate():.1f}" for meter in meters}
             with self.health.guard("a report"):
                 self.health.publish(self.problems(), rates | self.figures())
-        elif now - self._created > SILENCE:
+        elif self.age > SILENCE:
             self.health.publish(["not ready yet: the first run compiles its kernels"], {})
 
     def others_publishing(self, topic: str, besides: str) -> list[str]:

@@ -6,15 +6,15 @@ Between nodes of one process, values are handed over as they are, without a mess
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rclpy.duration import Duration
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
-if TYPE_CHECKING:
-    from rgbd_tracking.nodes.stage import Stage
+Stage = Any
+"""The node that owns a topic: a `stage.Stage`, which imports this module."""
 
 SILENCE = 2.5
 """Seconds without a message after which a node says so."""
@@ -52,7 +52,7 @@ class Inlet(Meter):
 
     def __init__(
         self,
-        stage: "Stage",
+        stage: Stage,
         kind: type,
         topic: str,
         receive: Callable[[Any], None],
@@ -166,7 +166,7 @@ class Outlet(Meter):
     """A reliable publisher, which every subscription can hear."""
 
     def __init__(
-        self, stage: "Stage", kind: type, topic: str, encode: Convert = _unchanged, depth: int = 100
+        self, stage: Stage, kind: type, topic: str, encode: Convert = _unchanged, depth: int = 100
     ) -> None:
         super().__init__(stage.resolve_topic_name(topic))
         self._encode = encode

@@ -10,3 +10,6 @@ PIPELINE = {
     "marker_publisher": "markers",
 }
 """The nodes in order, each with a topic that it advertises once it is ready."""
+
+DISPLAY_FRAME = "rgbd_world"
+"""A tf frame that coincides with the world, whatever that is called. RViz's layout is fixed to it."""

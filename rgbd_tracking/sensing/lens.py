@@ -20,9 +20,9 @@ def rays_of(pixels: np.ndarray, camera: Intrinsics) -> np.ndarray:
         return cv2.fisheye.undistortPoints(rays[:, None], np.eye(3), coefficients[:4])[:, 0]
     # OpenCV 5 folded undistortPointsIter into undistortPoints.
     undistort = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)
-    return undistort(rays[:, None], np.eye(3), coefficients, R=None, P=None, criteria=_UNDISTORTION)[
-        :, 0
-    ]
+    return undistort(
+        rays[:, None], np.eye(3), coefficients, R=None, P=None, criteria=_UNDISTORTION
+    )[:, 0]
 
 
 def pixels_of(rays: np.ndarray, camera: Intrinsics) -> np.ndarray:

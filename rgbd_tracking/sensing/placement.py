@@ -14,7 +14,7 @@ from rgbd_tracking.sensing.poses import inverse, pose_matrix
 from rgbd_tracking.sensing.transforms import TransformError, Transforms, ancestry
 
 _FIXED_FRAMES = ("world", "map", "odom")
-_FLOOR_FRAMES = (*_FIXED_FRAMES, "base_footprint")
+FLOOR_FRAMES = (*_FIXED_FRAMES, "base_footprint")
 _MOUNTED = 0.5
 """Metres. A tree that puts a camera this high describes a room or a robot, not just a driver."""
 _FLOOR_SLACK = 0.1
@@ -153,7 +153,7 @@ class Placement:
         free = {name: frame for name, frame in self.frames.items() if name not in self._poses}
         roots = {name: ancestry(parents, frame)[-1] for name, frame in free.items()}
         counts = Counter(roots.values())
-        options = [(name, ancestry(parents, name)[-1]) for name in _FLOOR_FRAMES]
+        options = [(name, ancestry(parents, name)[-1]) for name in FLOOR_FRAMES]
         options = [option for option in options if option[1] in counts]
         options = options or [(root, root) for root in sorted(counts)]
         reference, root = max(options, key=lambda option: counts[option[1]])
@@ -170,11 +170,11 @@ class Placement:
     ) -> None:
         poses = {name: self._between(reference, self.frames[name], None) for name in members}
         mounted = min(pose[2, 3] for pose in poses.values()) > _MOUNTED
-        believed = mounted or reference in (*_FLOOR_FRAMES, "base_link")
+        believed = mounted or reference in (*FLOOR_FRAMES, "base_link")
         alone = len({self.frames[name] for name in members}) == 1 < len(self.frames)
         if not believed and (alone or self._poses):
             raise InputError(self._unconnected())
-        certain = reference in _FLOOR_FRAMES and (mounted or reference == self.frames[camera])
+        certain = reference in FLOOR_FRAMES and (mounted or reference == self.frames[camera])
         world = World(reference)
         if not (certain or self._poses):
             world = self._on_floor(reference, believed, camera, poses[camera], points)

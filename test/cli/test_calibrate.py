@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from benchmarks.calibration import pose_errors
 
+from benchmarks.calibration import pose_errors
 from rgbd_tracking.calibration import calibrate
 from rgbd_tracking.cli.main import main
 from rgbd_tracking.config import Config
@@ -30,7 +30,9 @@ def poses_in(folder):
 
 
 def with_cameras(scenario, duration, *changes):
-    cameras = tuple(replace(c, **change) for c, change in zip(scenario.scene.cameras, changes, strict=False))
+    cameras = tuple(
+        replace(c, **change) for c, change in zip(scenario.scene.cameras, changes, strict=False)
+    )
     return RenderedScenario(replace(scenario.scene, cameras=cameras), 0, duration, scenario.rate)
 
 
@@ -45,17 +47,38 @@ def test_a_room_is_calibrated_with_a_late_clock_and_a_camera_on_its_side(tmp_pat
     assert Config.load([config]).cameras["cam2"].time_offset == pytest.approx(0.25, abs=0.03)
 
     out = tmp_path / "out"
-    assert main(["track", str(tmp_path / "bag"), "--config", str(config), "--out", str(out), "--no-report"]) == 0
+    assert (
+        main(
+            [
+                "track",
+                str(tmp_path / "bag"),
+                "--config",
+                str(config),
+                "--out",
+                str(out),
+                "--no-report",
+            ]
+        )
+        == 0
+    )
     assert "disagrees" not in capsys.readouterr().err
     moved = poses_in(tmp_path)["cam1"] @ np.linalg.inv(room.scene.cameras[0].mount)
-    truth = [replace(t, positions=t.positions @ moved[:3, :3].T + moved[:3, 3]) for t in room.truth()]
+    truth = [
+        replace(t, positions=t.positions @ moved[:3, :3].T + moved[:3, 3]) for t in room.truth()
+    ]
     assert evaluate(truth, out / "tracks.csv")["MOTA"] > 90
 
 
 def test_cameras_that_give_clouds_are_calibrated():
     room = with_cameras(create_scenario("room", 2, people=3, rate=6, size=(160, 120)), 15, {}, {})
     captures = [
-        replace(c, frames=tuple(PointFrame(f.camera, f.stamp, np.eye(4), sample_points(f).astype("f4")) for f in c.frames))
+        replace(
+            c,
+            frames=tuple(
+                PointFrame(f.camera, f.stamp, np.eye(4), sample_points(f).astype("f4"))
+                for f in c.frames
+            ),
+        )
         for c in room
     ]
     assert (pose_errors(calibrate(captures.copy).poses, room.scene.cameras) < (0.05, 1.0)).all()

@@ -51,7 +51,9 @@ def ros1(source, target, compression="", choose=list):
     if compression:
         writer.set_compression(writer.CompressionFormat[compression])
     old, new = get_typestore(Stores.ROS1_NOETIC), get_typestore(Stores.ROS2_JAZZY)
-    old.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", "tf2_msgs/msg/TFMessage"))
+    old.register(
+        get_types_from_msg("geometry_msgs/TransformStamped[] transforms", "tf2_msgs/msg/TFMessage")
+    )
     rows = [(t, kind, time, new.cdr_to_ros1(data, kind)) for t, kind, time, data in _rows(source)]
     _write_rows(writer, choose(rows), old)
     return target

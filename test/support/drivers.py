@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from support import encoders
+from support.lenses import other_lens, rays, through, turned
 
 from rgbd_tracking.io.messages.encoding import (
     Message,
@@ -14,8 +16,6 @@ from rgbd_tracking.io.messages.encoding import (
     tf_message,
 )
 from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL, inverse
-from support import encoders
-from support.lenses import other_lens, rays, through, turned
 
 _RATIONAL = (0.52, -0.21, 0.0008, -0.0005, 0.02, 0.86, -0.12, -0.01)
 _FISHEYE = (0.05, -0.02, 0.004, -0.001)
@@ -72,7 +72,9 @@ def plain(out, depth=image_fields, colour=image_fields, depth_suffix="", colour_
 
 def compressed_depth(out, codec, in_metres=False):
     def encode(depth):
-        return encoders.compressed_depth_fields(encoders.metres(depth) if in_metres else depth, codec)
+        return encoders.compressed_depth_fields(
+            encoders.metres(depth) if in_metres else depth, codec
+        )
 
     plain(out, encode, compressed_fields, "/compressedDepth", "/compressed")
 
@@ -140,7 +142,9 @@ def azure_kinect(out, pairs=("depth", "rgb")):
             lens = other_lens(out.lens, 1.05, 1.25 if pair == "rgb" else 1.0, _RATIONAL)
             depth, rgb = out.seen_by(lens)
             out.image(f"{depth_folder}/image_raw", frame, image_fields(depth), lens)
-            out.image(f"{colour_folder}/image_raw", frame, encoders.colour_fields(rgb, "bgra8"), lens)
+            out.image(
+                f"{colour_folder}/image_raw", frame, encoders.colour_fields(rgb, "bgra8"), lens
+            )
     out.send("ir/image_raw", "depth_camera_link", image_fields(out.depth // 7, "mono16"))
 
 
@@ -159,11 +163,15 @@ def orbbec(out, fisheye=False):
 def realsense(out, aligned=True):
     out.place("depth_optical_frame")
     out.image("depth/image_rect_raw", "depth_optical_frame", *_rectified_depth(out))
-    out.image("infra1/image_rect_raw", "infra1_optical_frame", image_fields(out.rgb[..., 0], "mono8"))
+    out.image(
+        "infra1/image_rect_raw", "infra1_optical_frame", image_fields(out.rgb[..., 0], "mono8")
+    )
     if aligned:
         out.place("color_optical_frame")
         out.image("color/image_raw", "color_optical_frame", image_fields(out.rgb))
-        out.image("aligned_depth_to_color/image_raw", "color_optical_frame", image_fields(out.depth))
+        out.image(
+            "aligned_depth_to_color/image_raw", "color_optical_frame", image_fields(out.depth)
+        )
         unordered_cloud(out, frame="depth_optical_frame")
     else:
         _unregistered_colour(out, "color/image_raw")

@@ -51,7 +51,9 @@ def wrong_clock(messages, seconds, prefix="/cam2/", during=(0.0, 1.0)):
 def jittered(messages, seconds):
     """Each message is delayed by its own amount, so some overtake others."""
     random = np.random.default_rng(0)
-    return edited(messages, "/cam", lambda m: replace(m, stamp=m.stamp + random.uniform(0, seconds)))
+    return edited(
+        messages, "/cam", lambda m: replace(m, stamp=m.stamp + random.uniform(0, seconds))
+    )
 
 
 def lossy(messages, share):
@@ -104,8 +106,10 @@ def lagging_tf(messages, lag):
     (static,) = (message for message in messages if message.topic == "/tf_static")
 
     def filled(message):
-        links = [restamped(replace(static, fields=link), message.stamp - lag - static.stamp).fields
-                 for link in static.fields["transforms"]]
+        links = [
+            restamped(replace(static, fields=link), message.stamp - lag - static.stamp).fields
+            for link in static.fields["transforms"]
+        ]
         return replace(message, fields={"transforms": links})
 
     return edited(on_lagging_tf(messages, lag, lambda stamp: []), "/tf", filled)

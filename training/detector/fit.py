@@ -50,7 +50,6 @@ class Scout(nn.ModuleList):
         return self[2](self[1](self[0](plans).relu()).relu())
 
 
-
 class Judge(nn.ModuleList):
     mirror = features.MIRRORED_SLICE
 
@@ -70,7 +69,6 @@ class Judge(nn.ModuleList):
             stacked = rows.index_select(1, (starts[:, None] + torch.arange(joined)).flatten())
             rows = self[index](stacked.view(len(rows), len(starts), -1)).relu()
         return self[5](self[4](self[3](rows.flatten(1)).relu()).relu())
-
 
 
 def loss_of(network, inputs, labels):
@@ -121,7 +119,9 @@ def fit(network, inputs, labels, epochs):
             checked = loss_of(network, *batch_of(network, inputs[-held:], labels[-held:], False))
         print(f"epoch {epoch}: loss {total / steps}, held out {np.array(checked)}", flush=True)
     prefix = type(network).__name__.lower()
-    return {f"{prefix}.{name}": value.half().numpy() for name, value in network.state_dict().items()}
+    return {
+        f"{prefix}.{name}": value.half().numpy() for name, value in network.state_dict().items()
+    }
 
 
 def rooms_in(folder, seed):

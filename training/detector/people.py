@@ -96,7 +96,9 @@ def _trunk(rng, body, wide, deep):
 
 
 def _head(rng, body, size, lean):
-    bow = rng.uniform(0.4, 1.2) if rng.random() < 0.15 + max(lean, 0) / 2 else rng.normal(0.15, 0.15)
+    bow = (
+        rng.uniform(0.4, 1.2) if rng.random() < 0.15 + max(lean, 0) / 2 else rng.normal(0.15, 0.15)
+    )
     length = rng.uniform(0.16, 0.2)
     centre = np.array([length * np.sin(bow), rng.normal(0, 0.015), 0.53 + length * np.cos(bow)])
     radii = np.array([0.1, rng.uniform(0.075, 0.1), 0.115]) * size * rng.uniform(0.92, 1.12)

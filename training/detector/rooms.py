@@ -34,7 +34,9 @@ class Rooms:
         rng = self.rng
         half = rng.uniform(1.9, rng.choice([3.5, 6.0]), 2)
         ceiling = rng.uniform(2.3, 3.6)
-        poses = [_pose(rng, half, ceiling) for _ in range(rng.choice([1, 2, 3], p=[0.75, 0.18, 0.07]))]
+        poses = [
+            _pose(rng, half, ceiling) for _ in range(rng.choice([1, 2, 3], p=[0.75, 0.18, 0.07]))
+        ]
         pieces, footprints = self._furnish(half, poses)
         bodies, people = self._populate(half, poses, footprints)
         solids = [*bodies, _shell(rng, half, ceiling), *pieces]
@@ -75,7 +77,8 @@ class Rooms:
                 (np.abs(place) < half - 0.17).all()
                 and (gaps > np.maximum(0.27, 0.6 * (people[:, 3] + person.radius))).all()
                 and _clearance(footprints, place) > (0.25 if person.seated else 0.16)
-                and min(np.hypot(*(pose[:2, 3] - place)) + (pose[2, 3] > 2.3) for pose in poses) > 0.5
+                and min(np.hypot(*(pose[:2, 3] - place)) + (pose[2, 3] > 2.3) for pose in poses)
+                > 0.5
             ):
                 stretch = rng.uniform(0.94, 1.06, 3) * (1, rng.choice([-1, 1]), 1)
                 bodies.append(moved(person.parts, turn(2, yaw) * stretch, (*place, 0)))
@@ -89,7 +92,11 @@ def _spot(rng, half, pose, people, last_yaw, sociable):
     if len(people) and rng.random() < sociable:
         bearing, gap, style = rng.uniform(0, 6.3), rng.uniform(0.35, 0.8), rng.random()
         if style < 0.25:  # Embracing.
-            bearing, gap, yaw = last_yaw + rng.normal(0, 0.3), rng.uniform(0.27, 0.45), last_yaw + 3.1
+            bearing, gap, yaw = (
+                last_yaw + rng.normal(0, 0.3),
+                rng.uniform(0.27, 0.45),
+                last_yaw + 3.1,
+            )
         elif style < 0.55:  # Shoulder to shoulder.
             bearing, gap, yaw = last_yaw + 1.57, rng.uniform(0.38, 0.6), rng.normal(last_yaw, 0.2)
         return people[-1, :2] + gap * np.array([np.cos(bearing), np.sin(bearing)]), yaw
@@ -158,7 +165,9 @@ def _shoot(rng, name, parts, owners, people, pose, slack):
     wrong[:3, 3] += *rng.normal(0, slack, 2), rng.normal(0, 0.025)
     error = wrong @ np.linalg.inv(pose)
     chests = np.column_stack([people[:, :2], people[:, 2] * 0.7]) @ error[:3, :3].T + error[:3, 3]
-    labels = np.column_stack([chests[:, :2], chests[:, 2] / 0.7, people[:, 3], areas[: len(people)]])
+    labels = np.column_stack(
+        [chests[:, :2], chests[:, 2] / 0.7, people[:, 3], areas[: len(people)]]
+    )
     return Shot(ImageFrame(name, 0.0, wrong, intrinsics, (depth * 1000).astype(np.uint16)), labels)
 
 
@@ -175,7 +184,9 @@ def _spoil(rng, depth, hits, human):
         ragged = edges & (grain > rng.uniform(0.3, 1.5))
         depth = np.where(ragged, cv2.erode(depth, square), depth)
     if rng.random() < 0.25:
-        depth = np.where(edges & (blotches(1) > rng.uniform(0, 1.5)), cv2.blur(depth, (2, 2)), depth)
+        depth = np.where(
+            edges & (blotches(1) > rng.uniform(0, 1.5)), cv2.blur(depth, (2, 2)), depth
+        )
     missing = (depth == 0) | (edges & (grain < -rng.uniform(0, 2.5)))
     folds = np.where(human, rng.uniform(0, 0.018), rng.uniform(0, 0.008)).astype(np.float32)
     depth = depth + blotches(rng.integers(4, 12)) * folds[hits]

@@ -58,7 +58,10 @@ class Report(FinalFrames[_Held]):
         return _Held(step.update.current, found.positions, found.descriptors, sights, pictures)
 
     def finish(self, tracks: Tracks, held: _Held | None) -> None:
-        time, held = self._elapsed(tracks.stamp), held or _Held(None, np.zeros((0, 3)), None, {}, {})
+        time, held = (
+            self._elapsed(tracks.stamp),
+            held or _Held(None, np.zeros((0, 3)), None, {}, {}),
+        )
         flags = self._history.add(time, tracks, held.online, held.positions)
         self._people.add(time, tracks, flags, held.descriptors)
         self._cameras.add(time, held.sights)

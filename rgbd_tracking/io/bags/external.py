@@ -17,15 +17,12 @@ from rgbd_tracking.io.bags.placed_messages import messages_after_tf
 from rgbd_tracking.io.bags.recording import BagRecording
 from rgbd_tracking.io.cameras.names import absolute
 from rgbd_tracking.io.cameras.pending import report_bad_message
-from rgbd_tracking.io.messages.header import frame_name, frame_of, stamp_of
+from rgbd_tracking.io.messages.header import frame_of, stamp_of
 from rgbd_tracking.io.parameters import ExternalParameters
+from rgbd_tracking.sensing.detector_placement import DetectorPlacement
 from rgbd_tracking.sensing.ledger import Ledger
 from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
-from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL, pose_matrix
-from rgbd_tracking.sensing.transforms import TransformBuffer, TransformError, ancestry
-from rgbd_tracking.text import quoted
-
-_WORLD_FRAMES = ("world", "map", "odom", "base_footprint")
+from rgbd_tracking.sensing.transforms import TransformBuffer, TransformError
 
 
 class DetectorBagRecording(BagRecording):
@@ -44,7 +41,6 @@ class DetectorBagRecording(BagRecording):
         super().__init__(path, cameras, parameters)
         self._cameras, self._input, self._detector = cameras, parameters, detector
         self._ledger, self._transforms = Ledger(), TransformBuffer()
-        self._reference = frame_name(parameters.world_frame)
         self._topic = self._choose_topic()
 
     def __iter__(self) -> Iterator[Capture]:
@@ -86,6 +82,9 @@ class DetectorBagRecording(BagRecording):
 
     def _detected(self) -> Iterator[Capture]:
         self._ledger, self._transforms, found = Ledger(), TransformBuffer(), False
+        self._placement = DetectorPlacement(
+            self._cameras, self._input.world_frame, self._transforms, self._ledger
+        )
         bag, wait = Bag(self._bag.path, external.DEFINITIONS), 2 * self._input.max_wait
         shots = _Nearest(super().__iter__() if self.has_cameras else iter(()))
         for message in messages_after_tf(bag, self._topic, wait, self._transforms, self._ledger):
@@ -107,13 +106,14 @@ class DetectorBagRecording(BagRecording):
             raise InputError(f"{self._bag.path}: nothing can be tracked: {reasons}")
 
     def _convert(self, message: Any, shot: Capture, is_simultaneous: bool) -> Detections:
-        for name in external.skipped_classes(message, self._detector):
-            self._ledger.note(f"the class {quoted(name)} is left out: it is not in external.classes")
+        external.note_skipped_classes(message, self._detector, self._ledger)
         if self._bag.topics[self._topic] != external.BOXES_TYPE:
             return external.detections_of(message, self._pose(message, shot), self._detector)
         if not is_simultaneous:
             apart = abs(shot.stamp - stamp_of(message))
-            raise InputError(f"the nearest depth image is {apart:.3f} s away (input.sync_tolerance)")
+            raise InputError(
+                f"the nearest depth image is {apart:.3f} s away (input.sync_tolerance)"
+            )
         boxes = external.boxes_of(message, self._detector)
         detections = lift_in_frame(boxes, self._source_of(message, shot.frames))
         self._ledger.counters["boxes_without_depth"] += len(boxes.scores) - len(detections)
@@ -124,30 +124,15 @@ class DetectorBagRecording(BagRecording):
         source, stamp = frame_of(message), stamp_of(message)
         if self.has_cameras and (world := self.world) is not None:
             with suppress(TransformError):
-                return world.pose @ self._transforms.lookup(world.child or world.frame, source, stamp)
+                return world.pose @ self._transforms.lookup(
+                    world.child or world.frame, source, stamp
+                )
             # The cameras were placed without tf, but the detector may be mounted on one.
             for frame in shot.frames:
                 with suppress(TransformError):
                     return frame.pose @ self._from_camera(frame, source, stamp)
             raise TransformError(f"tf does not lead from '{source}' to '{world.frame}' or a camera")
-        for camera in self._cameras.values():
-            if camera.pose and (camera.frame == source or len(self._cameras) == 1):
-                mount = self._transforms.lookup(camera.frame or source, source, stamp)
-                return pose_matrix(camera.pose) @ mount
-        self._reference = self._reference or self._world_for(source)
-        pose = self._transforms.lookup(self._reference, source, stamp)
-        return BODY_FROM_OPTICAL @ pose if "optical" in self._reference else pose
-
-    def _world_for(self, source: str) -> str:
-        parents = self._transforms.parents()
-        root = ancestry(parents, source)[-1]
-        world = next((name for name in _WORLD_FRAMES if ancestry(parents, name)[-1] == root), root)
-        if world not in _WORLD_FRAMES:
-            self._ledger.note(
-                f"tf has no world frame, so '{world}' is taken to be level and to stand still; "
-                "cameras.NAME.pose would place it"
-            )
-        return world
+        return self._placement.pose(source, stamp)
 
     def _source_of(self, message: Any, frames: tuple[Frame, ...]) -> ImageFrame:
         """The camera whose image the boxes are in: by tf, or else by its name."""

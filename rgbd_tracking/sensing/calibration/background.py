@@ -52,7 +52,9 @@ class Background:
         near = np.abs(ranges - usual) < 0.02 + 0.006 * usual**2
         steady = np.bincount(bins, near) >= np.maximum(0.6 * counts, 0.25 * len(self._samples))
         if counts[steady].sum() < _LEAST_STEADY * len(points):
-            raise InputError("most of its view keeps changing; it must stand still to be calibrated")
+            raise InputError(
+                "most of its view keeps changing; it must stand still to be calibrated"
+            )
         return _means(points[near], bins[near])[steady]
 
 

@@ -99,7 +99,10 @@ def _path_gaps(
 
 
 def _surface_gaps(
-    cameras: tuple[int, int], placements: list[Placement], surfaces: Sequence[Surfaces], reach: float
+    cameras: tuple[int, int],
+    placements: list[Placement],
+    surfaces: Sequence[Surfaces],
+    reach: float,
 ) -> _Gaps:
     """Across the surface, for patches within `reach` of each other that face the same way."""
     arms, normals, places = [], [], []

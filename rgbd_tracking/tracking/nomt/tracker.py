@@ -63,7 +63,8 @@ class NomtTracker(Tracker):
         return final
 
     def revisable(self) -> tuple[Tracks, ...]:
-        return tuple(self._tracks(index, naming=False) for index in range(len(self._window)))
+        ids = self._identities.name(self._window, self._targets, np.zeros(len(self._targets), bool))
+        return tuple(self._tracks(index, ids) for index in range(len(self._window)))
 
     def warm_up(self) -> None:
         rehearsal = NomtTracker(self._parameters, self._nomt)
@@ -136,11 +137,12 @@ class NomtTracker(Tracker):
         self._paths = draw_paths(scene, targets.people)
         self._identities.recognise(window, targets, self._paths)
 
-    def _tracks(self, index: int, naming: bool = True) -> Tracks:
-        """One frame of the present solution. Without `naming`, those with no id are left out."""
+    def _tracks(self, index: int, ids: np.ndarray | None = None) -> Tracks:
+        """One frame of the present solution. Given `ids`, those that have none are left out."""
         assert self._paths is not None
         shown = self._paths.shown[index]
-        ids = self._identities.name(self._window, self._targets, shown & naming)
+        if ids is None:
+            ids = self._identities.name(self._window, self._targets, shown)
         rows = np.flatnonzero(shown & (ids > 0))
         states, sources = self._paths.states[index, rows], self._paths.sources[index, rows]
         radii, heights = self._paths.sizes[:, rows]

@@ -12,10 +12,14 @@ RING = {"a": (-4, 0, 0.0), "b": (4, 0, np.pi), "c": (0, -4, np.pi / 2)}
 
 def watch(monitor, errors, cameras=RING, sees=lambda name, places: places, moving=True):
     rng, depth = np.random.default_rng(0), np.full((24, 32), 9000, np.uint16)
-    views = [View(n, mounted((x, y, 2), yaw, 0.25), LENS, depth) for n, (x, y, yaw) in cameras.items()]
+    views = [
+        View(n, mounted((x, y, 2), yaw, 0.25), LENS, depth) for n, (x, y, yaw) in cameras.items()
+    ]
     for time in np.arange(0, 20, 0.1):
         turn = 0.7 * time * moving
-        people = 1.6 * np.sin(turn + np.array([0, 0.8, 3])) + 1.5j * np.cos(0.7 * turn + np.arange(3))
+        people = 1.6 * np.sin(turn + np.array([0, 0.8, 3])) + 1.5j * np.cos(
+            0.7 * turn + np.arange(3)
+        )
         sightings = {}
         for name in cameras:
             places = sees(name, people) + errors.get(name, 0)

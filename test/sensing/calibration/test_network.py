@@ -34,7 +34,10 @@ def placed(places_at, cameras, duration=20.0):
             places = (places_at(time) - spot) * np.exp(-1j * yaw)
             places = places[(np.abs(np.angle(places)) < 0.55) & (np.abs(np.abs(places) - 4) < 2.5)]
             places = places[rng.random(len(places)) > 0.1]
-            places += -0.04 * places / np.abs(places) + rng.normal(0, 0.03, (len(places), 2)) @ [1, 1j]
+            places += -0.04 * places / np.abs(places) + rng.normal(0, 0.03, (len(places), 2)) @ [
+                1,
+                1j,
+            ]
             ghosts = [3 + 1j] + [complex(*rng.uniform(1, 4, 2))] * (rng.random() < 0.1)
             seen.append(Sighting(1.7e9 + time + clock, np.append(places, ghosts), VIEW))
     return place_cameras(sightings, dict.fromkeys(sightings, NO_SURFACES))

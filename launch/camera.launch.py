@@ -1,0 +1,91 @@
+"""A camera's driver and the pipeline."""
+
+from typing import NamedTuple
+
+from ament_index_python.packages import PackageNotFoundError, get_package_share_path
+from launch import Action, LaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription, SetEnvironmentVariable
+from launch.launch_description_sources import AnyLaunchDescriptionSource
+from launch_ros.actions import Node
+
+from rgbd_tracking.errors import InputError
+from rgbd_tracking.nodes.launching import (
+    RESTARTED,
+    Arguments,
+    describe,
+    share,
+    transport_environment,
+)
+
+
+class Driver(NamedTuple):
+    package: str
+    install: str
+    launch_file: str
+    arguments: str = ""
+
+
+_BUILD = "build https://github.com/{} in your workspace"
+DRIVERS = {
+    # Its launch files start their own RViz, so the node is started directly.
+    "kinect_v1": Driver("kinect_ros2", _BUILD.format("fadlio/kinect_ros2"), ""),
+    "kinect_v2": Driver(
+        "kinect2_bridge", _BUILD.format("krepa098/kinect2_ros2"), "kinect2_bridge_launch.yaml"
+    ),
+    "azure_kinect": Driver(
+        "azure_kinect_ros_driver",
+        _BUILD.format("microsoft/Azure_Kinect_ROS_Driver (branch humble)"),
+        "driver.launch.py",
+        "fps:=30 depth_mode:=NFOV_UNBINNED color_resolution:=720P point_cloud:=false",
+    ),
+    "realsense": Driver(
+        "realsense2_camera",
+        "run `sudo apt install ros-$ROS_DISTRO-realsense2-camera`",
+        "rs_launch.py",
+        "enable_sync:=true",
+    ),
+    "orbbec": Driver(
+        "orbbec_camera", _BUILD.format("orbbec/OrbbecSDK_ROS2"), "femto_bolt.launch.py"
+    ),
+    "zed": Driver(
+        "zed_wrapper",
+        "install the ZED SDK and " + _BUILD.format("stereolabs/zed-ros2-wrapper"),
+        "zed_camera.launch.py",
+        "camera_model:=zed2i",
+    ),
+}
+
+
+def start_driver(name: str, launch_file: str, extra: str) -> Action:
+    driver = DRIVERS[name]
+    try:
+        folder = get_package_share_path(driver.package) / "launch"
+    except PackageNotFoundError:
+        raise InputError(f"{name} needs the package {driver.package}: {driver.install}") from None
+    if not (launch_file := launch_file or driver.launch_file):
+        return Node(package=driver.package, executable="kinect_ros2_node", namespace="kinect")
+    if wrong := [word for word in extra.split() if ":=" not in word]:
+        raise InputError(f"driver_arguments must be name:=value, not {wrong[0]!r}")
+    values = dict(word.split(":=", 1) for word in f"{driver.arguments} {extra}".split())
+    source = AnyLaunchDescriptionSource(str(folder / launch_file))
+    return IncludeLaunchDescription(source, launch_arguments=values.items())
+
+
+def actions(arguments: Arguments) -> list[Action]:
+    name = arguments.text("driver")
+    if name not in DRIVERS:
+        raise InputError(f"driver must be one of {', '.join(DRIVERS)}, not {name!r}")
+    driver = start_driver(name, arguments.text("driver_launch"), arguments.text("driver_arguments"))
+    profile = [SetEnvironmentVariable(*item) for item in transport_environment().items()]
+    arguments.files.insert(0, share("config", "cameras", f"{name}.yaml"))
+    # Without forwarding, the driver does not see our arguments, such as `rviz`, as its own.
+    return [*profile, GroupAction([driver], forwarding=False), *arguments.pipeline(**RESTARTED)]
+
+
+def generate_launch_description() -> LaunchDescription:
+    own = {
+        "driver": (None, "One of " + ", ".join(DRIVERS)),
+        "driver_launch": ("", "Another of the driver's launch files, such as for another model"),
+        "driver_arguments": ("", "More arguments for it, as name:=value separated by spaces"),
+    }
+    return describe(actions, ["config", "rviz", "single_process"], own)

@@ -1,0 +1,24 @@
+"""For more cameras than one computer can take: run it on each, with `cameras`, and once without."""
+
+import re
+
+from launch import Action, LaunchDescription
+
+from rgbd_tracking.nodes.launching import RESTARTED, Arguments, describe
+from rgbd_tracking.nodes.wiring import NAMESPACE
+
+
+def actions(arguments: Arguments) -> list[Action]:
+    cameras = arguments.text("cameras")
+    if not cameras:
+        arguments.settings = {"node.central": True}
+        return arguments.pipeline(**RESTARTED)
+    arguments.settings = {"node.camera_namespaces": cameras}
+    edge = "edge_" + "_".join(re.findall("[A-Za-z0-9]+", cameras))
+    return [arguments.node("cloud_merger", namespace=f"/{NAMESPACE}/{edge}", **RESTARTED)]
+
+
+def generate_launch_description() -> LaunchDescription:
+    text = "The namespaces of this computer's cameras, separated by commas. Empty: be the centre"
+    common = ["config", "rviz", "use_sim_time", "single_process"]
+    return describe(actions, common, {"cameras": ("", text)})

@@ -1,0 +1,27 @@
+"""Plays a recording through the nodes, writes out/tracks.csv, and exits at the end."""
+
+from pathlib import Path
+
+from launch import Action, LaunchDescription
+
+from rgbd_tracking.nodes.launching import Arguments, describe, end_launch
+
+
+def actions(arguments: Arguments) -> list[Action]:
+    arguments.settings = {
+        "replay.input": arguments.text("input"),
+        "replay.rate": arguments.text("rate"),
+        "replay.wait_for_pipeline": True,
+        "node.out": str(Path(arguments.text("out")).expanduser().absolute()),
+    }
+    options = {"on_exit": end_launch, "sigterm_timeout": "20"}
+    return [*arguments.pipeline(**options), arguments.node("dataset_publisher", **options)]
+
+
+def generate_launch_description() -> LaunchDescription:
+    own = {
+        "input": (None, "A bag, a dataset folder or a detections table"),
+        "out": ("out/replay", "The folder for tracks.csv and online.csv"),
+        "rate": ("1.0", "Speed, as a multiple of real time; 0 is as fast as the nodes can"),
+    }
+    return describe(actions, ["config", "rviz", "single_process"], own)

@@ -1,0 +1,12 @@
+"""The pipeline, for live drivers or `ros2 bag play`."""
+
+from launch import LaunchDescription
+
+from rgbd_tracking.nodes.launching import RESTARTED, describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(
+        lambda arguments: arguments.pipeline(**RESTARTED),
+        ["config", "rviz", "use_sim_time", "single_process"],
+    )
