@@ -30,27 +30,35 @@ def mean_colours(histograms: np.ndarray) -> np.ndarray:
     return histograms @ _MOMENTS
 
 
+def log_value_quantiles(histograms: np.ndarray, levels: tuple[float, ...]) -> np.ndarray:
+    """(levels, ...) from (..., bins), in the unit of `mean_colours`."""
+    shares = histograms[..., VALUE]
+    above = np.multiply.outer(levels, shares.sum(axis=-1))[..., None] - shares.cumsum(axis=-1)
+    filled = (1 + above / np.maximum(shares, 1e-9)).clip(0, 1).sum(axis=-1)
+    return (filled - 0.5) * (_LOG_VALUE_RANGE / (_VALUE[1] - 1))
+
+
 @kernel
-def add_colours(histograms: np.ndarray, colours: np.ndarray, slices: np.ndarray) -> None:
+def add_colours(histograms: np.ndarray, colours: np.ndarray, slices: np.ndarray, weights: np.ndarray) -> None:
     """Fill the colour blocks of (slices, bins) `histograms` from (N, 3) RGB in (N,) `slices`."""
     counts, greys = np.zeros(len(histograms)), np.zeros(len(histograms))
     for index in range(len(colours)):
         red, green, blue = 1.0 * colours[index, 0], 1.0 * colours[index, 1], 1.0 * colours[index, 2]
         value, row = max(red, green, blue), histograms[slices[index]]
-        chroma = value - min(red, green, blue)
+        weight, chroma = weights[index], value - min(red, green, blue)
         saturation = chroma / (value + VALUE_OFFSET)
         vividness = min(saturation / _VIVID, 1.0)
         if chroma:
-            _share(row, _HUE, _hue(red, green, blue, value, chroma) * _HUE[1], vividness)
-        _share(row, _SATURATION, saturation * (_SATURATION[1] - 1), 1.0)
+            _share(row, _HUE, _hue(red, green, blue, value, chroma) * _HUE[1], weight * vividness)
+        _share(row, _SATURATION, saturation * (_SATURATION[1] - 1), weight)
         level = math.log(1 + value / VALUE_OFFSET) / _LOG_VALUE_RANGE
-        _share(row, _VALUE, level * (_VALUE[1] - 1), 1.0)
-        counts[slices[index]] += 1
-        greys[slices[index]] += 1 - vividness
+        _share(row, _VALUE, level * (_VALUE[1] - 1), weight)
+        counts[slices[index]] += weight
+        greys[slices[index]] += weight * (1 - vividness)
     for level in range(len(histograms)):
         for column in range(_HUE[0], _VALUE[0] + _VALUE[1]):
             grey = greys[level] / _HUE[1] if column < _HUE[0] + _HUE[1] else 0.0
-            histograms[level, column] = (histograms[level, column] + grey) / max(counts[level], 1)
+            histograms[level, column] = (histograms[level, column] + grey) / max(counts[level], 1e-9)
 
 
 @inner_kernel

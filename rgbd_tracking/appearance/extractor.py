@@ -1,6 +1,7 @@
 """Describes each detection by the points in its cylinder (§4.4.1)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from dataclasses import replace
 
 import numpy as np
@@ -12,14 +13,16 @@ from rgbd_tracking.compiled import kernel
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.errors import InputError
+from rgbd_tracking.sensing.merge.visibility import clear_of_outlines
 
 NEIGHBOURHOOD = 2.5
 """The radius for normals and FPFH, in voxels."""
 
 _FLOOR_CLEARANCE = 0.08
 _MARGIN = 0.05
+_OUTLINE_WEIGHT = 0.02
 _MAX_POINTS = 4000
-"""Of one detection; more are thinned."""
+"""Of one detection; more are thinned for FPFH."""
 
 
 class DescriptorExtractor:
@@ -38,44 +41,47 @@ class DescriptorExtractor:
     def describe(self, cloud: Cloud, detections: Detections) -> Detections:
         """The same detections, with descriptors."""
         histograms = np.zeros((len(detections), layout.SLICES, layout.BINS), np.float32)
-        counts = np.zeros((len(detections), layout.SLICES), np.int32)
-        cameras = np.array([view.pose[:3, 3] for view in cloud.views])
-        for person, members in enumerate(points_of(cloud, detections)):
-            if not len(members):
-                continue
-            points = cloud.points.take(members, axis=0)
-            levels = points[:, 2] * (layout.SLICES / detections.heights[person])
-            slices = np.minimum(levels.astype(np.intp), layout.SLICES - 1)
-            counts[person] = np.bincount(slices, minlength=layout.SLICES)
-            if self._parameters.fpfh:
-                if cloud.views:
-                    viewpoints = cameras.take(cloud.view_indices[members], axis=0)
-                else:
-                    viewpoints = points + (points - detections.positions[person]) * (1, 1, 0)
-                radius = NEIGHBOURHOOD * cloud.voxel_size
+        members, people = _members(cloud, detections)
+        points, owners = cloud.points.take(members, axis=0), cloud.view_indices[members]
+        levels = points[:, 2] * (layout.SLICES / detections.heights[people])
+        slices = np.minimum(levels.astype(np.intp), layout.SLICES - 1)
+        rows = people * layout.SLICES + slices
+        if self._parameters.colour:
+            clear = clear_of_outlines(cloud.views, points, owners)
+            weights = np.where(clear, 1.0, _OUTLINE_WEIGHT) * cloud.coloured[members]
+            colours = cloud.colours.take(members, axis=0)
+            add_colours(histograms.reshape(-1, layout.BINS), colours, rows, weights)
+        if self._parameters.fpfh:
+            if cloud.views:
+                viewpoints = np.array([view.pose[:3, 3] for view in cloud.views], float)[owners]
+            else:
+                viewpoints = points + (points - detections.positions[people]) * (1, 1, 0)
+            for person, own in _spans(people, len(detections)):
                 histograms[person, :, layout.FPFH] = self._mean_fpfh(
-                    points, viewpoints, slices, radius
+                    points[own], viewpoints[own].copy(), slices[own].copy(), NEIGHBOURHOOD * cloud.voxel_size
                 )
-            if self._parameters.colour:
-                known = cloud.coloured[members]
-                add_colours(
-                    histograms[person], cloud.colours.take(members[known], axis=0), slices[known]
-                )
-        return replace(detections, descriptors=Descriptors(histograms, counts))
+        counts = np.bincount(rows, minlength=len(detections) * layout.SLICES).astype(np.int32)
+        return replace(
+            detections, descriptors=Descriptors(histograms, counts.reshape(-1, layout.SLICES))
+        )
 
 
-def points_of(cloud: Cloud, detections: Detections) -> list[np.ndarray]:
-    """For each detection, the indices of its points in order of z."""
-    if not len(detections):
-        return []
+def _members(cloud: Cloud, detections: Detections) -> tuple[np.ndarray, np.ndarray]:
+    """The indices of the points in cylinders, and of their detections; by detection, then by z."""
     cylinders = np.column_stack(
         [detections.positions[:, :2], detections.radii + _MARGIN, detections.heights + _MARGIN]
     )
-    owners = _owners(np.require(cloud.points, np.float32, "CW"), cylinders)
-    members = np.flatnonzero(owners >= 0)
-    members = members[np.argsort(owners[members] * 1e3 + cloud.points[members, 2].clip(0, 999))]
-    ends = np.searchsorted(owners[members], np.arange(1, len(detections)))
-    return [own[:: 1 + len(own) // _MAX_POINTS] for own in np.split(members, ends)]
+    people = _owners(np.require(cloud.points, np.float32, "CW"), cylinders)
+    members = np.flatnonzero(people >= 0)
+    members = members[np.argsort(people[members] * 1e3 + cloud.points[members, 2].clip(0, 999))]
+    return members, people[members].astype(np.intp)
+
+
+def _spans(people: np.ndarray, count: int) -> Iterator[tuple[int, slice]]:
+    starts = np.searchsorted(people, np.arange(count + 1)).tolist()
+    for person, (start, stop) in enumerate(pairwise(starts)):
+        if stop > start:
+            yield person, slice(start, stop, 1 + (stop - start) // _MAX_POINTS)
 
 
 def _backend(name: str) -> Callable[..., np.ndarray]:

@@ -94,9 +94,12 @@ def _weigh(
         weights[index, slices[index]] += 1
         neighbours = max(counts[index, :_BINS].sum(), 1)
         for level in range(SLICES):
-            if weight := weights[index, level] / neighbours:
+            share = weights[index, level] / neighbours
+            if share > 0:
                 for column in range(3 * _BINS):
-                    means[level, column] += weight * counts[index, column]
+                    means[level, column] += share * counts[index, column]
     for level in range(SLICES):
-        means[level] /= max(means[level].sum(), 1e-30)
+        total = max(means[level].sum(), 1e-30)
+        for column in range(3 * _BINS):
+            means[level, column] /= total
     return means

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.sensing.merge.visibility import OUT_OF_VIEW
 from rgbd_tracking.tracking import imm, motion
 from rgbd_tracking.tracking.motion import STATE, Record
 from rgbd_tracking.tracking.nomt import likelihood
-from rgbd_tracking.tracking.nomt.likelihood import BELIEF, OUT_OF_VIEW, Model, Scene
+from rgbd_tracking.tracking.nomt.likelihood import BELIEF, Model, Scene
 from rgbd_tracking.tracking.nomt.targets import add_evidence
 
 _CLOSE_ENOUGH = 6.0

@@ -94,7 +94,7 @@ class Window:
         if given.descriptors is None or not len(given):
             added = np.zeros((len(given), self.signatures.shape[1]), np.float32)
         else:
-            added = signatures(given.descriptors)
+            added = signatures(given.descriptors, given.heights)
             if not self.signatures.shape[1]:
                 self.signatures = np.zeros((len(self.signatures), SIGNATURE_SIZE), np.float32)
         self.signatures = splice(self.signatures, row, added)
