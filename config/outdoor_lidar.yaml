@@ -9,6 +9,5 @@
       neutral_score: 0.85
       clutter_density: 0.003
       birth_rate: 0.02
-    nomt:
       hiding_rate: 0.5
       exit_rate: 0.5

@@ -11,6 +11,7 @@ import yaml
 from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.detection.parameters import DetectorParameters
 from rgbd_tracking.errors import InputError
+from rgbd_tracking.following.parameters import FollowParameters
 from rgbd_tracking.io.datasets.parameters import DatasetParameters
 from rgbd_tracking.io.parameters import ExternalParameters
 from rgbd_tracking.limits import MAX_CAMERAS
@@ -19,8 +20,11 @@ from rgbd_tracking.parameter import Group, Spec
 from rgbd_tracking.sensing.merge.parameters import MergeParameters
 from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
 from rgbd_tracking.text import read_yaml
+from rgbd_tracking.tracking.mcmcda.parameters import McmcdaParameters
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.parameters import TrackerParameters
+from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
+from rgbd_tracking.tracking.smp.parameters import SmpParameters
 
 _MAX_FILE_BYTES = 1 << 20
 _MAX_DEPTH = 8
@@ -54,6 +58,10 @@ class Config:
     descriptor: DescriptorParameters = field(default_factory=DescriptorParameters)
     tracker: TrackerParameters = field(default_factory=TrackerParameters)
     nomt: NomtParameters = field(default_factory=NomtParameters)
+    smp: SmpParameters = field(default_factory=SmpParameters)
+    mcmcda: McmcdaParameters = field(default_factory=McmcdaParameters)
+    rbmcda: RbmcdaParameters = field(default_factory=RbmcdaParameters)
+    follow: FollowParameters = field(default_factory=FollowParameters)
     node: NodeParameters = field(default_factory=NodeParameters)
     replay: ReplayParameters = field(default_factory=ReplayParameters)
     markers: MarkerParameters = field(default_factory=MarkerParameters)

@@ -22,7 +22,7 @@ over files. An unknown name or an impossible value is refused at start.
   ros__parameters:
     tracker:
       window: 1.5
-    nomt.memory: 60
+    tracker.memory: 60
 ```
 """
 

@@ -57,7 +57,7 @@ def test_later_files_and_overrides_win(tmp_path):
         ("tracker: {window: yes}", "tracker.window must be a finite number"),
         ("tracker: {window: {}}", "tracker.window must be a finite number"),
         ("nomt: {energy: best}", "nomt.energy must be one of likelihood, choi, occlusion"),
-        ("nomt: {gallery_size: 1.5}", "nomt.gallery_size must be a whole number"),
+        ("tracker: {gallery_size: 1.5}", "tracker.gallery_size must be a whole number"),
         ("cameras: {a: {pose: [1, 2]}}", "cameras.a.pose must hold"),
         ("tracker:\n  window: [1\n", "0.yaml, line 3: not valid YAML"),
         ("tracker:\n  window: 1\ntracker:\n  max_gap: 2\n", "line 3: .*tracker is given twice"),

@@ -39,7 +39,9 @@ def log_value_quantiles(histograms: np.ndarray, levels: tuple[float, ...]) -> np
 
 
 @kernel
-def add_colours(histograms: np.ndarray, colours: np.ndarray, slices: np.ndarray, weights: np.ndarray) -> None:
+def add_colours(
+    histograms: np.ndarray, colours: np.ndarray, slices: np.ndarray, weights: np.ndarray
+) -> None:
     """Fill the colour blocks of (slices, bins) `histograms` from (N, 3) RGB in (N,) `slices`."""
     counts, greys = np.zeros(len(histograms)), np.zeros(len(histograms))
     for index in range(len(colours)):
@@ -58,7 +60,9 @@ def add_colours(histograms: np.ndarray, colours: np.ndarray, slices: np.ndarray,
     for level in range(len(histograms)):
         for column in range(_HUE[0], _VALUE[0] + _VALUE[1]):
             grey = greys[level] / _HUE[1] if column < _HUE[0] + _HUE[1] else 0.0
-            histograms[level, column] = (histograms[level, column] + grey) / max(counts[level], 1e-9)
+            histograms[level, column] = (histograms[level, column] + grey) / max(
+                counts[level], 1e-9
+            )
 
 
 @inner_kernel

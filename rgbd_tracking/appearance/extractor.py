@@ -1,8 +1,8 @@
 """Describes each detection by the points in its cylinder (§4.4.1)."""
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,7 +58,10 @@ class DescriptorExtractor:
                 viewpoints = points + (points - detections.positions[people]) * (1, 1, 0)
             for person, own in _spans(people, len(detections)):
                 histograms[person, :, layout.FPFH] = self._mean_fpfh(
-                    points[own], viewpoints[own].copy(), slices[own].copy(), NEIGHBOURHOOD * cloud.voxel_size
+                    points[own],
+                    viewpoints[own].copy(),
+                    slices[own].copy(),
+                    NEIGHBOURHOOD * cloud.voxel_size,
                 )
         counts = np.bincount(rows, minlength=len(detections) * layout.SLICES).astype(np.int32)
         return replace(

@@ -65,7 +65,13 @@ def signatures(descriptors: Descriptors, heights: np.ndarray) -> np.ndarray:
             *((high - low)[:, 0], heights, parts[:, 0, _FLAT_BIN] / np.maximum(shaped, 1e-6)),
         ]
     )
-    seen = np.column_stack([(coloured / _FULL_VIEW)[:, [0, 0, 0, 1, 1, 1, 2, 0]], counts[:, 2] / _FULL_VIEW[2], shaped / _FULL_VIEW[0]])
+    seen = np.column_stack(
+        [
+            (coloured / _FULL_VIEW)[:, [0, 0, 0, 1, 1, 1, 2, 0]],
+            counts[:, 2] / _FULL_VIEW[2],
+            shaped / _FULL_VIEW[0],
+        ]
+    )
     weights = np.minimum(seen, 1) ** 2
     return np.concatenate([weights, weights * traits, weights * traits**2], axis=1, dtype="f4")
 

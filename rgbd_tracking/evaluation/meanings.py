@@ -13,6 +13,8 @@ MEANINGS = {
     "FM": ("", "fragmentations"),
     "MT": ("", "people tracked for more than 80% of their time"),
     "ML": ("", "people tracked for less than 20% of their time"),
+    "GraphP": ("%", "track-graph precision: steps of tracks that are steps of one person"),
+    "GraphR": ("%", "track-graph recall: steps of people that one track takes"),
 }
 """Each metric's unit and meaning."""
 

@@ -15,6 +15,7 @@ from rgbd_tracking.errors import InputError
 from rgbd_tracking.evaluation.clear import ClearCounter
 from rgbd_tracking.evaluation.identity import Encounters
 from rgbd_tracking.evaluation.matching import Comparer, paired_frames
+from rgbd_tracking.evaluation.track_graph import TrackGraph
 from rgbd_tracking.io.tables.reading import LabelsTable
 from rgbd_tracking.limits import MAX_COORDINATE
 
@@ -38,6 +39,9 @@ class Scores(Mapping[str, float]):
     mostly_tracked: int
     mostly_lost: int
     identity_matches: int
+    true_edges: int
+    found_edges: int
+    shared_edges: int
     hota_matches: np.ndarray
     hota_association: np.ndarray
 
@@ -73,6 +77,8 @@ class Scores(Mapping[str, float]):
             "FM": self.fragmentations,
             "MT": self.mostly_tracked,
             "ML": self.mostly_lost,
+            "GraphP": 100 * self.shared_edges / max(1, self.found_edges),
+            "GraphR": 100 * self.shared_edges / max(1, self.true_edges),
         }
 
 
@@ -89,13 +95,14 @@ def evaluate(
     if not (math.isfinite(radius) and 0 < radius <= MAX_COORDINATE):
         raise InputError(f"the match radius must be a positive number of metres, not {radius}")
     comparer, clear, encounters = Comparer(radius, three_d), ClearCounter(), Encounters()
-    frames = unpaired = 0
+    graph, frames, unpaired = TrackGraph(), 0, 0
     for labels, found in paired_frames(_in_order(truth), _in_order(tracks)):
         frames += 1
         unpaired += found is None
         frame = comparer.compare(labels, Tracks.empty(labels.stamp) if found is None else found)
         clear.add(frame)
         encounters.add(frame)
+        graph.add(frame)
     lives = encounters.person_frames
     shares = [clear.matched_frames[person] / count for person, count in lives.items()]
     hota_matches, hota_association = encounters.higher_order()
@@ -112,6 +119,9 @@ def evaluate(
         mostly_tracked=sum(share > 0.8 for share in shares),
         mostly_lost=sum(share < 0.2 for share in shares),
         identity_matches=encounters.identity_matches(),
+        true_edges=graph.true_edges,
+        found_edges=graph.found_edges,
+        shared_edges=graph.shared_edges,
         hota_matches=hota_matches,
         hota_association=hota_association,
     )

@@ -17,6 +17,12 @@ _SCENARIOS = {
     "milling": "rooms:milling",
     "robot": "rooms:robot",
     "crowd": "crowd:crowd",
+    "cube": "markers:cube",
+    "noisy_cube": "markers:noisy_cube",
+    "two_cubes": "markers:two_cubes",
+    "random_walk": "markers:random_walk",
+    "attracted_walk": "markers:attracted_walk",
+    "spots": "spots:spots",
 }
 
 OPTIONS = {

@@ -30,6 +30,16 @@ class TrackerParameters(Group):
         low=1e-4,
         high=1e5,
     )
+    agility: float = parameter(
+        0.2, "How often steady motion gives way to turning or stopping.", "1/s", low=1e-3, high=1e3
+    )
+    drag: float = parameter(
+        0.5,
+        "How fast velocity is forgotten meanwhile. Near the frame rate, that is a random walk.",
+        "1/s",
+        low=0,
+        high=1e4,
+    )
     max_gap: float = parameter(
         3.5, "The longest unseen spell that motion alone may bridge.", "s", low=0.0, high=60.0
     )
@@ -48,4 +58,23 @@ class TrackerParameters(Group):
         "many false alarms.",
         low=0.01,
         high=0.98,
+    )
+    hiding_rate: float = parameter(
+        0.2, "How often someone vanishes for a while, for no known cause.", "1/s", low=0, high=100
+    )
+    exit_rate: float = parameter(
+        0.1, "How often someone in view leaves for good.", "1/s", low=1e-6, high=100
+    )
+    appearance_weight: float = parameter(
+        2.0, "How many looks at a person in a second count as independent.", "1/s", low=0, high=100
+    )
+    memory: float = parameter(
+        300.0,
+        "How long someone who has gone can get their id back. 0 turns re-identification off.",
+        "s",
+        low=0.0,
+        high=1e6,
+    )
+    gallery_size: int = parameter(
+        100, "How many people who have gone are remembered.", low=1, high=10000
     )

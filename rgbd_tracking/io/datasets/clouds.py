@@ -9,6 +9,7 @@ import numpy as np
 from rgbd_tracking.data.frames import PointFrame
 from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.datasets.dataset import Dataset
+from rgbd_tracking.io.datasets.listings import natural_order
 from rgbd_tracking.limits import MAX_POINTS
 
 _SUFFIXES = (".pcd", ".ply")
@@ -30,7 +31,7 @@ class CloudDataset(Dataset):
 
     def load(self) -> None:
         _open3d(self.path)
-        files = sorted(_cloud_files(self.path), key=_natural_order)
+        files = sorted(_cloud_files(self.path), key=natural_order)
         if len({file.suffix.lower() for file in files}) > 1:
             raise InputError(
                 f"{self.path}: holds both PCD and PLY files; keep one kind in a folder"
@@ -94,11 +95,6 @@ def _declared_points(path: Path) -> int:
 def _cloud_files(path: Path) -> list[Path]:
     files = path.iterdir() if path.is_dir() else [path]
     return [file for file in files if file.suffix.lower() in _SUFFIXES and file.name[0] != "."]
-
-
-def _natural_order(path: Path) -> list[Any]:
-    parts = re.split("([0-9]+)", path.stem)
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _frame_numbers(files: list[Path]) -> list[int]:

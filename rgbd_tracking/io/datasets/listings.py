@@ -1,8 +1,10 @@
-"""The text files of datasets, with a record on each line."""
+"""What lists a dataset's frames: text files with a record on each line, or files' names."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.tables.numbers import parse_number
@@ -33,3 +35,9 @@ def numbers_of(place: str, fields: Sequence[str], limit: float = math.inf) -> li
     if len(usable) < len(values):
         raise InputError(f"{place}: a number is missing or out of range")
     return usable
+
+
+def natural_order(path: Path) -> list[Any]:
+    """A key that sorts 2.png before 10.png."""
+    parts = re.split("([0-9]+)", path.stem)
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]

@@ -1,22 +1,19 @@
 """One iteration of data association: hypotheses, the CRF, and its MAP (Algorithm 2)."""
 
-from abc import ABC, abstractmethod
 from collections import Counter
 
 import numpy as np
 
-from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.tracking.nomt import junction_tree
 from rgbd_tracking.tracking.nomt.contacts import Contacts
 from rgbd_tracking.tracking.nomt.crf import build_crf
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses
-from rgbd_tracking.tracking.nomt.likelihood import Scene
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
-from rgbd_tracking.tracking.nomt.targets import Targets
-from rgbd_tracking.tracking.nomt.window import Window
+from rgbd_tracking.tracking.windowed.association import Association
+from rgbd_tracking.tracking.windowed.likelihood import Scene
 
 
-class Association(ABC):
+class CrfAssociation(Association):
     """An energy, with the way of making hypotheses that suits it."""
 
     def __init__(self, parameters: NomtParameters, counters: Counter[str]) -> None:
@@ -26,16 +23,6 @@ class Association(ABC):
             from rgbd_tracking.tracking.nomt import pgmpy_solver
 
             self._solve = pgmpy_solver.solve
-
-    @abstractmethod
-    def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
-        """Rewrite `scene.chains` now that frame `index` has come. Returns new targets' chains."""
-
-    def receive(self, window: Window, given: Detections) -> None:  # noqa: B027
-        """Hear that these detections have just entered the window."""
-
-    def finalise(self, window: Window, targets: Targets, count: int) -> None:  # noqa: B027
-        """Hear that the oldest `count` frames are about to leave the window."""
 
     def _choose(
         self, scene: Scene, hypotheses: Hypotheses, contacts: Contacts, contact_costs: np.ndarray

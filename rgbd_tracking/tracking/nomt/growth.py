@@ -1,43 +1,20 @@
 """Tracklets for the likelihood energy, grown from the detections that no target holds."""
 
-import math
-
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
-from rgbd_tracking.tracking import imm
-from rgbd_tracking.tracking.gating import MAX_GATED, gate
-from rgbd_tracking.tracking.motion import Record, squared_distance
-from rgbd_tracking.tracking.nomt.likelihood import BELIEF, Model, Scene, miss, observe, total_energy
+from rgbd_tracking.compiled import kernel
+from rgbd_tracking.tracking.gating import MAX_GATED
+from rgbd_tracking.tracking.windowed.candidates import gate_ahead
+from rgbd_tracking.tracking.windowed.likelihood import (
+    BELIEF,
+    Scene,
+    miss,
+    observe,
+    total_energy,
+)
 
-_GATE_DEVIATIONS = 4.0
 _MAX_TRACKLET_GAP = 0.6
 _MAX_TRACKLET_MISSES = 5
-
-
-@kernel
-def find_owners(scene: Scene) -> np.ndarray:
-    """For each detection, the target whose chain holds it, or -1."""
-    owners = np.full(len(scene.detections), -1)
-    for target in range(len(scene.chains)):
-        for index in range(len(scene.frames)):
-            if scene.chains[target, index] >= 0:
-                owners[scene.frames[index].begin + scene.chains[target, index]] = target
-    return owners
-
-
-@inner_kernel
-def gate_ahead(
-    belief: Record, frame: Record, detections: np.ndarray, model: Model, found: np.ndarray
-) -> int:
-    """Put in `found` the detections of `frame` that `belief` could reach, and return how many."""
-    gap, ahead, motion = frame.stamp - belief.seen, belief.ahead, model.motion
-    imm.predict(ahead, belief.modes, gap, motion)
-    spread = math.sqrt(ahead.agile.position_variance + motion.noise_variance)
-    radius = min(spread, model.max_speed * gap / 2 + 2 * math.sqrt(motion.noise_variance))
-    radius *= _GATE_DEVIATIONS
-    radius += math.sqrt(squared_distance(ahead.agile, ahead.steady, motion.dimensions)) / 2
-    return gate(detections, frame.begin, frame.end, ahead.agile, radius, motion.dimensions, found)
 
 
 @kernel

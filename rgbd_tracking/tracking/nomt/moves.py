@@ -13,10 +13,10 @@ import numpy as np
 
 from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED, gate
-from rgbd_tracking.tracking.nomt.growth import gate_ahead
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
-from rgbd_tracking.tracking.nomt.likelihood import Scene, follow, step_energy, total_energy
 from rgbd_tracking.tracking.nomt.trace import Trace, after_detections, begin_edit, resume_edit
+from rgbd_tracking.tracking.windowed.candidates import gate_ahead
+from rgbd_tracking.tracking.windowed.likelihood import Scene, follow, step_energy, total_energy
 
 _SLACK = 1.5
 _FIRST_STEP_SLACK = 7.0

@@ -3,15 +3,16 @@
 import numpy as np
 
 from rgbd_tracking.tracking.nomt import moves
-from rgbd_tracking.tracking.nomt.association import Association
+from rgbd_tracking.tracking.nomt.association import CrfAssociation
 from rgbd_tracking.tracking.nomt.contacts import find_contacts
-from rgbd_tracking.tracking.nomt.growth import find_owners, grow_tracklets
+from rgbd_tracking.tracking.nomt.growth import grow_tracklets
 from rgbd_tracking.tracking.nomt.hypotheses import add_births, empty_hypotheses
-from rgbd_tracking.tracking.nomt.likelihood import Scene
 from rgbd_tracking.tracking.nomt.suppression import suppress
-from rgbd_tracking.tracking.nomt.targets import Targets
 from rgbd_tracking.tracking.nomt.trace import empty_trace, retrace
-from rgbd_tracking.tracking.nomt.window import Window
+from rgbd_tracking.tracking.windowed.candidates import find_owners
+from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.targets import Targets
+from rgbd_tracking.tracking.windowed.window import Window
 
 _OVERLAP_COST = 30.0
 """For each frame, times intersection over union: a near twin outweighs what a detection earns."""
@@ -19,7 +20,7 @@ _SUPPRESSION = 0.5
 _POINT_RADIUS = 1e-9
 
 
-class LikelihoodAssociation(Association):
+class LikelihoodAssociation(CrfAssociation):
     """Two CRFs a frame, so that taking a new detection never competes with mending the past."""
 
     def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses
-from rgbd_tracking.tracking.nomt.likelihood import BELIEF, Scene, follow, mismatch, total_energy
+from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Scene, follow, mismatch, total_energy
 
 
 class Trace(NamedTuple):

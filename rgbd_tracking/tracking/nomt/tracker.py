@@ -1,150 +1,20 @@
 """Near-online multi-object tracking: the window is solved again at every frame.
 
-Section and equation numbers in this package are those of García Álvarez, "RGB-D Near Online
+Section and equation numbers here and in `windowed` are those of García Álvarez, "RGB-D Near Online
 Multi-Object Tracking" (CIMAT).
 """
 
-import bisect
-
-import numpy as np
-
-from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.tracking.bookkeeping import SAME_STAMP, Space, tracks_from_states
-from rgbd_tracking.tracking.nomt.association import Association
-from rgbd_tracking.tracking.nomt.gallery import Gallery
-from rgbd_tracking.tracking.nomt.identities import Identities
-from rgbd_tracking.tracking.nomt.likelihood import build_model
-from rgbd_tracking.tracking.nomt.parameters import NomtParameters
-from rgbd_tracking.tracking.nomt.paths import Paths, draw_paths
 from rgbd_tracking.tracking.nomt.revision import LikelihoodAssociation
-from rgbd_tracking.tracking.nomt.sight import sight_of_targets
-from rgbd_tracking.tracking.nomt.targets import Targets
-from rgbd_tracking.tracking.nomt.window import Window
-from rgbd_tracking.tracking.parameters import TrackerParameters
-from rgbd_tracking.tracking.tracker import Tracker, Update
-
-_MAX_FRAMES = 400
-"""In the window. At a higher rate than this allows, frames become final early."""
+from rgbd_tracking.tracking.windowed.association import Association
+from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
 
 
-class NomtTracker(Tracker):
-    """Takes late frames while they are inside the window, and mends its own recent mistakes."""
+class NomtTracker(WindowedTracker):
+    """Mends its own recent mistakes, by exact inference on a CRF of hypotheses."""
 
-    def __init__(self, tracker: TrackerParameters, nomt: NomtParameters) -> None:
-        super().__init__()
-        self._parameters, self._nomt = tracker, nomt
-        self._space = Space(tracker.space)
-        self._model = build_model(tracker, nomt, self._space.dimensions)
-        self._gallery = Gallery(nomt.memory, nomt.gallery_size, tracker.max_speed)
-        self._identities = Identities(self._gallery)
-        self._restart()
+    def _new_association(self) -> Association:
+        if self._own.energy == "likelihood":
+            return LikelihoodAssociation(self._own, self.counters)
+        from rgbd_tracking.tracking.nomt.published.association import PublishedAssociation
 
-    def update(self, detections: Detections) -> Update:
-        window = self._window
-        if window.stamps and not self._is_usable(detections.stamp):
-            self.counters["frames_too_late"] += 1
-            return Update(None, ())
-        is_new = not window.stamps or detections.stamp >= window.stamps[-1] + SAME_STAMP / 2
-        if not is_new:
-            self.counters["frames_late"] += 1
-        sight = sight_of_targets(self._paths, window.stamps, detections)
-        start = detections.stamp - self._parameters.window - SAME_STAMP
-        leaving = max(bisect.bisect_left(window.stamps, start), len(window) + is_new - _MAX_FRAMES)
-        final, replaced = self._finalise(leaving)
-        index = self._receive(detections, sight)
-        self._retire(replaced)
-        self._associate(index)
-        return Update(self._tracks(len(window) - 1) if is_new else None, final)
-
-    def flush(self) -> tuple[Tracks, ...]:
-        final, _ = self._finalise(len(self._window))
-        self._restart()
-        return final
-
-    def revisable(self) -> tuple[Tracks, ...]:
-        ids = self._identities.name(self._window, self._targets, np.zeros(len(self._targets), bool))
-        return tuple(self._tracks(index, ids) for index in range(len(self._window)))
-
-    def warm_up(self) -> None:
-        rehearsal = NomtTracker(self._parameters, self._nomt)
-        for stamp in (0.0, 0.1, 0.2, 20.0):
-            rehearsal.update(Detections.of(stamp, [[0.0, 0.0], [1.0, 0.0]]))
-
-    def _restart(self) -> None:
-        self._window, self._targets = Window(self._parameters.neutral_score), Targets()
-        self._paths: Paths | None = None
-        self._gallery.clear()
-        self._association: Association
-        if self._nomt.energy == "likelihood":
-            self._association = LikelihoodAssociation(self._nomt, self.counters)
-        else:
-            from rgbd_tracking.tracking.nomt.published.association import PublishedAssociation
-
-            self._association = PublishedAssociation(self._nomt, self.counters)
-
-    def _is_usable(self, stamp: float) -> bool:
-        start = self._window.stamps[-1] - self._parameters.window - SAME_STAMP
-        return stamp >= max(start, self._window.final_stamp + SAME_STAMP / 2)
-
-    def _finalise(self, count: int) -> tuple[tuple[Tracks, ...], np.ndarray]:
-        """Release the oldest frames. Also returns which targets a newcomer has replaced."""
-        if count <= 0 or self._paths is None:
-            return (), np.zeros(len(self._targets), bool)
-        final = tuple(self._tracks(index) for index in range(count))
-        shown = self._paths.shown[:count].any(axis=0)
-        replaced = self._identities.settle(self._window, self._targets, shown)
-        self._association.finalise(self._window, self._targets, count)
-        self._targets.augment(self._window, count, self._model)
-        self._window.drop(count)
-        return final, replaced
-
-    def _receive(self, detections: Detections, sight: np.ndarray) -> int:
-        """Put the detections in the window, and return the index of their frame."""
-        if self._space.notice(detections) != self._model.motion.dimensions:
-            self._model = build_model(self._parameters, self._nomt, self._space.dimensions)
-        index, exists = self._window.place(detections.stamp)
-        if exists:
-            self._targets.reorder_frame(index, self._window.add(index, detections))
-        else:
-            self._window.insert(index, detections)
-            self._targets.insert_frame(index, sight)
-        self._association.receive(self._window, detections)
-        return index
-
-    def _retire(self, replaced: np.ndarray) -> None:
-        """Remove the targets that were dissolved or replaced, or that motion cannot bring back."""
-        targets, window = self._targets, self._window
-        first = window.frames[0]
-        cutoff = first["stamp"] - max(self._parameters.max_gap, min(first["elapsed"] * 1.01, 10.0))
-        stale = ~targets.anchors["born"] | (targets.anchors["seen"] < cutoff)
-        leaving = stale & (targets.chains.max(axis=1) < 0) & ~replaced
-        if leaving.any() or replaced.any():
-            self._gallery.admit(targets, np.flatnonzero(leaving))
-            targets.keep(~(leaving | replaced))
-
-    def _associate(self, index: int) -> None:
-        window, targets = self._window, self._targets
-        scene = targets.scene(window, self._model)
-        births = self._association.associate(window, targets, scene, index)
-        dissolved = ~targets.anchors["born"] & (targets.chains.max(axis=1) < 0)
-        if dissolved.any():
-            targets.keep(~dissolved)
-        if len(births):
-            targets.add(births)
-        if len(births) or dissolved.any():
-            scene = targets.scene(window, self._model)
-        self._paths = draw_paths(scene, targets.people)
-        self._identities.recognise(window, targets, self._paths)
-
-    def _tracks(self, index: int, ids: np.ndarray | None = None) -> Tracks:
-        """One frame of the present solution. Given `ids`, those that have none are left out."""
-        assert self._paths is not None
-        shown = self._paths.shown[index]
-        if ids is None:
-            ids = self._identities.name(self._window, self._targets, shown)
-        rows = np.flatnonzero(shown & (ids > 0))
-        states, sources = self._paths.states[index, rows], self._paths.sources[index, rows]
-        radii, heights = self._paths.sizes[:, rows]
-        stamp = self._window.stamps[index]
-        return tracks_from_states(stamp, ids[rows], states, sources, radii, heights)
+        return PublishedAssociation(self._own, self.counters)

@@ -11,7 +11,7 @@ from rgbd_tracking.tracking.nomt.contacts import disc_overlap, find_contacts, le
 from rgbd_tracking.tracking.nomt.crf import build_crf
 from rgbd_tracking.tracking.nomt.hypotheses import empty_hypotheses
 from rgbd_tracking.tracking.nomt.suppression import suppress
-from rgbd_tracking.tracking.nomt.window import Window
+from rgbd_tracking.tracking.windowed.window import Window
 
 FRAMES, PER_FRAME = 3, 4
 

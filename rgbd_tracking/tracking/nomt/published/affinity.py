@@ -9,7 +9,7 @@ from rgbd_tracking.appearance.similarity import intersection, similarity
 from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.data.detections import Descriptors
 from rgbd_tracking.tracking.motion import Record, squared_distance
-from rgbd_tracking.tracking.nomt.likelihood import Model
+from rgbd_tracking.tracking.windowed.likelihood import Model
 
 _CAPACITY = 2048
 """Only this many of the latest detections keep their appearance."""

@@ -5,24 +5,24 @@ from collections import Counter
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.tracking.nomt.association import Association
+from rgbd_tracking.tracking.nomt.association import CrfAssociation
 from rgbd_tracking.tracking.nomt.contacts import find_contacts
 from rgbd_tracking.tracking.nomt.hypotheses import add_births, empty_hypotheses
-from rgbd_tracking.tracking.nomt.likelihood import Scene
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.nomt.published.affinity import AffinityCache, slot_of
 from rgbd_tracking.tracking.nomt.published.energy import CleanTrack, Problem, offer_tracklets
 from rgbd_tracking.tracking.nomt.published.history import KEPT_SECONDS, History
 from rgbd_tracking.tracking.nomt.published.tracklets import grow_tracklets
 from rgbd_tracking.tracking.nomt.suppression import suppress
-from rgbd_tracking.tracking.nomt.targets import Targets
-from rgbd_tracking.tracking.nomt.window import Window
+from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.targets import Targets
+from rgbd_tracking.tracking.windowed.window import Window
 
 _ALPHA = 0.5
 _SUPPRESSION = 0.7
 
 
-class PublishedAssociation(Association):
+class PublishedAssociation(CrfAssociation):
     """A target with no clean track is dissolved at every frame, and born again with its id."""
 
     def __init__(self, parameters: NomtParameters, counters: Counter[str]) -> None:

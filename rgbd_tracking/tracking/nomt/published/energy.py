@@ -9,8 +9,8 @@ from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.motion import Record
 from rgbd_tracking.tracking.nomt.contacts import disc_overlap
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
-from rgbd_tracking.tracking.nomt.likelihood import Model
 from rgbd_tracking.tracking.nomt.published.affinity import Affinities, affinity, slot_of
+from rgbd_tracking.tracking.windowed.likelihood import Model
 
 _PERIOD = 0.2
 """The thesis counts frames at 5 Hz."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.tracking.nomt.window import DETECTION, splice
+from rgbd_tracking.tracking.windowed.window import DETECTION, splice
 
 KEPT_SECONDS = 4.0
 """The widest neighbourhood of (3.32)."""

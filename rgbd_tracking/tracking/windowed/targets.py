@@ -3,9 +3,9 @@
 import numpy as np
 
 from rgbd_tracking.compiled import inner_kernel, kernel
-from rgbd_tracking.tracking.nomt import likelihood
-from rgbd_tracking.tracking.nomt.likelihood import BELIEF, Model, Scene
-from rgbd_tracking.tracking.nomt.window import Window, splice
+from rgbd_tracking.tracking.windowed import likelihood
+from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Model, Scene
+from rgbd_tracking.tracking.windowed.window import Window, splice
 
 PERSON = np.dtype(
     [(name, "i8") for name in ("key", "id", "alias")]

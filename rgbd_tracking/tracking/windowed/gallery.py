@@ -5,9 +5,9 @@ import numpy as np
 from rgbd_tracking.appearance.signature import SIGNATURE_SIZE, log_likelihood_ratio
 from rgbd_tracking.compiled import kernel
 from rgbd_tracking.tracking.motion import squared_distance
-from rgbd_tracking.tracking.nomt.paths import Paths
-from rgbd_tracking.tracking.nomt.targets import Targets
-from rgbd_tracking.tracking.nomt.window import Window, splice
+from rgbd_tracking.tracking.windowed.paths import Paths
+from rgbd_tracking.tracking.windowed.targets import Targets
+from rgbd_tracking.tracking.windowed.window import Window, splice
 
 ABSENTEE = np.dtype([("id", "i8"), *((name, "f8") for name in ("seen", "x", "y", "z"))], align=True)
 

@@ -9,9 +9,9 @@ from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.sensing.merge.visibility import OUT_OF_VIEW
 from rgbd_tracking.tracking import imm, motion
 from rgbd_tracking.tracking.motion import STATE, Record
-from rgbd_tracking.tracking.nomt import likelihood
-from rgbd_tracking.tracking.nomt.likelihood import BELIEF, Model, Scene
-from rgbd_tracking.tracking.nomt.targets import add_evidence
+from rgbd_tracking.tracking.windowed import likelihood
+from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Model, Scene
+from rgbd_tracking.tracking.windowed.targets import add_evidence
 
 _CLOSE_ENOUGH = 6.0
 """An unseen target is reported while it is probably within this many `position_noise`."""

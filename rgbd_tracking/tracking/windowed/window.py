@@ -5,7 +5,9 @@ import bisect
 import numpy as np
 
 from rgbd_tracking.appearance.signature import SIGNATURE_SIZE, signatures
+from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.sensing.merge.visibility import visibility
 from rgbd_tracking.tracking.bookkeeping import SAME_STAMP
 
 FRAME = np.dtype([("stamp", "f8"), ("elapsed", "f8"), ("begin", "i8"), ("end", "i8")], align=True)
@@ -13,12 +15,13 @@ FRAME = np.dtype([("stamp", "f8"), ("elapsed", "f8"), ("begin", "i8"), ("end", "
 
 DETECTION = np.dtype(
     [(name, "f8") for name in ("stamp", "x", "y", "z", "score", "evidence", "radius", "height")]
+    + [("exposure", "f8")]
     + [("serial", "i8"), ("source", "i8"), ("label", "i8")],
     align=True,
 )
-"""`evidence` is the log odds that it is real, `serial` its place in the order of arrival,
-`source` its index in the frame as it was given, and `label` the id under which it was last
-published, or 0."""
+"""`evidence` is the log odds that it is real, `exposure` how visible its place was just before,
+`serial` its place in the order of arrival, `source` its index in the frame as it was given, and
+`label` the id under which it was last published, or 0."""
 
 _SCORE_RANGE = 0.01, 0.99
 
@@ -36,6 +39,7 @@ class Window:
         """Of the last frame to have left."""
         self.received = 0
         """How many detections have ever come."""
+        self._views: tuple[View, ...] = ()
         self._neutral = np.log(neutral_score / (1 - neutral_score))
 
     def __len__(self) -> int:
@@ -85,6 +89,9 @@ class Window:
         rows["score"], rows["radius"], rows["height"] = given.scores, given.radii, given.heights
         scores = np.minimum(np.maximum(given.scores, _SCORE_RANGE[0]), _SCORE_RANGE[1])
         rows["evidence"] = np.log(scores / (1 - scores)) - self._neutral
+        if self._views:
+            rows["exposure"] = visibility(self._views, given.positions, given.heights).clip(0)
+        self._views = given.views
         rows["source"] = np.arange(first_source, first_source + len(given))
         rows["stamp"], rows["serial"] = given.stamp, rows["source"] + (self.received - first_source)
         self.received += len(given)

@@ -1,4 +1,4 @@
-"""The default energy: minus the log-likelihood ratio of a chain, person against clutter.
+"""The energy that the algorithms share: minus the log odds of a chain, person against clutter.
 
 A belief is a filter that runs along a chain. Motion is an IMM. Presence is a Markov chain over
 visible, hidden and gone, so that a run of misses costs little more than its start, and nothing
@@ -16,7 +16,6 @@ from rgbd_tracking.sensing.merge.visibility import OUT_OF_VIEW
 from rgbd_tracking.tracking import imm
 from rgbd_tracking.tracking.imm import MODES, MotionModel
 from rgbd_tracking.tracking.motion import Record
-from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.parameters import TrackerParameters
 
 BELIEF = np.dtype(
@@ -28,13 +27,12 @@ BELIEF = np.dtype(
 """`modes` is as of `seen`, the last detection; `ahead` is room for a prediction. The three presence
 terms are joint probabilities with the misses since `seen`. All zeros is a target not yet born."""
 
-_APPEARANCE_PERIOD = 0.25
-"""Seconds between looks at a person that count as independent."""
-
 _REAPPEARANCE_RATE = 1.0
 _OUTSIDE_EXIT_RATE = 2.0
 _FIRST_FRAME_SECONDS = 3.0
 """Those already present count as this many seconds' births."""
+_UNLIKELY_ENTRY = 0.95
+"""People come in at the edge of a view or from behind something, not out of thin air."""
 _REFERENCE_SECONDS = 0.5
 _MAX_MISMATCH = 3.0
 
@@ -50,9 +48,10 @@ class Model(NamedTuple):
     birth_rate: float
     hiding_rate: float
     exit_rate: float
+    appearance_weight: float
 
 
-def build_model(tracker: TrackerParameters, nomt: NomtParameters, dimensions: int) -> Model:
+def build_model(tracker: TrackerParameters, dimensions: int) -> Model:
     """Derive the model from the parameters."""
     motion = MotionModel(
         dimensions=dimensions,
@@ -60,9 +59,9 @@ def build_model(tracker: TrackerParameters, nomt: NomtParameters, dimensions: in
         velocity_variance=(tracker.max_speed / 4) ** 2,
         steady_diffusion=0.03 * tracker.acceleration**2,
         agile_diffusion=tracker.acceleration**2,
-        agile_drag=0.5,
-        manoeuvre_rate=0.2,
-        settle_rate=0.7,
+        agile_drag=tracker.drag,
+        manoeuvre_rate=tracker.agility,
+        settle_rate=0.5 + tracker.agility,
     )
     return Model(
         motion,
@@ -71,8 +70,9 @@ def build_model(tracker: TrackerParameters, nomt: NomtParameters, dimensions: in
         tracker.detection_probability,
         tracker.clutter_density,
         tracker.birth_rate,
-        nomt.hiding_rate,
-        nomt.exit_rate,
+        tracker.hiding_rate,
+        tracker.exit_rate,
+        tracker.appearance_weight,
     )
 
 
@@ -128,7 +128,7 @@ def observe(belief: Record, frame: Record, detection: Record, model: Model) -> N
         belief.modes = belief.ahead
     else:
         imm.start(belief.modes, detection, model.motion)
-        density = birth_density(frame, model)
+        density = birth_density(frame, model) * (1 - _UNLIKELY_ENTRY * detection.exposure**2)
     belief.energy += _against_clutter(density, detection, model)
     belief.born, belief.seen = True, frame.stamp
     belief.visible, belief.hidden, belief.gone = 1.0, 0.0, 0.0
@@ -201,7 +201,7 @@ def mismatch(scene: Scene, target: int, frame: Record, detection: int) -> float:
         return scene.mismatches[detection, slot, 1]
     ratio = log_likelihood_ratio(scene.references[target], scene.signatures[detection])
     cost = min(max(-ratio, 0.0), _MAX_MISMATCH)
-    cost *= min(frame.elapsed / _APPEARANCE_PERIOD, 1.0)
+    cost *= min(min(frame.elapsed, 1.0) * scene.model.appearance_weight, 1.0)
     if target < len(scene.anchors):
         scene.mismatches[detection, slot, 0], scene.mismatches[detection, slot, 1] = target, cost
     return cost

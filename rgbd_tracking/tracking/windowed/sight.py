@@ -6,7 +6,7 @@ import numpy as np
 
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.sensing.merge.visibility import visibility
-from rgbd_tracking.tracking.nomt.paths import Paths, expected_places
+from rgbd_tracking.tracking.windowed.paths import Paths, expected_places
 
 
 def sight_of_targets(paths: Paths | None, stamps: list[float], frame: Detections) -> np.ndarray:

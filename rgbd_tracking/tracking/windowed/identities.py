@@ -4,10 +4,10 @@ import numpy as np
 
 from rgbd_tracking.compiled import kernel
 from rgbd_tracking.tracking.bookkeeping import IdSource
-from rgbd_tracking.tracking.nomt.gallery import Gallery
-from rgbd_tracking.tracking.nomt.paths import Paths
-from rgbd_tracking.tracking.nomt.targets import Targets
-from rgbd_tracking.tracking.nomt.window import Window
+from rgbd_tracking.tracking.windowed.gallery import Gallery
+from rgbd_tracking.tracking.windowed.paths import Paths
+from rgbd_tracking.tracking.windowed.targets import Targets
+from rgbd_tracking.tracking.windowed.window import Window
 
 
 class Identities:

@@ -1,0 +1,1 @@
+"""Markov chain Monte Carlo data association: D'Elia, Tavian and Zugno, §4."""

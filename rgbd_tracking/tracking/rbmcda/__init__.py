@@ -1,0 +1,1 @@
+"""Rao-Blackwellised Monte Carlo data association, with the prior of Greß and Posch (2012)."""

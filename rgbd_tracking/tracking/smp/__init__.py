@@ -1,0 +1,1 @@
+"""Stable marriage: D'Elia, Tavian and Zugno, "Simulation and Multi-Target Tracking", §5."""

@@ -1,0 +1,18 @@
+"""The parameters of the stable-marriage tracker."""
+
+from dataclasses import dataclass
+
+from rgbd_tracking.parameter import Group, parameter
+
+
+@dataclass(frozen=True)
+class SmpParameters(Group):
+    prefix = "smp"
+
+    birth_window: float = parameter(
+        1.0,
+        "How far back unmatched detections are linked in search of new targets.",
+        "s",
+        low=0,
+        high=10,
+    )

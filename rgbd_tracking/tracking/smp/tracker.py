@@ -1,0 +1,35 @@
+"""The stable-marriage tracker."""
+
+import bisect
+
+import numpy as np
+
+from rgbd_tracking.tracking.smp.matching import extend_by_marriage, link_by_marriage
+from rgbd_tracking.tracking.smp.parameters import SmpParameters
+from rgbd_tracking.tracking.windowed.association import Association
+from rgbd_tracking.tracking.windowed.candidates import birth_energies, find_owners, with_stranger
+from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.targets import Targets
+from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
+from rgbd_tracking.tracking.windowed.window import Window
+
+
+class SmpTracker(WindowedTracker):
+    """Decides each frame once. The window only smooths, fills gaps and back-dates births."""
+
+    def _new_association(self) -> Association:
+        return MarriageAssociation(self._own)
+
+
+class MarriageAssociation(Association):
+    """A target left single is missed, and a detection left single is a birth or a false alarm."""
+
+    def __init__(self, parameters: SmpParameters) -> None:
+        self._parameters = parameters
+
+    def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
+        owners = find_owners(scene)
+        extend_by_marriage(scene, index, owners)
+        first = bisect.bisect_left(window.stamps, window.stamps[-1] - self._parameters.birth_window)
+        chains = link_by_marriage(scene, min(first, max(len(window) - 3, 0)), owners)
+        return chains[birth_energies(with_stranger(scene), chains) < 0]

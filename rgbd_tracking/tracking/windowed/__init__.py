@@ -1,0 +1,1 @@
+"""What the four algorithms share: a window, targets, smoothing, ids and re-identification."""

@@ -1,0 +1,149 @@
+"""A tracker that keeps a sliding window, and leaves association to its subclass."""
+
+import bisect
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from rgbd_tracking.appearance.layout import BINS, SLICES
+from rgbd_tracking.data.camera import Intrinsics
+from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.detections import Descriptors, Detections
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.tracking.bookkeeping import SAME_STAMP, Space, tracks_from_states
+from rgbd_tracking.tracking.parameters import TrackerParameters
+from rgbd_tracking.tracking.tracker import Tracker, Update
+from rgbd_tracking.tracking.windowed.association import Association
+from rgbd_tracking.tracking.windowed.gallery import Gallery
+from rgbd_tracking.tracking.windowed.identities import Identities
+from rgbd_tracking.tracking.windowed.likelihood import build_model
+from rgbd_tracking.tracking.windowed.paths import Paths, draw_paths
+from rgbd_tracking.tracking.windowed.sight import sight_of_targets
+from rgbd_tracking.tracking.windowed.targets import Targets
+from rgbd_tracking.tracking.windowed.window import Window
+
+_MAX_FRAMES = 400
+"""In the window. At a higher rate than this allows, frames become final early."""
+
+
+class WindowedTracker(Tracker):
+    """Takes late frames while they are inside the window. `own` are the algorithm's parameters."""
+
+    def __init__(self, tracker: TrackerParameters, own: Any) -> None:
+        super().__init__()
+        self._parameters, self._own = tracker, own
+        self._space = Space(tracker.space)
+        self._model = build_model(tracker, self._space.dimensions)
+        self._gallery = Gallery(tracker.memory, tracker.gallery_size, tracker.max_speed)
+        self._identities = Identities(self._gallery)
+        self._restart()
+
+    def update(self, detections: Detections) -> Update:
+        window = self._window
+        if window.stamps and not self._is_usable(detections.stamp):
+            self.counters["frames_too_late"] += 1
+            return Update(None, ())
+        is_new = not window.stamps or detections.stamp >= window.stamps[-1] + SAME_STAMP / 2
+        if not is_new:
+            self.counters["frames_late"] += 1
+        sight = sight_of_targets(self._paths, window.stamps, detections)
+        start = detections.stamp - self._parameters.window - SAME_STAMP
+        leaving = max(bisect.bisect_left(window.stamps, start), len(window) + is_new - _MAX_FRAMES)
+        final, replaced = self._finalise(leaving)
+        index = self._receive(detections, sight)
+        self._retire(replaced)
+        self._associate(index)
+        return Update(self._tracks(len(window) - 1) if is_new else None, final)
+
+    def flush(self) -> tuple[Tracks, ...]:
+        final, _ = self._finalise(len(self._window))
+        self._restart()
+        return final
+
+    def revisable(self) -> tuple[Tracks, ...]:
+        ids = self._identities.name(self._window, self._targets, np.zeros(len(self._targets), bool))
+        return tuple(self._tracks(index, ids) for index in range(len(self._window)))
+
+    def warm_up(self) -> None:
+        rehearsal = type(self)(self._parameters, self._own)
+        looks = Descriptors(np.ones((2, SLICES, BINS), np.float32), np.ones((2, SLICES), np.int32))
+        view = View("", np.eye(4), Intrinsics(1, 1, 1.0, 1.0, 0.0, 0.0), np.ones((1, 1), np.uint16))
+        for stamp in (0.0, 0.1, 0.2, 20.0, 20.1):
+            rehearsal.update(Detections.of(stamp, np.eye(2), descriptors=looks, views=(view,)))
+
+    @abstractmethod
+    def _new_association(self) -> Association:
+        """One with no past."""
+
+    def _restart(self) -> None:
+        self._window, self._targets = Window(self._parameters.neutral_score), Targets()
+        self._paths: Paths | None = None
+        self._gallery.clear()
+        self._association = self._new_association()
+
+    def _is_usable(self, stamp: float) -> bool:
+        start = self._window.stamps[-1] - self._parameters.window - SAME_STAMP
+        return stamp >= max(start, self._window.final_stamp + SAME_STAMP / 2)
+
+    def _finalise(self, count: int) -> tuple[tuple[Tracks, ...], np.ndarray]:
+        """Release the oldest frames. Also returns which targets a newcomer has replaced."""
+        if count <= 0 or self._paths is None:
+            return (), np.zeros(len(self._targets), bool)
+        final = tuple(self._tracks(index) for index in range(count))
+        shown = self._paths.shown[:count].any(axis=0)
+        replaced = self._identities.settle(self._window, self._targets, shown)
+        self._association.finalise(self._window, self._targets, count)
+        self._targets.augment(self._window, count, self._model)
+        self._window.drop(count)
+        return final, replaced
+
+    def _receive(self, detections: Detections, sight: np.ndarray) -> int:
+        """Put the detections in the window, and return the index of their frame."""
+        if self._space.notice(detections) != self._model.motion.dimensions:
+            self._model = build_model(self._parameters, self._space.dimensions)
+        index, exists = self._window.place(detections.stamp)
+        if exists:
+            self._targets.reorder_frame(index, self._window.add(index, detections))
+        else:
+            self._window.insert(index, detections)
+            self._targets.insert_frame(index, sight)
+        self._association.receive(self._window, detections)
+        return index
+
+    def _retire(self, replaced: np.ndarray) -> None:
+        """Remove the targets that were dissolved or replaced, or that motion cannot bring back."""
+        targets, window = self._targets, self._window
+        first = window.frames[0]
+        cutoff = first["stamp"] - max(self._parameters.max_gap, min(first["elapsed"] * 1.01, 10.0))
+        stale = ~targets.anchors["born"] | (targets.anchors["seen"] < cutoff)
+        leaving = stale & (targets.chains.max(axis=1) < 0) & ~replaced
+        if leaving.any() or replaced.any():
+            self._gallery.admit(targets, np.flatnonzero(leaving))
+            targets.keep(~(leaving | replaced))
+
+    def _associate(self, index: int) -> None:
+        window, targets = self._window, self._targets
+        scene = targets.scene(window, self._model)
+        births = self._association.associate(window, targets, scene, index)
+        dissolved = ~targets.anchors["born"] & (targets.chains.max(axis=1) < 0)
+        if dissolved.any():
+            targets.keep(~dissolved)
+        if len(births):
+            targets.add(births)
+        if len(births) or dissolved.any():
+            scene = targets.scene(window, self._model)
+        self._paths = draw_paths(scene, targets.people)
+        self._identities.recognise(window, targets, self._paths)
+
+    def _tracks(self, index: int, ids: np.ndarray | None = None) -> Tracks:
+        """One frame of the present solution. Given `ids`, those that have none are left out."""
+        assert self._paths is not None
+        shown = self._paths.shown[index]
+        if ids is None:
+            ids = self._identities.name(self._window, self._targets, shown)
+        rows = np.flatnonzero(shown & (ids > 0))
+        states, sources = self._paths.states[index, rows], self._paths.sources[index, rows]
+        radii, heights = self._paths.sizes[:, rows]
+        stamp = self._window.stamps[index]
+        return tracks_from_states(stamp, ids[rows], states, sources, radii, heights)
