@@ -150,7 +150,7 @@ def plans_at(surface: Surface, places: np.ndarray, headings: np.ndarray) -> np.n
 
 @kernel
 def slices_at(surface: Surface, places: np.ndarray, headings: np.ndarray) -> np.ndarray:
-    """(N, SLICES, SLICE_SIZE): each slice's surface area on a grid, and what the view says of it."""
+    """(N, SLICES, SLICE_SIZE): each slice's surface on a grid, and what the view says of it."""
     slices = np.zeros((len(places), SLICES, SLICE_SIZE), np.float32)
     for index in range(len(places)):
         x, y = places[index, 0], places[index, 1]

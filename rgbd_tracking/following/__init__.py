@@ -1,1 +1,1 @@
-"""Follows one target in images by group PDA: Arslan, "Visual Tracking with Group Motion Approach"."""
+"""Follows one target by group PDA: Arslan, "Visual Tracking with Group Motion Approach"."""

@@ -130,7 +130,7 @@ class Follower:
         self._history.append((found, self._centre))
 
     def _change_members(self, group: GroupFilter, found: Corners, spare: np.ndarray) -> None:
-        """Drop those long unseen or outside the box; add corners that moved along for two frames."""
+        """Drop those long unseen or outside the box, and add corners that have moved along."""
         half = self._size / 2
         kept = (self._unseen < self._parameters.patience) & (
             np.abs(group.members - self._centre) < 1.1 * half

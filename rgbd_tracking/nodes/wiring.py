@@ -12,4 +12,4 @@ PIPELINE = {
 """The nodes in order, each with a topic that it advertises once it is ready."""
 
 DISPLAY_FRAME = "rgbd_world"
-"""A tf frame that coincides with the world, whatever that is called. RViz's layout is fixed to it."""
+"""A tf frame that coincides with the world, whatever that is called: RViz's fixed frame."""

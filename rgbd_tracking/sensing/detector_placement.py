@@ -37,7 +37,7 @@ class DetectorPlacement:
             if camera.pose and (camera.frame == source or len(self._cameras) == 1):
                 mount = self._transforms.lookup(camera.frame or source, source, stamp)
                 return pose_matrix(camera.pose) @ mount
-        # A tree may be incomplete at first, so anything less than a floor frame is only provisional.
+        # A tree may be incomplete at first, so anything but a floor frame is provisional.
         if not self.reference or (self.reference == source and not self._settled):
             self.reference = self._world_for(source)
         pose = self._transforms.lookup(self.reference, source, stamp)

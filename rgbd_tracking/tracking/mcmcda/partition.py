@@ -25,7 +25,7 @@ _TEMPER = 0.7
 
 
 class Partition(NamedTuple):
-    """Rows below `anchored` continue a target with a final past, and may be empty. Others may not."""
+    """Rows below `anchored` continue a target with a final past. Only those may be empty."""
 
     chains: np.ndarray
     targets: np.ndarray

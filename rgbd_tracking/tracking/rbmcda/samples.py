@@ -19,7 +19,8 @@ from rgbd_tracking.tracking.windowed.likelihood import (
     total_energy,
 )
 
-CLUTTER, NEWBORN = -1, -2
+NEWBORN = -1
+"""In place of a target: clutter or a birth. Which of the two is not sampled but kept as odds."""
 TARGET = np.dtype(
     [("belief", BELIEF), ("key", "i8"), ("size", "f8"), ("size_variance", "f8")], align=True
 )
@@ -107,7 +108,7 @@ def draw_associations(
     detection, births, clutter = rates
     table = completion_table(observations, samples.counts.max(), detection, births, clutter)
     parents, free = np.arange(count), samples.counts.copy()
-    chosen = np.full((count, observations), CLUTTER, np.int32)
+    chosen = np.full((count, observations), NEWBORN, np.int32)
     taken = np.zeros((count, samples.targets.shape[1] + 1), np.bool_)
     weights, posteriors, options = samples.log_weights, samples.log_posteriors, np.empty(_RIVALS)
     for member in range(observations):
@@ -130,9 +131,8 @@ def draw_associations(
                 taken[sample, row], free[sample] = True, free[sample] - 1
                 weights[sample] -= math.log(tilt)
                 posteriors[sample] += math.log(odds[parent, member, slot])
-            elif draw >= 1:
-                chosen[sample, member] = NEWBORN
-                posteriors[sample] += math.log(newborn_odds[member])
+            else:
+                posteriors[sample] += math.log(1 + newborn_odds[member])
         shares = np.exp(weights - weights.max())
         if shares.sum() ** 2 < 0.5 * count * (shares * shares).sum():
             kept = _resampled(shares, draws[member, count])
@@ -159,28 +159,27 @@ def advance(
     samples: Samples,
     parents: np.ndarray,
     chosen: np.ndarray,
+    newborn_odds: np.ndarray,
     frames: np.ndarray,
     detections: np.ndarray,
     model: Model,
     sizes: Sizes,
 ) -> tuple[Samples, np.ndarray]:
-    """The samples after the last frame, and the (S, M) keys of its detections, or CLUTTER."""
+    """The samples after the last frame, and the (S, M) keys of its detections."""
     frame, capacity = frames[-1], 0
     for sample in range(len(parents)):
         capacity = max(
             capacity, samples.counts[parents[sample]] + (chosen[sample] == NEWBORN).sum()
         )
     targets, counts = np.empty((len(parents), capacity), TARGET), np.zeros(len(parents), np.int64)
-    keys, members = np.full(chosen.shape, CLUTTER), np.empty(capacity, np.int64)
+    keys, members = np.empty(chosen.shape, np.int64), np.empty(capacity, np.int64)
     for sample in range(len(parents)):
         old = total = samples.counts[parents[sample]]
         members[:] = -1
         for member in range(chosen.shape[1]):
-            if chosen[sample, member] != CLUTTER:
-                members[total if chosen[sample, member] == NEWBORN else chosen[sample, member]] = (
-                    member
-                )
-                total += chosen[sample, member] == NEWBORN
+            is_new = chosen[sample, member] == NEWBORN
+            members[total if is_new else chosen[sample, member]] = member
+            total += is_new
         for row in range(total):
             target = targets[sample, counts[sample]]
             belief, alive = target.belief, True
@@ -197,6 +196,9 @@ def advance(
                 detection = detections[frame.begin + members[row]]
                 _measure(target, row >= old, frame, detection, model, sizes)
                 keys[sample, members[row]] = target.key
+                if row >= old:
+                    belief.gone = 1 / (1 + newborn_odds[members[row]])
+                    belief.visible = 1 - belief.gone
             counts[sample] += alive or members[row] >= 0
     return Samples(targets, counts, samples.log_weights, samples.log_posteriors), keys
 

@@ -6,7 +6,7 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.errors import InputError
 from rgbd_tracking.tracking.rbmcda import samples
 from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
-from rgbd_tracking.tracking.rbmcda.samples import CLUTTER, TARGET, Samples, Sizes
+from rgbd_tracking.tracking.rbmcda.samples import TARGET, Samples, Sizes
 from rgbd_tracking.tracking.tracker import Update
 from rgbd_tracking.tracking.windowed.association import Association
 from rgbd_tracking.tracking.windowed.candidates import birth_energies, with_stranger
@@ -15,6 +15,7 @@ from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
 from rgbd_tracking.tracking.windowed.window import Window
 
+CLUTTER = -1
 _MAX_WORK = 500_000
 """Samples times detections in one frame."""
 _MAX_DETECTIONS = 2000
@@ -94,7 +95,7 @@ class ParticleAssociation(Association):
             self._samples, *offers, newborn_odds, rates, draws
         )
         self._samples, keys = samples.advance(
-            self._samples, parents, chosen, frames, detections, model, sizes
+            self._samples, parents, chosen, newborn_odds, frames, detections, model, sizes
         )
         self._keys = self._keys[parents]
         self._keys[:, newest["serial"] - self._first_serial] = keys
