@@ -1,4 +1,4 @@
-"""Norfair and Stone Soup behind our Tracker interface. Both are online: a frame is final at once."""
+"""Norfair and Stone Soup behind our Tracker interface. For both, a frame is final at once."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta

@@ -20,12 +20,18 @@ from rgbd_tracking.detection.sightings import (
     sight_people,
 )
 from rgbd_tracking.detection.surface import Surface, surfaces_of, within_tile
+from rgbd_tracking.sensing.merge.visibility import visibility
 from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL
 
-_ARRIVED = 3.0
-"""Log odds for a shape that stands where an earlier view saw empty space."""
-_UNMOVED = -2.5
-"""Log odds for one that has always been there. Too few to outweigh a clear human shape."""
+# Log odds that are added to the judge's. Together they are too few to outweigh a clear human shape.
+_REAL_CLUTTER = -1.0
+"""Real rooms hold more things that look like people than the synthetic ones did."""
+_ARRIVED = 2.5
+"""For a shape that stands where an earlier view saw empty space."""
+_UNMOVED = -3.0
+"""For one that has always been there."""
+_SLIVER = -3.0
+"""For one whose trunk would be outside the image."""
 _LEAST_SIGHTING = -3.0
 
 
@@ -79,25 +85,27 @@ class PersonDetector:
         }
         kept, self.sightings = [], {}
         for view, surface, sightings in zip(cloud.views, surfaces, found, strict=True):
-            self._recall(cloud.stamp, view, surface, sightings)
+            evidence = _REAL_CLUTTER + self._recalled(cloud.stamp, view, surface, sightings[:, :2])
             sightings[:, :2] += surface.origin
+            inside = visibility((view,), sightings[:, :3] * (1, 1, 0), sightings[:, HEIGHT]) >= 0
+            human = sightings[:, HUMAN] + evidence + np.where(inside, 0.0, _SLIVER)
+            sightings[:, LOG_ODDS] = both(human, sightings[:, CENTRED])
             kept.append(rows := sightings[sightings[:, LOG_ODDS] > _LEAST_SIGHTING])
             chances = probability(rows[:, LOG_ODDS])
             self.sightings[view.camera] = np.column_stack([rows[:, :2], chances])
         return self._fusion.fuse(cloud.stamp, [view.camera for view in cloud.views], surfaces, kept)
 
-    def _recall(self, stamp: float, view: View, surface: Surface, sightings: np.ndarray) -> None:
-        """Weigh the sightings by what this camera saw there before."""
-        if not self._parameters.memory:
-            return
+    def _recalled(self, stamp: float, view: View, surface: Surface, places: np.ndarray) -> np.ndarray:
+        """(N,) log odds, from what this camera saw at these local places before."""
+        new = unchanged = np.zeros(len(places))
         if view.camera in self._memories:
-            shares = self._memories[view.camera].compare(stamp, surface, sightings[:, :2])
-            arrived = np.minimum(2 * shares[:, 0], 1)
-            sightings[:, HUMAN] += _ARRIVED * arrived + _UNMOVED * shares[:, 1] * (1 - arrived)
-            sightings[:, LOG_ODDS] = both(sightings[:, HUMAN], sightings[:, CENTRED])
-        else:
+            new, unchanged = self._memories[view.camera].compare(stamp, surface, places).T
+        elif self._parameters.memory:
             self._memories[view.camera] = CameraMemory(self._parameters.memory)
-        self._memories[view.camera].remember(stamp, view)
+        if self._parameters.memory:
+            self._memories[view.camera].remember(stamp, view)
+        arrived = np.clip(2.5 * new - 0.25, 0, 1)
+        return _ARRIVED * arrived + _UNMOVED * np.minimum(1.5 * unchanged, 1) * (1 - arrived)
 
 
 def _tiled(surfaces: list[Surface], found: list[np.ndarray]) -> np.ndarray:

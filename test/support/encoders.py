@@ -1,4 +1,4 @@
-"""Encoders for what drivers send, written from the formats' descriptions and not from our decoders."""
+"""Encoders for what drivers send, written from the formats and not from our decoders."""
 
 import struct
 from types import SimpleNamespace

@@ -21,7 +21,7 @@ def turn(axis, angle):
 
 
 class Solid:
-    """A union of parts. Each is (4, 4): an affine map from a unit shape, with its kind at [3, 3]."""
+    """A union of parts. Each is (4, 4): an affine map from a unit shape, and its kind at [3, 3]."""
 
     def __init__(self):
         self.parts = []

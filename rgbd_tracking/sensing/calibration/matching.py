@@ -143,7 +143,7 @@ def _differ(first: Match, second: Match, paths: Paths) -> bool:
 
 
 def _is_sound(first: Witness, second: Witness, placement: Placement) -> bool:
-    """Whether enough coincides, and neither camera sees empty floor where the other sees walking."""
+    """Whether enough coincides, and neither sees empty floor where the other saw a walk."""
     mine, theirs = paired(first.paths, second.paths, placement)
     if len(mine) * STEP < _LEAST_SECONDS or first.paths.places[mine].std() < _LEAST_SPREAD:
         return False

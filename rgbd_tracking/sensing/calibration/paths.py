@@ -48,7 +48,7 @@ class Paths:
         return len(self.ticks)
 
     def simultaneous(self, other: "Paths", lag: int) -> tuple[np.ndarray, np.ndarray]:
-        """Indices of every two samples, one from each, where `other`'s tick + `lag` is this one's."""
+        """Indices of the pairs of samples in which `other`'s tick + `lag` is this one's."""
         starts = np.searchsorted(other.ticks, self.ticks - lag)
         counts = np.searchsorted(other.ticks, self.ticks - lag, "right") - starts
         mine = np.repeat(np.arange(len(self)), counts)
@@ -77,7 +77,7 @@ def _linked(sightings: Sequence[Sighting]) -> list[tuple[list[float], list[compl
         expected = np.array([_predicted(*path, sighting.stamp) for path in live], complex)
         gates = np.array([0.25 + 1.5 * (sighting.stamp - stamps[-1]) for stamps, _ in live])
         costs = (np.abs(sighting.places[:, None] - expected) / gates).clip(max=1.0)
-        links = {new: old for new, old in zip(*linear_sum_assignment(costs), strict=True)}
+        links = dict(zip(*linear_sum_assignment(costs), strict=True))
         for new, place in enumerate(sighting.places.tolist()):
             if new in links and costs[new, links[new]] < 1:
                 live[links[new]][0].append(sighting.stamp)

@@ -1,4 +1,4 @@
-"""Adjusts every camera's yaw, place and clock together, on all the paths and surfaces they share."""
+"""Adjusts every camera's yaw, place and clock together, on the paths and surfaces they share."""
 
 import itertools
 from collections.abc import Sequence

@@ -20,7 +20,7 @@ from rgbd_tracking.tracking.windowed.likelihood import (
 
 _CHOICES = 6
 _PATIENCE = 3.0
-"""Energy that a match may cost, which later frames can repay. Less for a target long missed."""
+"""Energy that a match may cost, which later frames can repay. A worse one is refused."""
 _HOPELESS = 12.0
 """The energy at which a would-be target is given up."""
 
@@ -39,7 +39,7 @@ def _marry(
     energies, ranks = np.empty(_CHOICES), np.empty((len(beliefs), _CHOICES))
     for row in range(len(beliefs)):
         belief = beliefs[row]
-        energies[:] = _PATIENCE - 0.5 * (total_energy(belief) - belief.energy)
+        energies[:] = _PATIENCE + 0.3 * (total_energy(belief) - belief.energy)
         for slot in range(gate_ahead(belief, frame, scene.detections, model, found) * belief.born):
             detection = scene.detections[found[slot]]
             energy = step_energy(belief, frame, detection, model)
