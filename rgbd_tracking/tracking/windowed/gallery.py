@@ -11,8 +11,12 @@ from rgbd_tracking.tracking.windowed.window import Window, splice
 
 ABSENTEE = np.dtype([("id", "i8"), *((name, "f8") for name in ("seen", "x", "y", "z"))], align=True)
 
-_STRANGER = 1.5
+_STRANGER = 2.0
 """The log odds that a newcomer is a stranger rather than any one absentee, before looking."""
+_USUAL_ARRIVALS = 2.0
+"""Those odds then follow how many arrivals have been strangers: most in a corridor, few in a room.
+This many of each kind are assumed to have come already."""
+_ARRIVAL_MEMORY = 0.9
 _LOYALTY = 0.7
 """Log odds added to the match already made, so that it does not flicker."""
 _POSITION_MARGIN = 1.0
@@ -32,6 +36,13 @@ class Gallery:
         """Forget everyone."""
         self._absentees = np.zeros(0, ABSENTEE)
         self._looks = np.zeros((0, SIGNATURE_SIZE), np.float32)
+        self._strangers = self._returns = 0.0
+
+    def count_arrival(self, is_return: bool) -> None:
+        """Hear how a newcomer was settled."""
+        if is_return or len(self):
+            self._strangers = _ARRIVAL_MEMORY * self._strangers + (not is_return)
+            self._returns = _ARRIVAL_MEMORY * self._returns + is_return
 
     def admit(self, targets: Targets, rows: np.ndarray) -> None:
         """Remember the targets at `rows`, which are about to be removed."""
@@ -78,6 +89,7 @@ class Gallery:
             self._max_speed,
             self._memory,
         )
+        odds *= min((self._returns + _USUAL_ARRIVALS) / (self._strangers + _USUAL_ARRIVALS), 1.5)
         while odds.size and odds.max() > 1:
             newcomer, absentee = np.unravel_index(odds.argmax(), odds.shape)
             # It must be likelier than a stranger and all the other absentees together.

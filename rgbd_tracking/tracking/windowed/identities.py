@@ -43,6 +43,7 @@ class Identities:
         """Fix the ids of the `shown` targets for good. Returns the targets that they replace."""
         people, replaced = targets.people, np.zeros(len(targets), bool)
         for target in np.flatnonzero(shown & ~people["settled"]):
+            self._gallery.count_arrival(people[target]["alias"] > 0)
             if alias := people[target]["alias"]:
                 earlier = people["id"] == alias
                 targets.signatures[target] += targets.signatures[earlier].sum(axis=0)

@@ -34,6 +34,9 @@ _FIRST_FRAME_SECONDS = 3.0
 _UNLIKELY_ENTRY = 0.95
 """People come in at the edge of a view or from behind something, not out of thin air."""
 _REFERENCE_SECONDS = 0.5
+_GAP = 0.5
+"""Seconds."""
+_DOUBTFUL_RETURN = 0.1
 _MAX_MISMATCH = 3.0
 
 
@@ -124,11 +127,12 @@ def observe(belief: Record, frame: Record, detection: Record, model: Model) -> N
     if belief.born:
         imm.predict(belief.ahead, belief.modes, frame.stamp - belief.seen, model.motion)
         density = imm.correct(belief.ahead, detection, model.motion)
-        density *= _detection_chance(belief, frame, model)
+        density *= _detection_chance(belief, frame, detection, model)
         belief.modes = belief.ahead
     else:
         imm.start(belief.modes, detection, model.motion)
-        density = birth_density(frame, model) * (1 - _UNLIKELY_ENTRY * detection.exposure**2)
+        conspicuous = (detection.exposure * min(max(detection.score, 0.0), 1.0)) ** 2
+        density = birth_density(frame, model) * (1 - _UNLIKELY_ENTRY * conspicuous)
     belief.energy += _against_clutter(density, detection, model)
     belief.born, belief.seen = True, frame.stamp
     belief.visible, belief.hidden, belief.gone = 1.0, 0.0, 0.0
@@ -138,7 +142,7 @@ def observe(belief: Record, frame: Record, detection: Record, model: Model) -> N
 def step_energy(belief: Record, frame: Record, detection: Record, model: Model) -> float:
     """What `observe` would add, given that `belief.ahead` is the prediction for `frame`."""
     steady, agile = imm.densities(belief.ahead, detection, model.motion)
-    density = (steady + agile) * _detection_chance(belief, frame, model)
+    density = (steady + agile) * _detection_chance(belief, frame, detection, model)
     return _against_clutter(density, detection, model)
 
 
@@ -148,11 +152,15 @@ def _against_clutter(density: float, detection: Record, model: Model) -> float:
 
 
 @inner_kernel
-def _detection_chance(belief: Record, frame: Record, model: Model) -> float:
+def _detection_chance(belief: Record, frame: Record, detection: Record, model: Model) -> float:
     # A step from one frame to the next is no gap, however slow the frames.
     if frame.stamp - belief.seen > max(model.max_gap, min(1.01 * frame.elapsed, 2 * model.max_gap)):
         return 0.0
-    return _presence(belief, frame.elapsed, model.exit_rate, model)[0] * model.detection_probability
+    chance = _presence(belief, frame.elapsed, model.exit_rate, model)[0]
+    # False alarms come in runs, and a run must not be enough to bring back someone who has gone.
+    if detection.evidence < 0 and frame.stamp - frame.elapsed - belief.seen > _GAP:
+        chance *= _DOUBTFUL_RETURN
+    return chance * model.detection_probability
 
 
 @inner_kernel
@@ -186,8 +194,10 @@ def follow(
             miss(belief, frame, sight[target, index], model)
             continue
         detection = frame.begin + chain[index]
+        # The first look after a gap is a fresh one, however short the frames are.
+        looks = max(min(frame.stamp - belief.seen, _GAP) / frame.elapsed, 1.0) if belief.born else 1.0
         observe(belief, frame, detections[detection], model)
-        belief.energy += mismatch(scene, looks_like, frame, detection)
+        belief.energy += looks * mismatch(scene, looks_like, frame, detection)
     return total_energy(belief)
 
 
