@@ -24,11 +24,11 @@ from rgbd_tracking.sensing.merge.visibility import visibility
 from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL
 
 # Log odds that are added to the judge's. Together they are too few to outweigh a clear human shape.
-_REAL_CLUTTER = -1.0
+_REAL_CLUTTER = -1.5
 """Real rooms hold more things that look like people than the synthetic ones did."""
-_ARRIVED = 2.5
+_ARRIVED = 3.0
 """For a shape that stands where an earlier view saw empty space."""
-_UNMOVED = -3.0
+_UNMOVED = -2.5
 """For one that has always been there."""
 _SLIVER = -3.0
 """For one whose trunk would be outside the image."""

@@ -10,15 +10,14 @@ from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
-from rclpy.parameter import Parameter
 
 from rgbd_tracking.config import (
     Config,
     is_ros_parameter,
     parse_assignment,
     read_ros_parameters,
-    specs,
 )
+from rgbd_tracking.config import groups as group_classes
 from rgbd_tracking.errors import InputError
 from rgbd_tracking.parameter import Spec
 
@@ -54,28 +53,23 @@ def _operand(option: str, words: Iterator[str]) -> str:
     return operand
 
 
-def ros_parameters(config: Config) -> list[tuple[Parameter, Spec]]:
-    """Every parameter with its value. Lists are typed, since an empty one cannot show its type."""
-    values = []
-    for name, spec in specs().items():
-        prefix, _, leaf = name.partition(".")
-        values.append((name, spec, getattr(getattr(config, prefix), leaf)))
-    for camera, group in config.cameras.items():
-        for leaf, spec in group.specs().items():
-            values.append((f"cameras.{camera}.{leaf}", spec, getattr(group, leaf)))
-    return [
-        (Parameter(name, Parameter.Type.DOUBLE_ARRAY, list(value)), spec)
-        if isinstance(value, tuple)
-        else (Parameter(name, value=value), spec)
-        for name, spec, value in values
-    ]
-
-
-def declare(node: Node, parameters: Sequence[tuple[Parameter, Spec]]) -> None:
-    """Declare them read-only. The node must have been given them as its overrides."""
+def declare(node: Node, config: Config) -> None:
+    """Declare every parameter with its value, read-only."""
+    groups = {prefix: getattr(config, prefix) for prefix in group_classes()}
+    groups |= {f"cameras.{name}": camera for name, camera in config.cameras.items()}
     node.declare_parameters(
-        "", [(parameter.name, parameter.type_, _descriptor(spec)) for parameter, spec in parameters]
+        "",
+        [
+            (f"{prefix}.{name}", _ros_value(getattr(group, name)), _descriptor(spec))
+            for prefix, group in groups.items()
+            for name, spec in group.specs().items()
+        ],
     )
+
+
+def _ros_value(value: Any) -> Any:
+    """ROS would take an empty list for one of bytes, so that is left unset."""
+    return (list(value) or None) if isinstance(value, tuple) else value
 
 
 def _descriptor(spec: Spec) -> ParameterDescriptor:
@@ -83,5 +77,5 @@ def _descriptor(spec: Spec) -> ParameterDescriptor:
     if isinstance(spec.default, int | float) and not isinstance(spec.default, bool):
         constraints = f"{spec.low:g} to {spec.high:g} {spec.unit}".strip()
     return ParameterDescriptor(
-        description=spec.description, additional_constraints=constraints, read_only=True
+        description=spec.description, additional_constraints=constraints, read_only=True, dynamic_typing=isinstance(spec.default, tuple)
     )

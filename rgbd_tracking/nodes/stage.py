@@ -25,10 +25,8 @@ class Stage(Node):
     """
 
     def __init__(self, name: str, config: Config) -> None:
-        parameters = settings.ros_parameters(config)
-        overrides = [parameter for parameter, _ in parameters]
-        super().__init__(name, namespace=NAMESPACE, parameter_overrides=overrides)
-        settings.declare(self, parameters)
+        super().__init__(name, namespace=NAMESPACE)
+        settings.declare(self, config)
         self.config = config
         self.health = Health(self)
         self.inlets: list[Inlet] = []

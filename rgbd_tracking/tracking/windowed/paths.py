@@ -17,6 +17,8 @@ _CLOSE_ENOUGH = 6.0
 """An unseen target is reported while it is probably within this many `position_noise`."""
 _SMOOTHING = 0.2
 """The smoother's diffusion, as a share of the agile mode's."""
+_SURE = 2.5
+"""The log odds of being a person that a target needs to be reported while unseen."""
 _MIN_CONFIDENCE = 0.45
 
 
@@ -126,7 +128,7 @@ def _show(
     paths.sizes[0, target], paths.sizes[1, target] = radius / looks, height / looks
     running = 0.0
     for index in range(len(frames) - 1, -1, -1):
-        paths.shown[index, target] &= evidence[index] + running >= 0
+        paths.shown[index, target] &= evidence[index] + running >= _SURE * (chain[index] < 0)
         if chain[index] >= 0:
             detection = scene.detections[frames[index].begin + chain[index]]
             running = add_evidence(running, detection.evidence, frames[index].elapsed)
