@@ -112,7 +112,8 @@ def _floors_and_sightings(
     """The floor is the plane that people walk on. Cameras are first taken to be upright."""
     floors: dict[str, Floor] = {}
     sightings: dict[str, list[Sighting]] = {}
-    refusals, pending = {}, set(backgrounds)
+    refusals: dict[str, InputError] = {}
+    pending = set(backgrounds)
     for up in (None, *_TURNED):
         guesses = {}
         for name in sorted(pending):

@@ -42,7 +42,8 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-_Loader.add_constructor("tag:yaml.org,2002:python/tuple", yaml.SafeLoader.construct_sequence)
+_SEQUENCE: Any = yaml.SafeLoader.construct_sequence
+_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _SEQUENCE)
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,7 @@ def _members(cloud: Cloud, detections: Detections) -> tuple[np.ndarray, np.ndarr
     cylinders = np.column_stack(
         [detections.positions[:, :2], detections.radii + _MARGIN, detections.heights + _MARGIN]
     )
-    people = _owners(np.require(cloud.points, np.float32, "CW"), cylinders)
+    people = _owners(np.require(cloud.points, np.float32, ["C", "W"]), cylinders)
     members = np.flatnonzero(people >= 0)
     members = members[np.argsort(people[members] * 1e3 + cloud.points[members, 2].clip(0, 999))]
     return members, people[members].astype(np.intp)

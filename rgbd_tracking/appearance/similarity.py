@@ -44,7 +44,7 @@ def _smoothed(descriptors: Descriptors, block: slice) -> tuple[np.ndarray, np.nd
     taken = added / np.maximum((~empty).sum(axis=2, keepdims=True), 1)
     smooth = np.where(empty, _EPSILON, np.maximum(given - taken, _EPSILON))
     smooth /= smooth.sum(axis=2, keepdims=True)
-    return smooth * known, np.log(smooth) * known, known[:, :, 0].astype(float)
+    return smooth * known, np.log(smooth) * known, np.asarray(known, float)[:, :, 0]
 
 
 def _rows(histograms: np.ndarray) -> np.ndarray:

@@ -95,7 +95,9 @@ class PersonDetector:
             self.sightings[view.camera] = np.column_stack([rows[:, :2], chances])
         return self._fusion.fuse(cloud.stamp, [view.camera for view in cloud.views], surfaces, kept)
 
-    def _recalled(self, stamp: float, view: View, surface: Surface, places: np.ndarray) -> np.ndarray:
+    def _recalled(
+        self, stamp: float, view: View, surface: Surface, places: np.ndarray
+    ) -> np.ndarray:
         """(N,) log odds, from what this camera saw at these local places before."""
         new = unchanged = np.zeros(len(places))
         if view.camera in self._memories:

@@ -119,7 +119,8 @@ class _Window:
     ) -> None:
         size = np.array([intrinsics.width, intrinsics.height]) - 1
         corners = np.clip([rectangle[:2], rectangle[:2] + rectangle[2:]], 0, size)
-        (left, top), (right, bottom), (x, y) = *corners, corners.mean(axis=0)
+        (left, top), (right, bottom) = corners
+        x, y = corners.mean(axis=0)
         edges = rays_of(np.array([[left, y], [right, y], [x, top], [x, bottom]]), intrinsics)
         low, high = edges[[0, 2], [0, 1]], edges[[1, 3], [0, 1]]
         offsets = (2 * rays - (low + high)) / np.maximum(high - low, 1e-9)

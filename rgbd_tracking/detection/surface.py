@@ -56,9 +56,9 @@ class Surface(NamedTuple):
 
 def surfaces_of(cloud: Cloud) -> list[Surface]:
     """One surface for each view; for a cloud without views, one for each tile of floor."""
-    points = np.require(cloud.points, np.float32, "CW").reshape(-1, 3)
+    points = np.require(cloud.points, np.float32, ["C", "W"]).reshape(-1, 3)
     if cloud.views:
-        owners = np.require(cloud.view_indices, np.uint8, "CW")
+        owners = np.require(cloud.view_indices, np.uint8, ["C", "W"])
         origins = [np.array(view.pose[:2, 3], float) for view in cloud.views]
         cameras = [
             (index, origin, Sight.of(view, origin), float(view.pose[2, 3]))

@@ -77,5 +77,8 @@ def _descriptor(spec: Spec) -> ParameterDescriptor:
     if isinstance(spec.default, int | float) and not isinstance(spec.default, bool):
         constraints = f"{spec.low:g} to {spec.high:g} {spec.unit}".strip()
     return ParameterDescriptor(
-        description=spec.description, additional_constraints=constraints, read_only=True, dynamic_typing=isinstance(spec.default, tuple)
+        description=spec.description,
+        additional_constraints=constraints,
+        read_only=True,
+        dynamic_typing=isinstance(spec.default, tuple),
     )

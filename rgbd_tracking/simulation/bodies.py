@@ -2,6 +2,7 @@
 
 import colorsys
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ _LIMBS = ("hip", "knee", "ankle", "heel", "toe", "cap", "shoulder", "deltoid", "
 _JOINTS = [*_TRUNK, *(f"{joint}{side}" for joint in (*_LIMBS, "finger") for side in "LR")]
 
 # Each part: two joints, its kind, its half depth and half width, its taper, and what covers it.
-_TRUNK_PARTS = [
+_TRUNK_PARTS: Any = [
     ("chin", "brow", ELLIPSOID, 0.054, 0.044, 0.0, "skin"),
     ("nape", "crown", ELLIPSOID, 0.055, 0.049, 0.0, "hair"),
     ("shoulders", "throat", CONE, 0.029, 0.029, 0.0, "skin"),

@@ -48,7 +48,7 @@ def tracks_from_states(
 ) -> Tracks:
     """Sort rows by id into `Tracks`. `states` has the dtype `motion.STATE`."""
     order = np.argsort(ids)
-    columns = states[order].view(np.float64).reshape(len(ids), len(states.dtype))
+    columns = states[order].view(np.float64).reshape(len(ids), states.itemsize // 8)
     return Tracks(
         float(stamp),
         ids[order].astype(np.int64),

@@ -60,8 +60,8 @@ class TumDataset(Dataset):
         millimetres = cv2.addWeighted(units, 1000 / self.parameters.depth_scale, units, 0, 0)
         height, width = units.shape
         fx, fy, cx, cy = self._lens
-        size = (width, height) if self.parameters.intrinsics else (640, 480)
-        intrinsics = resized(Intrinsics(*size, fx, fy, cx, cy), width, height)
+        columns, rows = (width, height) if self.parameters.intrinsics else (640, 480)
+        intrinsics = resized(Intrinsics(columns, rows, fx, fy, cx, cy), width, height)
         colour = self.optional_colour(self._colour_at(stamp)) if self._colours else None
         return ImageFrame(camera, stamp, np.eye(4), intrinsics, millimetres, colour)
 

@@ -54,7 +54,8 @@ def _record_type(message: Any) -> np.dtype:
         layout.setdefault(field.name, (dtype, int(field.offset)))
     formats, offsets = ([place[part] for place in layout.values()] for part in (0, 1))
     description: Any = {"names": list(layout), "formats": formats, "offsets": offsets}
-    return np.dtype({**description, "itemsize": int(message.point_step)})
+    description["itemsize"] = int(message.point_step)
+    return np.dtype(description)
 
 
 def _columns(records: np.ndarray, names: str, dtype: Any) -> np.ndarray:

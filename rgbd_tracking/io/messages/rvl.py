@@ -31,7 +31,7 @@ def _expand(words: np.ndarray, pixels: np.ndarray) -> bool:
     value = shift = position = run = previous = 0
     for word in words:
         for offset in range(28, -4, -4):
-            nibble = (np.int64(word) >> offset) & 15
+            nibble = (int(word) >> offset) & 15
             value |= (nibble & 7) << shift
             if nibble & 8:
                 shift += 3

@@ -35,7 +35,7 @@ class CloudMerger:
     def warm_up(self) -> None:
         """Compile or load the kernels."""
         camera, colour = Intrinsics(4, 4, 4.0, 4.0, 1.5, 1.5), np.zeros((4, 4, 3), np.uint8)
-        frames = [
+        frames: list[Frame] = [
             ImageFrame("", 0.0, np.eye(4), camera, np.ones((4, 4), np.uint16), colour),
             ImageFrame("", 0.0, np.eye(4), camera, np.ones((4, 4), np.float32), colour, camera),
             PointFrame("", 0.0, np.eye(4), np.ones((4, 3), np.float32)),

@@ -32,9 +32,9 @@ def propose(move: int, scene: Scene, state: Partition, work: Workspace) -> float
     work.rows[1] = -1
     if move == BIRTH:
         return _birth(scene, state, work)
-    if not state.count[0]:
+    if not state.size[0]:
         return IMPOSSIBLE
-    row = work.rows[0] = pick(work, state.count[0])
+    row = work.rows[0] = pick(work, state.size[0])
     _copy(work.chains[0], state.chains[row], 0)
     if move == DEATH:
         return _death(scene, state, work, row)
@@ -75,7 +75,7 @@ def _free_members(state: Partition, wanted: int) -> int:
 
 @inner_kernel
 def _birth(scene: Scene, state: Partition, work: Workspace) -> float:
-    free, row, chain = _free_members(state, -1), state.count[0], work.chains[0]
+    free, row, chain = _free_members(state, -1), state.size[0], work.chains[0]
     if not free:
         return IMPOSSIBLE
     place = _free_members(state, pick(work, free))
@@ -92,7 +92,7 @@ def _death(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
     chain = state.chains[row]
     _clear(work.chains[0], 0, len(chain))
     free = _free_members(state, -1) + length_of(chain)
-    return math.log(state.count[0] / free) + grow(
+    return math.log(state.size[0] / free) + grow(
         scene, state, work, row, chain, after(chain, 1), False
     )
 
@@ -101,7 +101,7 @@ def _death(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
 def _cut(scene: Scene, state: Partition, work: Workspace, row: int, splitting: bool) -> float:
     """The tail becomes a track of its own, or false alarms."""
     chain, head, least = state.chains[row], work.chains[0], int(row >= state.anchored)
-    cuts, count = length_of(chain) - least, state.count[0]
+    cuts, count = length_of(chain) - least, state.size[0]
     if cuts < 1:
         return IMPOSSIBLE
     start = after(chain, least + pick(work, cuts))
@@ -137,7 +137,7 @@ def _linkable(scene: Scene, target: int, head: np.ndarray, tail: np.ndarray) -> 
 def _successors(scene: Scene, state: Partition, row: int, head: np.ndarray, wanted: int) -> int:
     """The `wanted`th other row that could continue `head`; if that is -1, how many there are."""
     count = 0
-    for other in range(state.anchored, state.count[0]):
+    for other in range(state.anchored, state.size[0]):
         if other != row and _linkable(scene, state.targets[row], head, state.chains[other]):
             if count == wanted:
                 return other
@@ -147,7 +147,7 @@ def _successors(scene: Scene, state: Partition, row: int, head: np.ndarray, want
 
 @inner_kernel
 def _merge(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
-    head, count = state.chains[row], state.count[0]
+    head, count = state.chains[row], state.size[0]
     options = _successors(scene, state, row, head, -1)
     if not options:
         return IMPOSSIBLE
@@ -194,7 +194,7 @@ def _switch(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
     """Swap tails, with any track or with one that is near. Either choice undoes itself."""
     frames, model, log_ratio = scene.frames, scene.model, 0.0
     start = _recent_frame(work, 0, len(frames))
-    other, frame = pick(work, state.count[0]), frames[start]
+    other, frame = pick(work, state.size[0]), frames[start]
     if pick(work, 2):
         if state.chains[row, start] < 0:
             return IMPOSSIBLE

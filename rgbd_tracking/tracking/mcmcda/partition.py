@@ -36,7 +36,7 @@ class Partition(NamedTuple):
     members: np.ndarray
     """(n, 2): the frame and the index of each of the cluster's detections."""
     anchored: int
-    count: np.ndarray
+    size: np.ndarray
     """(1,): how many rows are in use."""
 
 
@@ -44,7 +44,7 @@ class Workspace(NamedTuple):
     """A proposal, which replaces up to two rows, and scratch space."""
 
     rows: np.ndarray
-    """(2,): -1 for none, or `count` for a new one."""
+    """(2,): -1 for none, or `size` for a new one."""
     chains: np.ndarray
     beliefs: np.ndarray
     found: np.ndarray

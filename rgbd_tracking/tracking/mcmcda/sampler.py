@@ -59,9 +59,9 @@ def sample(
     Unless `metropolis`, the ratio of proposals counts only the choice of move, and a partition is
     left only for a better one, as in the report.
     """
-    for row in range(state.count[0]):
+    for row in range(state.size[0]):
         state.energies[row] = energy_of(scene, work, state.targets[row], state.chains[row])
-    best, excess = state.chains[: state.count[0]].copy(), 0.0
+    best, excess = state.chains[: state.size[0]].copy(), 0.0
     energies = np.zeros(2)
     for _ in range(iterations):
         move, draw = 0, uniform(work) - moves[0]
@@ -75,7 +75,7 @@ def sample(
         for slot in range(2 if work.rows[1] >= 0 else 1):
             row = work.rows[slot]
             energies[slot] = energy_of(scene, work, state.targets[row], work.chains[slot])
-            change += energies[slot] - (state.energies[row] if row < state.count[0] else 0.0)
+            change += energies[slot] - (state.energies[row] if row < state.size[0] else 0.0)
         log_ratio = (log_ratio if metropolis else 0.0) + math.log(
             moves[REVERSES[move]] / moves[move]
         )
@@ -83,7 +83,7 @@ def sample(
             _accept(scene, state, work, energies)
             excess += change
             if excess < -1e-9:
-                best, excess = state.chains[: state.count[0]].copy(), 0.0
+                best, excess = state.chains[: state.size[0]].copy(), 0.0
     return best
 
 
@@ -91,15 +91,15 @@ def sample(
 def _accept(scene: Scene, state: Partition, work: Workspace, energies: np.ndarray) -> None:
     changed = 2 if work.rows[1] >= 0 else 1
     for slot in range(changed):
-        if work.rows[slot] < state.count[0]:
+        if work.rows[slot] < state.size[0]:
             _assign(scene, state, state.chains[work.rows[slot]], FREE)
     for slot in range(changed):
         _write(scene, state, work.rows[slot], work.chains[slot], energies[slot])
-        state.count[0] = max(state.count[0], work.rows[slot] + 1)
+        state.size[0] = max(state.size[0], work.rows[slot] + 1)
     row = work.rows[changed - 1]
     if row >= state.anchored and not length_of(state.chains[row]):
-        state.count[0] -= 1
-        _write(scene, state, row, state.chains[state.count[0]], state.energies[state.count[0]])
+        state.size[0] -= 1
+        _write(scene, state, row, state.chains[state.size[0]], state.energies[state.size[0]])
 
 
 @inner_kernel

@@ -1,8 +1,8 @@
 """The parametric association prior, (6) to (15), for Poisson births and clutter.
 
-The factorials of those two then cancel those in (6), and a whole assignment has a prior proportional
-to P_D^k (1 - P_D)^(N - k) λ_B^b λ_C^u. The double sums of (13) to (15) become one recursion over
-the observations and targets that are left, and one table serves every sample.
+The factorials of those two then cancel those in (6), and a whole assignment has a prior
+proportional to P_D^k (1 - P_D)^(N - k) λ_B^b λ_C^u. The double sums of (13) to (15) become one
+recursion over the observations and targets that are left, and one table serves every sample.
 """
 
 import math

@@ -195,7 +195,9 @@ def follow(
             continue
         detection = frame.begin + chain[index]
         # The first look after a gap is a fresh one, however short the frames are.
-        looks = max(min(frame.stamp - belief.seen, _GAP) / frame.elapsed, 1.0) if belief.born else 1.0
+        looks = (
+            max(min(frame.stamp - belief.seen, _GAP) / frame.elapsed, 1.0) if belief.born else 1.0
+        )
         observe(belief, frame, detections[detection], model)
         belief.energy += looks * mismatch(scene, looks_like, frame, detection)
     return total_energy(belief)

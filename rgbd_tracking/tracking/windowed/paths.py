@@ -148,5 +148,5 @@ def _confidence(belief: Record, stamp: float, model: Model) -> float:
 
 def expected_places(paths: Paths, index: int, elapsed: float) -> np.ndarray:
     """(M, 3): where the targets would be `elapsed` seconds after frame `index`."""
-    states = paths.states[index].view(np.float64).reshape(-1, len(STATE))
+    states = paths.states[index].view(np.float64).reshape(-1, STATE.itemsize // 8)
     return states[:, :3] + elapsed * states[:, 3:6]
