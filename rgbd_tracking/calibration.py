@@ -112,7 +112,7 @@ def _floors_and_sightings(
     """The floor is the plane that people walk on. Cameras are first taken to be upright."""
     floors: dict[str, Floor] = {}
     sightings: dict[str, list[Sighting]] = {}
-    refusals: dict[str, InputError] = {}
+    refusals: dict[str, str] = {}
     pending = set(backgrounds)
     for up in (None, *_TURNED):
         guesses = {}

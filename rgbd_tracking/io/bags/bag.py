@@ -3,7 +3,7 @@
 import heapq
 import re
 import tempfile
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from rgbd_tracking.io.messages.header import type_name
 from rgbd_tracking.text import read_text
 
 _SUFFIXES = (".mcap", ".db3", ".bag", ".bag.active", ".mcap.zstd", ".db3.zstd")
-_STORAGES = {
+_STORAGES: dict[bytes, Callable[[Path], Storage]] = {
     mcap.MAGIC: mcap.McapStorage,
     sqlite.MAGIC: sqlite.SqliteStorage,
     ros1.MAGIC: ros1.Ros1Storage,

@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from rosbags.interfaces import (
     Connection,
@@ -19,7 +19,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from rgbd_tracking.io.messages.encoding import Fields, Message
 
-_METADATA_VERSION = 8
+_METADATA_VERSION: Final = 8
 """The last with QoS as text. Humble cannot parse the lists of version 9."""
 
 

@@ -33,7 +33,7 @@ class Identities:
         """The id of every target. Those that are `shown` get one if they have none."""
         people = targets.people
         ids = np.where(people["alias"] > 0, people["alias"], people["id"])
-        for target in np.flatnonzero(shown & (ids == 0)):
+        for target in np.flatnonzero(shown & (ids == 0)).tolist():
             inherited = _orphaned_label(window, targets, target)
             ids[target] = people[target]["id"] = inherited or self._source.take()
         _label(window.frames, window.detections, targets.chains, people)

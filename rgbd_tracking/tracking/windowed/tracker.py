@@ -91,7 +91,7 @@ class WindowedTracker(Tracker):
         if count <= 0 or self._paths is None:
             return (), np.zeros(len(self._targets), bool)
         final = tuple(self._tracks(index) for index in range(count))
-        shown = self._paths.shown[:count].any(axis=0)
+        shown = np.asarray(self._paths.shown[:count].any(axis=0))
         replaced = self._identities.settle(self._window, self._targets, shown)
         self._association.finalise(self._window, self._targets, count)
         self._targets.augment(self._window, count, self._model)

@@ -58,7 +58,7 @@ class PublishedAssociation(CrfAssociation):
         add_births(hypotheses, tracklets, -np.append(detections["score"], 0.0)[rows].sum(axis=1))
         occlusion_aware = self._parameters.energy == "occlusion"
         problem = Problem(frames, detections, tracklets, affinities, model, occlusion_aware)
-        for target in np.flatnonzero(targets.anchors["born"]):
+        for target in np.flatnonzero(targets.anchors["born"]).tolist():
             history = self._histories[targets.people[target]["key"]]
             predictions = history.predict(frames["stamp"], model.max_speed)
             clean = CleanTrack(history.detections, predictions, *history.point_statistics())

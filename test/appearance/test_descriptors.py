@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from rgbd_tracking.appearance.extractor import DescriptorExtractor
+from rgbd_tracking.appearance.layout import BLOCKS, FPFH, HUE, SLICES
+from rgbd_tracking.appearance.parameters import DescriptorParameters
+from rgbd_tracking.appearance.similarity import similarity
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.sensing.merge.merger import CloudMerger
+from rgbd_tracking.simulation.scenarios import create_scenario
+
+
+def scene(index):
+    """A cloud, and everyone's true place in order of id."""
+    room = create_scenario("room", 2, size=(320, 240))
+    cloud = CloudMerger().merge(0.0, room.capture(index).frames)
+    return cloud, Detections.of(0.0, room.truth()[index].positions)
+
+
+def described(cloud, detections, **parameters):
+    extractor = DescriptorExtractor(DescriptorParameters(**parameters))
+    return extractor.describe(cloud, detections).descriptors
+
+
+def test_fpfh_is_open3ds():
+    pytest.importorskip("open3d")
+    ours, theirs = described(*scene(0)), described(*scene(0), backend="open3d")
+    assert np.abs(ours.histograms - theirs.histograms)[..., FPFH].max() < 0.01
+
+
+def test_each_slice_with_points_has_histograms_that_sum_to_one():
+    found = described(*scene(0))
+    assert found.histograms.shape[1] == SLICES
+    for block in BLOCKS.values():
+        assert np.allclose(found.histograms[found.point_counts > 9][:, block].sum(axis=1), 1)
+
+
+def test_people_resemble_themselves_a_second_later():
+    first, second = described(*scene(0)), described(*scene(15))
+    scores = similarity(first, second)
+    assert scores.argmax(axis=1).tolist() == list(range(5))
+    assert np.allclose(scores, similarity(second, first).T, atol=1e-5)
+
+
+def test_no_points_and_no_colour_are_unknown_rather_than_wrong():
+    cloud, people = scene(0)
+    nowhere = described(cloud, Detections.of(0.0, [[50.0, 50.0]]))
+    assert similarity(nowhere, described(cloud, people)) == pytest.approx(0)
+    grey = described(replace(cloud, coloured=np.zeros_like(cloud.coloured)), people)
+    assert not grey.histograms[..., HUE].any()
+    assert grey.histograms[..., FPFH].any()
