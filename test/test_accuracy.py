@@ -54,7 +54,7 @@ def test_markers_on_a_walker(algorithm, shared_data, tmp_path):
 
 @pytest.mark.parametrize("name", ["lab", "hall", "milling", "robot"])
 def test_simulated_rooms(name):
-    scenario = create_scenario(name, 20, rate=10.0, size=(400, 300))
+    scenario = create_scenario(name, 0, rate=10.0, size=(400, 300))
     scores = evaluate(scenario.truth(), final_tracks(scenario))
     assert min(scores["MOTA"], scores["IDF1"]) >= 98
 

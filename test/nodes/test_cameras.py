@@ -1,7 +1,5 @@
 """cloud_merger with live publishers."""
 
-import time
-
 import numpy as np
 import pytest
 from rclpy.qos import qos_profile_sensor_data
@@ -48,7 +46,6 @@ def test_a_killed_node_can_be_started_again(graph, room):
             graph.start(victim, settings)
         graph.ready()
         graph.connected()
-        time.sleep(1.0)
         tracks.clear()
         graph.play(messages)
         ros.wait_until(lambda: len(tracks) >= 20)
@@ -65,7 +62,6 @@ def test_a_centre_merges_the_clouds_of_other_mergers(graph, room):
     graph.advertise(messages)
     graph.ready()
     graph.connected()
-    time.sleep(1.0)
     graph.play(messages)
     ros.wait_until(lambda: len(clouds) >= 20)
     assert np.unique(decode_cloud(clouds[15]).value.view_indices).tolist() == [0, 1, 2]

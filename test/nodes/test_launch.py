@@ -67,6 +67,6 @@ def test_a_missing_driver_is_named_with_what_to_install(graph):
 
 
 def test_tracking_starts_and_stops_cleanly_under_launch_testing(graph):
-    script = ros.ROOT / "test/nodes/tracking_under_test.py"
+    script = ros.ROOT / "test/nodes/launch_testing_case.py"
     process = graph.run([sys.executable, shutil.which("launch_test"), str(script)])
     assert process.wait(400) == 0

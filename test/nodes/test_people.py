@@ -31,7 +31,7 @@ def send(graph, topic, messages, gap=0.02):
 
 
 def test_bad_messages_are_counted_and_ctrl_c_flushes_the_window(graph):
-    tracker = graph.start("tracker", {"tracker.window": 2})
+    tracker = graph.start("tracker", {"tracker.window": 2, "node.max_delay": 10})
     now, final = (graph.collect(Tracks, f"/rgbd/{name}") for name in ("tracks", "final_tracks"))
     messages = [walker(frame) for frame in range(40)]
     messages[9].detections[0].position.x = math.nan
@@ -103,7 +103,7 @@ def test_another_detectors_people_are_tracked(make, graph):
     graph.start("tracker")
     poses = graph.collect(PoseArray, "/rgbd/poses")
     send(graph, "/people", messages, 0.05)
-    ros.wait_until(lambda: len(poses) == 20)
+    ros.wait_until(lambda: poses and poses[-1].header.stamp == messages[-1].header.stamp)
     (pose,) = poses[-1].poses
     assert (pose.position.x, pose.position.y) == pytest.approx((1.9, 2.0), abs=0.1)
 

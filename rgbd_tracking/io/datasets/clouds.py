@@ -14,6 +14,7 @@ from rgbd_tracking.limits import MAX_POINTS
 
 _SUFFIXES = (".pcd", ".ply")
 _COUNT = re.compile(rb"^(?:POINTS|element vertex)\s+(\d{1,30})", re.MULTILINE)
+_PLY_SIZES = {b"char": 1, b"int8": 1, b"short": 2, b"int16": 2, b"double": 8, b"float64": 8}
 # Unix time at the end of a name: 1548339831.25, 1548339831_250000000 or 1548339831250000.
 _UNIX_TIME = re.compile(r"(?<!\d)(1\d{9})(?:[._](\d{1,9})|(\d{3}|\d{6}|\d{9}))?$")
 _SECONDS = re.compile(r"(?<![\d.])(\d{1,9})\.(\d{1,9})()$")
@@ -57,7 +58,7 @@ def read_cloud(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
             cloud = open3d.t.io.read_point_cloud(str(path), format=path.suffix[1:].lower()).point
     except (RuntimeError, ValueError, IndexError):
         cloud = {}
-    if "positions" not in cloud or len(cloud["positions"]) != count:
+    if "positions" not in cloud or len(cloud["positions"]) != count or _is_cut_ply(path, count):
         raise InputError(f"{path}: its {count} points cannot be read; it is cut short or damaged")
     with np.errstate(over="ignore", invalid="ignore"):
         points = cloud["positions"].numpy().astype(np.float32)
@@ -67,6 +68,18 @@ def read_cloud(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
         if colours.dtype.kind == "f" and colours.max() <= 1:
             colours = np.rint(colours * 255)
         return points, (colours >> 8 if colours.dtype == np.uint16 else colours).astype(np.uint8)
+
+
+def _is_cut_ply(path: Path, count: int) -> bool:
+    """Open3D returns such a file's missing points too, uninitialised."""
+    if path.suffix.lower() != ".ply":
+        return False
+    header, _, body = path.read_bytes().partition(b"end_header")
+    if b"format ascii" in header:
+        return len(body.strip().splitlines()) < count
+    vertex = header.partition(b"element vertex")[2].partition(b"\nelement")[0]
+    sizes = (_PLY_SIZES.get(kind, 4) for kind in re.findall(rb"property\s+u?(\w+)", vertex))
+    return len(body) <= count * sum(sizes)
 
 
 def _open3d(path: Path) -> Any:

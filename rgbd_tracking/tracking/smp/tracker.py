@@ -28,8 +28,11 @@ class MarriageAssociation(Association):
         self._parameters = parameters
 
     def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
+        # A late frame reopens those after it.
+        scene.chains[:, index + 1 :] = -1
         owners = find_owners(scene)
-        extend_by_marriage(scene, index, owners)
+        for later in range(index, len(window)):
+            extend_by_marriage(scene, later, owners)
         first = bisect.bisect_left(window.stamps, window.stamps[-1] - self._parameters.birth_window)
-        chains = link_by_marriage(scene, min(first, max(len(window) - 3, 0)), owners)
+        chains = link_by_marriage(scene, min(first, index, max(len(window) - 3, 0)), owners)
         return chains[birth_energies(with_stranger(scene), chains) < 0]

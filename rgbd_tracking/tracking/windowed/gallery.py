@@ -11,7 +11,7 @@ from rgbd_tracking.tracking.windowed.window import Window, splice
 
 ABSENTEE = np.dtype([("id", "i8"), *((name, "f8") for name in ("seen", "x", "y", "z"))], align=True)
 
-_STRANGER = 2.0
+_STRANGER = 2.5
 """The log odds that a newcomer is a stranger rather than any one absentee, before looking."""
 _USUAL_ARRIVALS = 2.0
 """Those odds then follow how many arrivals have been strangers: most in a corridor, few in a room.

@@ -5,8 +5,10 @@ from support.drivers import publish
 from support.live import room
 from support.runs import refusal, track_command
 
-from rgbd_tracking import open_recording
+from rgbd_tracking import Config, Pipeline, open_recording
 from rgbd_tracking.cli.main import main
+from rgbd_tracking.io.bags.bag import Bag
+from rgbd_tracking.io.messages.images import decode_depth
 
 
 @pytest.fixture(scope="module")
@@ -50,9 +52,24 @@ def test_inspect_names_cameras_rates_and_encodings(source, capsys):
     assert all(word in said for word in ("cam3", "16UC1", "rgb8", "Hz", "160x120", "world"))
 
 
+def test_real_compressed_depth_is_the_raw_depth(shared_data):
+    def depths(name, suffix):
+        bag = Bag(shared_data / f"formats/ros1_bags/{name}.bag")
+        entries = bag.messages({f"/spot/depth/frontleft/image{suffix}"})
+        return [decode_depth(bag.deserialise(entry)) for entry in entries]
+
+    assert depths("raw", "")
+    assert np.array_equal(depths("raw", ""), depths("compressedDepth", "/compressedDepth"))
+
+
 @pytest.mark.parametrize(
-    "name", ["raw", "compressedDepth", "single_depth_color_640x480", "watercan"]
+    ("name", "settings"),
+    [
+        ("watercan", {}),
+        ("single_depth_color_640x480", {"cameras.device_0.pose": [0, 0, 1, 0, 0, 0, 1]}),
+    ],
 )
-def test_real_ros1_bags_are_read(name, shared_data):
-    captures = list(open_recording(shared_data / f"formats/ros1_bags/{name}.bag"))
-    assert captures[0].frames
+def test_real_ros1_bags_give_coloured_clouds(name, settings, shared_data):
+    path = shared_data / f"formats/ros1_bags/{name}.bag"
+    capture, *_ = open_recording(path, Config.load(overrides=settings))
+    assert Pipeline().process(capture).cloud.coloured.sum() > 50

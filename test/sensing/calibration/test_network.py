@@ -34,10 +34,8 @@ def placed(places_at, cameras, duration=20.0):
             places = (places_at(time) - spot) * np.exp(-1j * yaw)
             places = places[(np.abs(np.angle(places)) < 0.55) & (np.abs(np.abs(places) - 4) < 2.5)]
             places = places[rng.random(len(places)) > 0.1]
-            places += -0.04 * places / np.abs(places) + rng.normal(0, 0.03, (len(places), 2)) @ [
-                1,
-                1j,
-            ]
+            noise = rng.normal(0, 0.03, (len(places), 2)) @ [1, 1j]
+            places += noise - 0.04 * places / np.abs(places)
             ghosts = [3 + 1j] + [complex(*rng.uniform(1, 4, 2))] * (rng.random() < 0.1)
             seen.append(Sighting(1.7e9 + time + clock, np.append(places, ghosts), VIEW))
     return place_cameras(sightings, dict.fromkeys(sightings, NO_SURFACES))
@@ -59,8 +57,9 @@ def test_cameras_with_their_own_clocks_are_placed(people, clock):
 
 
 def test_cameras_that_overlap_only_pairwise_are_chained():
+    """Paths alone cannot tell the 4 cm bias from a shift, and it adds up along the chain."""
     cameras = [(0j, 0.0, 0.0), (5j, 0.0, 0.0), (8 + 2.5j, np.pi, 0.1), (8 + 7.5j, np.pi, 0.0)]
-    check(placed(walkers(0, 3, Area(2.5 - 1j, 5.5 + 8.5j), 40), cameras, 40), cameras, 0.08)
+    check(placed(walkers(0, 3, Area(2.5 - 1j, 5.5 + 8.5j), 40), cameras, 40), cameras, 0.12)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -22,7 +22,7 @@ _GAMMA, _EPSILON, _THETA = 20.0, 1.0, 0.8
 _SIMILAR_ENOUGH = 0.4
 # The thesis gives neither of these. They are chosen by measurement on simulated scenes.
 _OMEGA = 20.0
-_DISTANCE_SCALE = 6.0
+_DISTANCE_SCALE = 50.0
 
 
 class Problem(NamedTuple):
