@@ -15,6 +15,11 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def vector_kernel(function: Function) -> Function:
+    """Like `kernel`, but free to reorder sums so as to vectorise. Its numbers must be finite."""
+    return _compile(function, fastmath=True)
+
+
 def inline_kernel(function: Function) -> Function:
     """Like `kernel`, for a few lines that other kernels call in their inner loops."""
     return _compile(function, inline="always")

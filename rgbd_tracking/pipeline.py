@@ -2,6 +2,7 @@
 
 import importlib
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.errors import InputError
+from rgbd_tracking.io.prefetch import prefetched
 from rgbd_tracking.sensing.calibration.monitor import CalibrationMonitor
 from rgbd_tracking.stopwatch import Stopwatch
 from rgbd_tracking.tracking.clock import ClockGuard
@@ -84,7 +86,7 @@ class Step:
 
 
 class Pipeline:
-    """Turns captures into tracks, in one thread and repeatably."""
+    """Turns captures into tracks, repeatably."""
 
     def __init__(self, config: Config | None = None) -> None:
         self._config = config or Config()
@@ -103,10 +105,22 @@ class Pipeline:
 
     def process(self, capture: Capture) -> Step:
         """Run every stage that the capture needs."""
-        timed, cloud, detections = self.stopwatch.timing, None, capture.detections
-        if capture.frames:
-            with timed("merge"):
-                cloud = self._merger.merge(capture.stamp, capture.frames)
+        return self._follow(capture, self._merge(capture))
+
+    def process_all(self, captures: Iterable[Capture]) -> Iterator[Step]:
+        """The same steps as `process` gives, sooner: another thread merges the next captures."""
+        for capture, cloud in prefetched((each, self._merge(each)) for each in captures):
+            yield self._follow(capture, cloud)
+
+    def _merge(self, capture: Capture) -> Cloud | None:
+        if not capture.frames:
+            return None
+        with self.stopwatch.timing("merge"):
+            return self._merger.merge(capture.stamp, capture.frames)
+
+    def _follow(self, capture: Capture, cloud: Cloud | None) -> Step:
+        timed, detections = self.stopwatch.timing, capture.detections
+        if cloud is not None:
             if detections is None:
                 with timed("detect"):
                     detections = self._detector.detect(cloud)

@@ -89,9 +89,8 @@ def _film(path: Path) -> "Film":
 
 
 def _feed(recording: Recording, pipeline: Pipeline, outputs: Sequence[Output]) -> None:
-    captures = pipeline.stopwatch.timed("read", recording)
-    for capture in tqdm(captures, total=recording.capture_count(), unit="frame", disable=None):
-        step = pipeline.process(capture)
+    steps = pipeline.process_all(pipeline.stopwatch.timed("read", recording))
+    for step in tqdm(steps, total=recording.capture_count(), unit="frame", disable=None):
         with pipeline.stopwatch.timing("write"):
             for output in outputs:
                 output.add(step)

@@ -9,7 +9,7 @@ import numpy as np
 from rgbd_tracking.appearance import fpfh, layout
 from rgbd_tracking.appearance.colour import add_colours
 from rgbd_tracking.appearance.parameters import DescriptorParameters
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.compiled import inner_kernel, kernel
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.errors import InputError
@@ -21,6 +21,8 @@ NEIGHBOURHOOD = 2.5
 _FLOOR_CLEARANCE = 0.08
 _MARGIN = 0.05
 _OUTLINE_WEIGHT = 0.02
+_CELL, _GRID = 0.125, 128
+"""A map of where cylinders are, which wraps round, rules most points out at a glance."""
 _MAX_POINTS = 4000
 """Of one detection; more are thinned for FPFH."""
 
@@ -76,7 +78,10 @@ def _members(cloud: Cloud, detections: Detections) -> tuple[np.ndarray, np.ndarr
     )
     people = _owners(np.require(cloud.points, np.float32, ["C", "W"]), cylinders)
     members = np.flatnonzero(people >= 0)
-    members = members[np.argsort(people[members] * 1e3 + cloud.points[members, 2].clip(0, 999))]
+    # A positive float32 sorts as its bits do, and sorting packed numbers is quicker than argsort.
+    heights = np.asarray(cloud.points[members, 2], np.float32).view(np.uint32)
+    members = np.sort(heights.astype(np.int64) << 32 | members) & 0xFFFFFFFF
+    members = members[np.argsort(people[members].astype(np.int16), kind="stable")]
     return members, people[members].astype(np.intp)
 
 
@@ -102,12 +107,24 @@ def _backend(name: str) -> Callable[..., np.ndarray]:
 @kernel
 def _owners(points: np.ndarray, cylinders: np.ndarray) -> np.ndarray:
     """(N,) the nearest of the (M, 4) cylinders x, y, radius, height that hold each, or -1."""
-    owners = np.full(len(points), -1, np.int32)
+    owners, touched = np.full(len(points), -1, np.int32), np.zeros((_GRID, _GRID), np.bool_)
+    for x, y, radius, _ in cylinders:
+        steps = min(int(2 * radius / _CELL) + 2, _GRID)
+        for across in range(steps):
+            for down in range(steps):
+                touched[_cell(x - radius, across), _cell(y - radius, down)] = True
     for index in range(len(points)):
         x, y, z = points[index, 0], points[index, 1], points[index, 2]
+        if not (z > _FLOOR_CLEARANCE and touched[_cell(x, 0), _cell(y, 0)]):
+            continue
         least = np.inf
-        for person in range(len(cylinders) if z > _FLOOR_CLEARANCE else 0):
+        for person in range(len(cylinders)):
             square = (x - cylinders[person, 0]) ** 2 + (y - cylinders[person, 1]) ** 2
             if square < cylinders[person, 2] ** 2 and square < least and z < cylinders[person, 3]:
                 owners[index], least = person, square
     return owners
+
+
+@inner_kernel
+def _cell(coordinate: float, offset: int) -> int:
+    return (int(np.floor(coordinate * (1 / _CELL))) + offset) & (_GRID - 1)

@@ -6,100 +6,117 @@ import numpy as np
 
 from rgbd_tracking.appearance.layout import SLICES
 from rgbd_tracking.appearance.normals import close_pairs, normals_of
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.compiled import vector_kernel
 
 _BINS = 11
-_EDGES = tuple(math.cos(math.pi * odd / _BINS) for odd in range(1, _BINS - 1, 2))
+_EDGES = tuple(np.float32(math.cos(math.pi * odd / _BINS)) for odd in range(1, _BINS - 1, 2))
 """The cosines at which the first angle changes bin. Comparing with them spares an arctangent."""
+# Plain numbers would turn the loops' arithmetic to 64 bits, and halve their speed.
+_ZERO, _TINY, _ONE, _MIDDLE, _LAST = np.array([0, 1e-12, 1, _BINS / 2, _BINS - 1], np.float32)
+_BATCH = 512
 
 
 def mean_fpfh(
     points: np.ndarray, viewpoints: np.ndarray, slices: np.ndarray, radius: float
 ) -> np.ndarray:
     """(SLICES, 33), each row summing to 1 or 0. (N, 3) `points` are in order of z."""
-    points = np.ascontiguousarray(points.T, float)
-    pairs, squares = close_pairs(points, radius)
-    normals = normals_of(points, pairs, viewpoints)
-    return _weigh(_simple_histograms(points, normals, pairs, squares), pairs, squares, slices)
+    points = np.ascontiguousarray(points.T, np.float32)
+    starts, seconds = close_pairs(points, radius)
+    bins, closeness = _pair_features(
+        points, normals_of(points, radius, viewpoints), starts, seconds
+    )
+    return _slice_means(bins, closeness, starts, seconds, slices)
 
 
-@kernel
-def _simple_histograms(
-    points: np.ndarray, normals: np.ndarray, pairs: np.ndarray, squares: np.ndarray
-) -> np.ndarray:
-    """(N, 33) counts. A pair's angles are the same from both ends."""
-    counts = np.zeros((points.shape[1], 3 * _BINS), np.float32)
-    for pair in range(len(pairs)):
-        a, b = pairs[pair, 0], pairs[pair, 1]
-        scale = 1 / math.sqrt(squares[pair])
-        bins = _pair_bins(
-            (points[0, b] - points[0, a]) * scale,
-            (points[1, b] - points[1, a]) * scale,
-            (points[2, b] - points[2, a]) * scale,
-            (normals[0, a], normals[1, a], normals[2, a]),
-            (normals[0, b], normals[1, b], normals[2, b]),
-        )
-        for column in bins:
-            counts[a, column] += 1
-            counts[b, column] += 1
-    return counts
+@vector_kernel
+def _pair_features(
+    points: np.ndarray, normals: np.ndarray, starts: np.ndarray, seconds: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each pair: its three angles' bins, a byte each, and one over its squared length."""
+    bins, closeness = np.empty(len(seconds), np.uint32), np.empty(len(seconds), np.float32)
+    batch, first = np.empty(9 * _BATCH, np.float32), np.uint64(0)
+    for begin in range(0, len(seconds), _BATCH):
+        end = min(begin + _BATCH, len(seconds))
+        for slot in range(end - begin):
+            pair = np.uint64(begin + slot)
+            while starts[first + np.uint64(1)] <= pair:
+                first += np.uint64(1)
+            second = seconds[pair]
+            for axis in range(3):
+                batch[axis * _BATCH + slot] = points[axis, second] - points[axis, first]
+                batch[(3 + axis) * _BATCH + slot] = normals[axis, first]
+                batch[(6 + axis) * _BATCH + slot] = normals[axis, second]
+        _measure(batch, bins[begin:end], closeness[begin:end])
+    return bins, closeness
 
 
-@inner_kernel
-def _pair_bins(
-    x: float, y: float, z: float, a: tuple[float, float, float], b: tuple[float, float, float]
-) -> tuple[int, int, int]:
-    """(4.6) to (4.10) for unit direction x, y, z from normal `a` to normal `b`.
+@vector_kernel
+def _measure(batch: np.ndarray, bins: np.ndarray, closeness: np.ndarray) -> None:
+    """(4.6) to (4.10) for each offset x, y, z from normal a to normal b.
 
     With u the source's normal, n the target's and d the direction, v·n is a triple product and
     w·n = (d·n - (u·d)(u·n)) / |d x u|, so the frame itself is never built.
     """
-    along_a, along_b = a[0] * x + a[1] * y + a[2] * z, b[0] * x + b[1] * y + b[2] * z
-    swapped = abs(along_a) < abs(along_b)
-    phi, other = (-along_b, -along_a) if swapped else (along_a, along_b)
-    cosine = a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-    triple = (y * a[2] - z * a[1]) * b[0] + (z * a[0] - x * a[2]) * b[1]
-    triple += (x * a[1] - y * a[0]) * b[2]
-    alpha = triple / math.sqrt(max(1 - phi * phi, 1e-24))
-    length = math.sqrt(max(1 - alpha * alpha, 0.0))
-    steps = 0
-    for edge in _EDGES:
-        steps += cosine < edge * length
-    theta = _BINS // 2 + (steps if other > phi * cosine else -steps)
-    return theta, _BINS + _bin(alpha), 2 * _BINS + _bin(phi)
+    for i in range(len(bins)):
+        x, y, z = batch[i], batch[_BATCH + i], batch[2 * _BATCH + i]
+        ax, ay, az = batch[3 * _BATCH + i], batch[4 * _BATCH + i], batch[5 * _BATCH + i]
+        bx, by, bz = batch[6 * _BATCH + i], batch[7 * _BATCH + i], batch[8 * _BATCH + i]
+        closeness[i] = inverse = _ONE / max(x * x + y * y + z * z, _TINY)
+        scale = np.sqrt(inverse)
+        along_a, along_b = (ax * x + ay * y + az * z) * scale, (bx * x + by * y + bz * z) * scale
+        swapped = abs(along_a) < abs(along_b)
+        phi, other = -along_b if swapped else along_a, -along_a if swapped else along_b
+        cosine = ax * bx + ay * by + az * bz
+        triple = (y * az - z * ay) * bx + (z * ax - x * az) * by + (x * ay - y * ax) * bz
+        alpha = triple * scale / np.sqrt(max(_ONE - phi * phi, _TINY))
+        length, steps = np.sqrt(max(_ONE - alpha * alpha, _ZERO)), _ZERO
+        for edge in range(len(_EDGES)):
+            steps += _ONE if cosine < _EDGES[edge] * length else _ZERO
+        theta = np.int32(_MIDDLE + (steps if other > phi * cosine else -steps))
+        alpha_bin = np.int32(min(max((alpha + _ONE) * _MIDDLE, _ZERO), _LAST))
+        phi_bin = np.int32(min(max((phi + _ONE) * _MIDDLE, _ZERO), _LAST))
+        bins[i] = theta | (_BINS + alpha_bin) << 8 | (2 * _BINS + phi_bin) << 16
 
 
-@inner_kernel
-def _bin(cosine: float) -> int:
-    return min(max(int((cosine + 1) * (_BINS / 2)), 0), _BINS - 1)
-
-
-@kernel
-def _weigh(
-    counts: np.ndarray, pairs: np.ndarray, squares: np.ndarray, slices: np.ndarray
+@vector_kernel
+def _slice_means(
+    bins: np.ndarray,
+    closeness: np.ndarray,
+    starts: np.ndarray,
+    seconds: np.ndarray,
+    slices: np.ndarray,
 ) -> np.ndarray:
     """A slice's mean is linear in the simple histograms, so no point's own FPFH is needed."""
-    totals = np.zeros(len(counts))
-    for pair in range(len(pairs)):
-        totals[pairs[pair, 0]] += 1 / squares[pair]
-        totals[pairs[pair, 1]] += 1 / squares[pair]
-    totals = 1 / totals
-    weights = np.zeros((len(counts), SLICES))
-    for pair in range(len(pairs)):
-        a, b, weight = pairs[pair, 0], pairs[pair, 1], 1 / squares[pair]
-        weights[b, slices[a]] += weight * totals[a]
-        weights[a, slices[b]] += weight * totals[b]
-    means = np.zeros((SLICES, 3 * _BINS))
-    for index in range(len(counts)):
-        weights[index, slices[index]] += 1
-        neighbours = max(counts[index, :_BINS].sum(), 1)
+    counts, totals = (
+        np.zeros((len(slices), 3 * _BINS), np.uint16),
+        np.zeros(len(slices), np.float32),
+    )
+    for a in range(len(slices)):
+        total = _ZERO
+        for pair in range(starts[a], starts[a + 1]):
+            b, packed = seconds[pair], bins[pair]
+            for shift in range(0, 24, 8):
+                counts[a, np.uint8(packed >> shift)] += 1
+                counts[b, np.uint8(packed >> shift)] += 1
+            total += closeness[pair]
+            totals[b] += closeness[pair]
+        totals[a] = _ONE / max(totals[a] + total, _TINY)
+    weights, means = np.zeros((len(slices), SLICES), np.float32), np.zeros((SLICES, 3 * _BINS))
+    for a in range(len(slices)):
+        own = np.uint8(slices[a])
+        for pair in range(starts[a], starts[a + 1]):
+            b = seconds[pair]
+            weights[b, own] += closeness[pair] * totals[a]
+            weights[a, np.uint8(slices[b])] += closeness[pair] * totals[b]
+        weights[a, own] += _ONE
+        neighbours = 0
+        for column in range(_BINS):
+            neighbours += counts[a, column]
         for level in range(SLICES):
-            share = weights[index, level] / neighbours
-            if share > 0:
+            if weights[a, level] > 0:
+                share = weights[a, level] / max(neighbours, 1)
                 for column in range(3 * _BINS):
-                    means[level, column] += share * counts[index, column]
+                    means[level, column] += share * counts[a, column]
     for level in range(SLICES):
-        total = max(means[level].sum(), 1e-30)
-        for column in range(3 * _BINS):
-            means[level, column] /= total
+        means[level] /= max(means[level].sum(), 1e-30)
     return means

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -104,7 +105,9 @@ def test_a_camera_that_sees_only_a_wall_is_refused(tmp_path, capsys):
 
 
 def test_a_moving_camera_is_refused(tmp_path, capsys):
-    assert run(create_scenario("robot", duration=10, rate=2, size=(160, 120)), tmp_path) == 2
+    lab = create_scenario("lab", duration=10, rate=2, size=(160, 120))
+    panning = {"carrier": SimpleNamespace(at=lambda time: (0.0, 0.0, 0.6 * time))}
+    assert run(with_cameras(lab, 10, panning), tmp_path) == 2
     assert "must stand still" in capsys.readouterr().err
 
 

@@ -46,16 +46,12 @@ class Background:
         if not len(points):
             raise InputError("its depth is invalid everywhere")
         ranges = np.linalg.norm(points, axis=1)
-        directions = points / ranges[:, None]
-        bins = _cells(directions, _BIN)
+        bins = _cells(points / ranges[:, None], _BIN)
         counts = np.bincount(bins)
         usual = ranges[np.lexsort((ranges, bins))][counts.cumsum() - (counts + 1) // 2][bins]
         near = np.abs(ranges - usual) < 0.02 + 0.006 * usual**2
         steady = np.bincount(bins, near) >= np.maximum(0.6 * counts, 0.25 * len(self._samples))
-        # A robot's camera sees an unchanging floor, so each half of the view is judged alone.
-        sides = (directions > np.median(directions, axis=0)).T
-        halves = (half for half in (*sides, *~sides) if half.any())
-        if min(steady[bins[half]].mean() for half in halves) < _LEAST_STEADY:
+        if counts[steady].sum() < _LEAST_STEADY * len(points):
             raise InputError(
                 "most of its view keeps changing; it must stand still to be calibrated"
             )
