@@ -5,9 +5,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
+import cv2
 import numpy as np
 import open3d
 import open3d_pipeline
@@ -17,6 +19,7 @@ from peers import NorfairPeer
 
 from rgbd_tracking import Pipeline, open_recording
 from rgbd_tracking.appearance.extractor import NEIGHBOURHOOD, DescriptorExtractor
+from rgbd_tracking.following.follower import Follower
 from rgbd_tracking.simulation.bag import write_bag
 from rgbd_tracking.simulation.scenarios import create_scenario
 
@@ -51,19 +54,21 @@ def whole_pipeline(folder):
     write_bag(create_scenario("room", people=10, duration=40.0), folder / "bag")
     options = "--out", folder / "out", "--no-report"
     start = min(command("track", folder / "short", *options)[0] for _ in range(3))
-    seconds, _ = command("track", folder / "bag", *options)
+    captures = list(islice(open_recording(folder / "bag"), 15))
+    peer = partial(open3d_pipeline.process, radius=RADIUS)
+    rounds = [
+        (command("track", folder / "bag", *options)[0], each(peer, captures)) for _ in range(3)
+    ]
+    seconds, theirs = np.median(rounds, axis=0)
     summary = json.loads((folder / "out/summary.json").read_text())
     reported, memory = command("track", folder / "bag", "--out", folder / "out")
     ours, frames = (seconds - start) / summary["frames"], summary["frames"]
-    captures = islice(open_recording(folder / "bag"), 15)
-    theirs = each(lambda capture: open3d_pipeline.process(capture, RADIUS), captures)
     row("`track`, 3 cameras, 10 people", 1e3 * ours, f"Open3D {1e3 * theirs:.0f}", theirs / ours)
-    notes = [
+    return [
         f"{frames / seconds:.0f} frames a second with start-up, {frames / reported:.0f} with the "
         f"report too; peak memory {memory:.0f} MB; a whole run of 4 frames {start:.1f} s",
         summary["stages"],
     ]
-    return notes
 
 
 def descriptors():
@@ -75,9 +80,12 @@ def descriptors():
         person = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(cloud.points[inside]))
         person.colors = open3d.utility.Vector3dVector(cloud.colours[inside] / 255)
         people.append(person)
-    ours = each(lambda _: extractor.describe(cloud, found), range(50)) / len(found)
-    theirs = each(lambda _: [open3d_pipeline.describe(p, RADIUS) for p in people], range(5))
-    theirs /= len(found)
+    calls = (
+        lambda _: extractor.describe(cloud, found),
+        lambda _: [open3d_pipeline.describe(person, RADIUS) for person in people],
+    )
+    rounds = [[each(call, range(5)) for call in calls] for _ in range(9)]
+    ours, theirs = np.median(rounds, axis=0) / len(found)
     row("describing one person", f"{1e3 * ours:.2f}", f"Open3D {1e3 * theirs:.1f}", theirs / ours)
 
 
@@ -98,8 +106,10 @@ def crowds():
 def following(folder):
     if DATA.is_dir():
         options = "follow", DATA / "car/frames", "--box=142,125,90,39", "--out", folder / "car"
-        seconds = min(command(*options)[0] for _ in range(2))
-        print(f"`follow` on the car: {200 / seconds:.0f} frames a second with start-up")
+        seconds = min(command(*options)[0] for _ in range(3))
+        first, *rest = map(cv2.imread, sorted(map(str, (DATA / "car/frames").iterdir())))
+        rate = 1 / each(Follower(first, (142, 125, 90, 39)).update, rest)
+        print(f"`follow` on the car: {rate:.0f} frames a second, {200 / seconds:.0f} with start-up")
 
 
 def main():

@@ -108,7 +108,7 @@ class Pipeline:
         return self._follow(capture, self._merge(capture))
 
     def process_all(self, captures: Iterable[Capture]) -> Iterator[Step]:
-        """The same steps as `process` gives, sooner: another thread merges the next captures."""
+        """The same steps as `process` gives, sooner: another thread reads and merges ahead."""
         for capture, cloud in prefetched((each, self._merge(each)) for each in captures):
             yield self._follow(capture, cloud)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1] / "rgbd_tracking"
 LAYERS = [
-    {"errors", "limits", "compiled", "stopwatch"},
+    {"errors", "limits", "compiled", "stopwatch", "process"},
     {"parameter", "text", "staging"},
     {"data"},
     {"sensing"},

@@ -25,7 +25,10 @@ def mean_fpfh(
     bins, closeness = _pair_features(
         points, normals_of(points, radius, viewpoints), starts, seconds
     )
-    return _slice_means(bins, closeness, starts, seconds, slices)
+    weights, counts = _simple_histograms(bins, closeness, starts, seconds, slices)
+    # A slice's mean is linear in the simple histograms, so no point's own FPFH is needed.
+    sums = weights.T @ counts
+    return sums / np.maximum(sums.sum(axis=1, keepdims=True), _TINY)
 
 
 @vector_kernel
@@ -79,16 +82,16 @@ def _measure(batch: np.ndarray, bins: np.ndarray, closeness: np.ndarray) -> None
 
 
 @vector_kernel
-def _slice_means(
+def _simple_histograms(
     bins: np.ndarray,
     closeness: np.ndarray,
     starts: np.ndarray,
     seconds: np.ndarray,
     slices: np.ndarray,
-) -> np.ndarray:
-    """A slice's mean is linear in the simple histograms, so no point's own FPFH is needed."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """(N, SLICES): how much each point's histogram adds to each slice; and those (N, 33) counts."""
     counts, totals = (
-        np.zeros((len(slices), 3 * _BINS), np.uint16),
+        np.zeros((len(slices), 3 * _BINS), np.float32),
         np.zeros(len(slices), np.float32),
     )
     for a in range(len(slices)):
@@ -96,12 +99,12 @@ def _slice_means(
         for pair in range(starts[a], starts[a + 1]):
             b, packed = seconds[pair], bins[pair]
             for shift in range(0, 24, 8):
-                counts[a, np.uint8(packed >> shift)] += 1
-                counts[b, np.uint8(packed >> shift)] += 1
+                counts[a, np.uint8(packed >> shift)] += _ONE
+                counts[b, np.uint8(packed >> shift)] += _ONE
             total += closeness[pair]
             totals[b] += closeness[pair]
         totals[a] = _ONE / max(totals[a] + total, _TINY)
-    weights, means = np.zeros((len(slices), SLICES), np.float32), np.zeros((SLICES, 3 * _BINS))
+    weights = np.zeros((len(slices), SLICES), np.float32)
     for a in range(len(slices)):
         own = np.uint8(slices[a])
         for pair in range(starts[a], starts[a + 1]):
@@ -109,14 +112,9 @@ def _slice_means(
             weights[b, own] += closeness[pair] * totals[a]
             weights[a, np.uint8(slices[b])] += closeness[pair] * totals[b]
         weights[a, own] += _ONE
-        neighbours = 0
+        neighbours = _ZERO
         for column in range(_BINS):
             neighbours += counts[a, column]
         for level in range(SLICES):
-            if weights[a, level] > 0:
-                share = weights[a, level] / max(neighbours, 1)
-                for column in range(3 * _BINS):
-                    means[level, column] += share * counts[a, column]
-    for level in range(SLICES):
-        means[level] /= max(means[level].sum(), 1e-30)
-    return means
+            weights[a, level] /= max(neighbours, _ONE)
+    return weights, counts

@@ -19,7 +19,7 @@ _RUN = 32
 
 @vector_kernel
 def close_pairs(points: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray]:
-    """Each pair nearer than `radius`, once: point i is with `seconds[starts[i] : starts[i + 1]]`."""
+    """Each pair nearer than `radius`, once: i is with `seconds[starts[i] : starts[i + 1]]`."""
     x, y, z, limit = points[0], points[1], points[2], np.float32(radius * radius)
     seconds = np.empty(len(z) * (_PAIRS_PER_POINT + 1), np.uint32)
     starts, close = np.zeros(len(z) + 1, np.uint64), np.empty(len(z), np.uint8)
@@ -65,7 +65,7 @@ def _lengthened(start: int, stop: int, count: int) -> int:
 
 @vector_kernel
 def _scatter(points: np.ndarray, radius: float) -> np.ndarray:
-    """(6, N): xx, yy, zz, xy, xz and yz of each neighbourhood; zeros if it is under three points."""
+    """(6, N): xx, yy, zz, xy, xz and yz of each neighbourhood; zeros under three points."""
     xs, ys, zs, limit = points[0], points[1], points[2], np.float32(radius * radius)
     scatter, start, stop = np.zeros((6, len(zs))), 0, 0
     for index in range(len(zs)):

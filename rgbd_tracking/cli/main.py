@@ -2,11 +2,11 @@
 
 import argparse
 import importlib
-import os
 import sys
 from collections.abc import Sequence
 
 from rgbd_tracking.errors import InputError
+from rgbd_tracking.process import tune_process
 
 # Each is a module of this package with add_arguments(parser) and run(arguments). Only the chosen
 # one is imported, which keeps start-up short.
@@ -23,8 +23,7 @@ _COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return the exit status."""
-    # The matrices are small, and idle BLAS threads would spin on the core that reads ahead.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process()
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = _parser(words[0] if words else "").parse_args(words)
     try:

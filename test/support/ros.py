@@ -51,10 +51,6 @@ def node_command(executable, settings=None, *ros_arguments):
     return [sys.executable, program, "--ros-args", *options, *map(str, ros_arguments)]
 
 
-def new_domain():
-    return next(_DOMAINS)
-
-
 class Process(subprocess.Popen):
     def __init__(self, command, log, domain):
         self._log = log
@@ -87,12 +83,13 @@ def wait_until(condition, timeout=20.0):
 class Graph:
     """A context manager, with a node of its own that spins in a thread."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, domain=None):
         import rclpy
         from diagnostic_msgs.msg import DiagnosticArray
         from rclpy.executors import SingleThreadedExecutor
 
-        self._folder, self.domain, self.processes = folder, new_domain(), []
+        self._folder, self.processes = folder, []
+        self.domain = next(_DOMAINS) if domain is None else domain
         self._context, self._publishers = rclpy.Context(), {}
         self._context.init(args=[], domain_id=self.domain, initialize_logging=False)
         self.node = rclpy.create_node("test", context=self._context)

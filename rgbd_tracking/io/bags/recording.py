@@ -1,6 +1,6 @@
 """A bag as a stream of captures."""
 
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from rgbd_tracking.data.frames import Capture
@@ -8,7 +8,6 @@ from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.bags.bag import Bag, is_bag
 from rgbd_tracking.io.bags.description import describe_bag
 from rgbd_tracking.io.bags.playback import Playback
-from rgbd_tracking.io.prefetch import prefetched
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
 from rgbd_tracking.sensing.placement import World
@@ -47,9 +46,6 @@ class BagRecording(Recording):
         """The frame that the poses lead to; known by the first capture."""
         return self._playback.input.world
 
-    def __iter__(self) -> Iterator[Capture]:
-        return prefetched(self._captures())
-
     def capture_count(self) -> int | None:
         cameras = self._playback.input.roster.cameras
         return max((self._bag.counts.get(c.source.topic, 0) for c in cameras), default=0) or None
@@ -65,7 +61,7 @@ class BagRecording(Recording):
         self._played = True
         return self._playback
 
-    def _captures(self) -> Generator[Capture, None, None]:
+    def __iter__(self) -> Iterator[Capture]:
         playback, found = self._fresh_playback(), False
         try:
             for pending in playback if self.has_cameras else ():

@@ -9,6 +9,7 @@ from rgbd_tracking.sensing.lens import pixel_of
 
 FULL = -1
 """Returned in place of a count when the table is too small."""
+_EMPTY = 2**32 - 1
 _NEAREST = 0.1
 _BITS = 21
 _MASK = (1 << _BITS) - 1
@@ -25,7 +26,7 @@ class Table(NamedTuple):
     @classmethod
     def for_voxels(cls, capacity: int) -> "Table":
         """`capacity` is a power of two."""
-        slots = np.empty(2 * capacity, np.int32)
+        slots = np.empty(4 * capacity, np.uint32)
         return cls(slots, np.empty(capacity, np.int64), np.empty((capacity, 6)))
 
 
@@ -35,16 +36,19 @@ def _add(table: Table, count: int, x: float, y: float, z: float, scale: float) -
     key = (int(np.floor(x * scale)) & _MASK) << 2 * _BITS
     key |= (int(np.floor(y * scale)) & _MASK) << _BITS | int(np.floor(z * scale)) & _MASK
     slots, keys, sums = table
-    mask = len(slots) - 1
-    slot = (key * 0x61C8864680B583EB >> 38) & mask
-    while slots[slot] >= 0 and keys[slots[slot]] != key:
-        slot = (slot + 1) & mask
-    voxel = slots[slot]
-    if voxel < 0:
-        voxel = slots[slot] = count
-        keys[voxel] = key
-        for column in range(6):
-            sums[voxel, column] = 0.0
+    mask = np.uint64(len(slots) - 1)
+    slot = np.uint64(key * 0x61C8864680B583EB >> 38) & mask
+    # Whether a voxel is new cannot be predicted, so the next one is made ready in any case, and
+    # an empty slot stands for it. Only a collision then takes a branch.
+    spare = np.uint32(count)
+    keys[spare] = key
+    for column in range(6):
+        sums[spare, column] = 0.0
+    voxel = min(slots[slot], spare)
+    while keys[voxel] != key:
+        slot = (slot + np.uint64(1)) & mask
+        voxel = min(slots[slot], spare)
+    slots[slot] = voxel
     sums[voxel, 0] += x
     sums[voxel, 1] += y
     sums[voxel, 2] += z
@@ -79,7 +83,7 @@ def gather_pixels(
     Nearer than `coarse_depth` every second of those is enough, and nearer than half of it every
     fourth. The last two sums are of column and row.
     """
-    table.slots[:] = -1
+    table.slots[:] = _EMPTY
     count, scale = 0, 1 / voxel_size
     for row in range(rays.shape[0]):
         if count + rays.shape[1] > len(table.keys):
@@ -102,7 +106,7 @@ def gather_points(
     table: Table, points: np.ndarray, pose: np.ndarray, voxel_size: float, max_range: float
 ) -> int:
     """Return the count of voxels. The fifth sum is the index of one point in each."""
-    table.slots[:] = -1
+    table.slots[:] = _EMPTY
     count, scale = 0, 1 / voxel_size
     for index in range(len(points)):
         x, y, z = float(points[index, 0]), float(points[index, 1]), float(points[index, 2])
@@ -127,7 +131,7 @@ def gather_clouds(
     voxel_size: float,
 ) -> int:
     """Like `gather_points`, but the point named is a coloured one, from the nearest camera."""
-    table.slots[:] = -1
+    table.slots[:] = _EMPTY
     count, scale = 0, 1 / voxel_size
     for index in range(len(points)):
         x, y, z = float(points[index, 0]), float(points[index, 1]), float(points[index, 2])
@@ -151,8 +155,9 @@ def means_of(sums: np.ndarray) -> np.ndarray:
     """(N, 3) float32: the voxels' points."""
     points = np.empty((len(sums), 3), np.float32)
     for voxel in range(len(sums)):
+        share = 1 / sums[voxel, 3]
         for axis in range(3):
-            points[voxel, axis] = sums[voxel, axis] / sums[voxel, 3]
+            points[voxel, axis] = sums[voxel, axis] * share
     return points
 
 
