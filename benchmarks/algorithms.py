@@ -9,7 +9,12 @@ from rgbd_tracking.evaluation.metrics import combine
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 ALGORITHMS = "nomt", "smp", "mcmcda", "rbmcda"
-RANDOM_WALK = {"tracker.drag": 100.0, "tracker.acceleration": 60.0, "tracker.agility": 100.0}
+RANDOM_WALK = {
+    "tracker.drag": 1000.0,
+    "tracker.agility": 1000.0,
+    "tracker.acceleration": 200.0,
+    "tracker.position_noise": 0.001,
+}
 
 
 def chosen(algorithm, name="", settings=None):
@@ -67,7 +72,7 @@ def padua():
             results.append((count, wrong, 100 * np.mean(list(steps)), seconds.sum()))
         count, wrong, right, seconds = np.mean(results, axis=0)
         label = " ".join([algorithm, settings.get("mcmcda.variant", "")]).strip()
-        row(name, label, count, f"{wrong:.2f}", right, seconds)
+        row(name, label, count, f"{wrong:.2f}", right, f"{seconds:.2f}")
 
 
 def spots():

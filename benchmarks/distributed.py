@@ -92,7 +92,8 @@ def outage(folder, stack):
 
     ros.wait_until(lambda: (seen()[:, 2] == 3).sum() > RATE, 300)
     heading("phase", "frames, %", "with all 3 cameras, %", "people", "p95 ms", "MB/s of camera 1")
-    for phase, state in (("connected", "up"), ("camera 2 cut off", "down"), ("restored", "up")):
+    phases = "connected", "camera 2 cut off", "restored", "still restored"
+    for phase, state in zip(phases, ("up", "down", "up", "up"), strict=True):
         ip(CENTRE, f"link set port2 {state}")
         start, before = time.time(), sent_bytes(HOSTS[1])
         time.sleep(PHASE)

@@ -11,6 +11,9 @@
     <transport_descriptor>
       <transport_id>udp</transport_id>
       <type>UDPv4</type>
+      <!-- Several hosts' clouds arrive at once. Linux caps these at net.core.[rw]mem_max. -->
+      <sendBufferSize>8388608</sendBufferSize>
+      <receiveBufferSize>8388608</receiveBufferSize>
     </transport_descriptor>
   </transport_descriptors>
   <participant profile_name="rgbd_tracking" is_default_profile="true">
