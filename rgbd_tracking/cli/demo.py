@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     out, scenario = arguments.out, room(_SEED, duration=_DURATION)
     print(f"Simulating and tracking {scenario.describe()[0]}.")
     print("The first run also compiles the code, which takes a minute or two.", flush=True)
-    summary = track_recording(scenario, Config(), out)
+    summary = track_recording(scenario, Config(), out, title="A simulated room")
     tracks = list(read_labels(out / "tracks.csv"))
     scores = evaluate(scenario.truth(), tracks)
     picture = cv2.cvtColor(draw_result(scenario, tracks), cv2.COLOR_RGB2BGR)

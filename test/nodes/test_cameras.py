@@ -7,8 +7,10 @@ from rgbd_tracking.msg import Tracks
 from sensor_msgs.msg import PointCloud2
 from support import faults, ros
 from support.drivers import publish
+from support.other_detectors import boxes_in_image, detected
 
 from rgbd_tracking.nodes.cloud_messages import decode_cloud
+from rgbd_tracking.simulation.scenarios import create_scenario
 
 
 def test_best_effort_cameras_are_heard_and_bad_images_counted(graph, room):
@@ -74,3 +76,19 @@ def test_a_bad_parameter_ends_in_status_2_and_is_named(setting, graph):
     node = graph.start("tracker", setting)
     assert node.wait(30) == 2
     assert next(iter(setting)) in node.log
+
+
+def test_another_detectors_image_boxes_are_lifted_with_depth(graph):
+    pytest.importorskip("vision_msgs")
+    lab = create_scenario("lab", 0, duration=2.0, rate=10.0, size=(320, 240))
+    messages = faults.in_order(publish(lab, tf=False) + detected(lab, boxes_in_image))
+    settings = {"external.topic": "/people", "external.camera_info": "/cam1/color/camera_info"}
+    graph.start("pipeline", ros.pose_settings(lab.capture(0)) | settings)
+    tracks = graph.collect(Tracks, "/rgbd/tracks")
+    graph.advertise(messages)
+    graph.ready()
+    graph.connected()
+    graph.play(messages)
+    ros.wait_until(lambda: len(tracks) >= 17)
+    truth = lab.truth()[-1]
+    assert len(tracks[-1].tracks) == (~truth.ignored).sum()
