@@ -22,7 +22,9 @@ def _array(kind, labels, frame_id, boxes):
         "pose": {"pose": _pose((0, 0, 0)), "covariance": np.zeros(36)},
     }
     found = [header | {"results": [result], "bbox": box, "id": ""} for box in boxes]
-    return Message("/people", f"vision_msgs/msg/{kind}", labels.stamp, header | {"detections": found})
+    return Message(
+        "/people", f"vision_msgs/msg/{kind}", labels.stamp, header | {"detections": found}
+    )
 
 
 def _optical(frame, labels, height):

@@ -21,7 +21,9 @@ def looks():
 def ids_at_the_door(looks, leaver, arrival, settings=None):
     def dressed(frame):
         rows = np.full(len(frame), leaver if frame.stamp < 5 else arrival)
-        return replace(frame, descriptors=Descriptors(looks.histograms[rows], looks.point_counts[rows]))
+        return replace(
+            frame, descriptors=Descriptors(looks.histograms[rows], looks.point_counts[rows])
+        )
 
     return all_ids(track(list(map(dressed, frames_of([OUT, BACK], 12))), settings)[1])
 

@@ -20,6 +20,10 @@ _ARRIVAL_MEMORY = 0.9
 _LOYALTY = 0.7
 """Log odds added to the match already made, so that it does not flicker."""
 _POSITION_MARGIN = 1.0
+_NEARBY, _ROAMING = 3.0, 0.2
+"""Metres, and metres a second. People come back near where they left, the more so the sooner."""
+_ELSEWHERE = 4.0
+"""The most log odds that coming back somewhere else can cost."""
 
 
 class Gallery:
@@ -134,8 +138,11 @@ def _odds(
             arrival, absentee = arrivals[row], absentees[column]
             away = arrival.seen - absentee.seen
             reach = max_speed * away + _POSITION_MARGIN
-            if 0 < away <= memory and squared_distance(arrival, absentee, 2) < reach**2:
+            distance = np.sqrt(squared_distance(arrival, absentee, 2))
+            if 0 < away <= memory and distance < reach:
                 ratio = log_likelihood_ratio(arrival_looks[row], absentee_looks[column])
+                detour = max(distance - _NEARBY, 0.0) / (_POSITION_MARGIN + _ROAMING * away)
+                ratio -= min(detour**2 / 2, _ELSEWHERE)
                 odds[row, column] = np.exp(
                     ratio - _STRANGER + _LOYALTY * (arrival.id == absentee.id)
                 )
