@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -16,6 +17,7 @@ import open3d_pipeline
 from accuracy import NORFAIR
 from common import DATA, config, detections_of, heading, row, run
 from peers import NorfairPeer
+from scipy.spatial.distance import cdist
 
 from rgbd_tracking import Pipeline, open_recording
 from rgbd_tracking.appearance.extractor import NEIGHBOURHOOD, DescriptorExtractor
@@ -54,10 +56,13 @@ def whole_pipeline(folder):
     write_bag(create_scenario("room", people=10, duration=40.0), folder / "bag")
     options = "--out", folder / "out", "--no-report"
     start = min(command("track", folder / "short", *options)[0] for _ in range(3))
-    captures = list(islice(open_recording(folder / "bag"), 15))
     peer = partial(open3d_pipeline.process, radius=RADIUS)
     rounds = [
-        (command("track", folder / "bag", *options)[0], each(peer, captures)) for _ in range(3)
+        (
+            command("track", folder / "bag", *options)[0],
+            each(peer, islice(open_recording(folder / "bag"), 0, 20)),
+        )
+        for _ in range(3)
     ]
     seconds, theirs = np.median(rounds, axis=0)
     summary = json.loads((folder / "out/summary.json").read_text())
@@ -74,12 +79,15 @@ def whole_pipeline(folder):
 def descriptors():
     step = Pipeline().process(create_scenario("room", people=10).capture(0))
     cloud, found, extractor, people = step.cloud, step.detections, DescriptorExtractor(), []
-    for place, radius in zip(found.positions, found.radii, strict=True):
-        inside = np.hypot(*(cloud.points - place)[:, :2].T) < radius
-        inside &= cloud.points[:, 2] > 0.1
+    distances = cdist(found.positions[:, :2], cloud.points[:, :2])
+    masks = (distances < found.radii[:, None]) & (cloud.points[:, 2] > 0.1)
+    for inside in masks:
         person = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(cloud.points[inside]))
         person.colors = open3d.utility.Vector3dVector(cloud.colours[inside] / 255)
         people.append(person)
+    # Both are given the people's points alone.
+    arrays = "points", "colours", "coloured", "view_indices"
+    cloud = replace(cloud, **{name: getattr(cloud, name)[masks.any(axis=0)] for name in arrays})
     calls = (
         lambda _: extractor.describe(cloud, found),
         lambda _: [open3d_pipeline.describe(person, RADIUS) for person in people],

@@ -19,7 +19,9 @@ AHEAD, ACROSS, HEIGHT, RADIUS, AREA = range(5)
 
 def labelled_surfaces(rooms, rng):
     """The surfaces in each room's shots, each with its people in the local frame."""
-    mergers = [CloudMerger(MergeParameters(voxel_size=size)) for size in VOXEL_SIZES]
+    mergers = [
+        CloudMerger(MergeParameters(voxel_size=size, pixel_spacing=0.6)) for size in VOXEL_SIZES
+    ]
     for shots in rooms:
         merger = mergers[rng.choice(len(mergers), p=list(VOXEL_SIZES.values()))]
         cloud = merger.merge(0.0, tuple(shot.frame for shot in shots))

@@ -95,7 +95,7 @@ class CloudMerger:
 
     def _point_cloud(self, stamp: float, frame: PointFrame) -> Cloud:
         size, pose = self._parameters.voxel_size, np.array(frame.pose, float, order="C")
-        coarseness = (size * self._parameters.pixel_spacing / 0.03) ** 2
+        coarseness = (size * self._parameters.pixel_spacing / 0.05) ** 2
         sample = _sample(len(frame.points), int(len(frame.points) * coarseness / _POINT_SAMPLES))
         points = np.asarray(frame.points.take(sample, axis=0), np.float32)
         view = self._viewers[frame.camera].view(frame.camera, points, pose)

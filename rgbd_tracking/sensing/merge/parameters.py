@@ -14,7 +14,7 @@ class MergeParameters(Group):
         15.0, "Points further than this from their camera are left out.", "m", low=0.5, high=1e7
     )
     pixel_spacing: float = parameter(
-        0.6,
+        1.0,
         "Pixels are skipped while the rest stay this share of a voxel apart. 0 uses every pixel.",
         low=0,
         high=1,
