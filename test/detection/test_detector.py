@@ -28,7 +28,7 @@ def test_walls_pillars_and_furniture_are_nobody(seed):
 
 
 def test_people_who_never_move_are_not_absorbed():
-    frames = room(10).capture(0).frames
+    frames = room(11).capture(0).frames
     captures = (
         Capture(stamp, tuple(replace(frame, stamp=stamp) for frame in frames))
         for stamp in np.arange(0.0, 90.0, 0.5).tolist()
