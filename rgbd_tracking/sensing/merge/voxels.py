@@ -53,7 +53,7 @@ def _add(table: Table, count: int, x: float, y: float, z: float, scale: float) -
     sums[voxel, 1] += y
     sums[voxel, 2] += z
     sums[voxel, 3] += 1.0
-    return voxel
+    return int(voxel)
 
 
 @inner_kernel
