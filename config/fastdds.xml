@@ -18,6 +18,15 @@
   </transport_descriptors>
   <participant profile_name="rgbd_tracking" is_default_profile="true">
     <rtps>
+      <!-- A node that misses another's first announcements would otherwise wait 3 s for the next. -->
+      <builtin>
+        <discovery_config>
+          <leaseAnnouncement>
+            <sec>0</sec>
+            <nanosec>400000000</nanosec>
+          </leaseAnnouncement>
+        </discovery_config>
+      </builtin>
       <userTransports>
         <transport_id>large_shared_memory</transport_id>
         <transport_id>udp</transport_id>

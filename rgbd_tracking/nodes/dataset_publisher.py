@@ -25,7 +25,7 @@ from rgbd_tracking.nodes.wiring import PIPELINE
 from rgbd_tracking.staging import staged
 
 _SIMULATION = "simulation:"
-_SETTLING = 0.7
+_SETTLING = 1.5
 """Seconds for which nothing may change before the start, so that every node sees the others."""
 _MAX_SETTLING = 4.0
 """Seconds after which topics that nobody takes no longer hold it up."""

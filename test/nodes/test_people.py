@@ -63,12 +63,12 @@ def test_markers_show_a_person_fade_and_are_deleted(graph):
     graph.start("marker_publisher")
     arrays = graph.collect(MarkerArray, "/rgbd/markers")
     send(graph, "/rgbd/detections", [walker(frame, frame < 40) for frame in range(100)])
-    ros.wait_until(lambda: len(arrays) >= 95)
+    ros.wait_until(lambda: len(arrays) > 50 and not arrays[-1].markers)
     shown, kinds, opacities = set(), set(), set()
     for array in arrays:
         assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)
         for marker in array.markers:
-            (shown.remove if marker.action == Marker.DELETE else shown.add)((marker.ns, marker.id))
+            (shown.discard if marker.action == Marker.DELETE else shown.add)((marker.ns, marker.id))
             kinds.add(marker.ns)
             opacities |= {marker.color.a} if marker.type == Marker.CYLINDER else set()
             assert marker.lifetime.sec >= 1

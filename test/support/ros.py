@@ -138,7 +138,7 @@ class Graph:
     def connected(self):
         """Wait until all that this node publishes is heard."""
         wait_until(lambda: all(p.get_subscription_count() for p in self._publishers.values()))
-        time.sleep(1.5)
+        time.sleep(2.0)
 
     def status(self, node):
         """The node's latest diagnostics, with its summary under "message"."""
