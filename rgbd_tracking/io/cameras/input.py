@@ -148,7 +148,8 @@ class CameraInput:
         cameras = self.roster.cameras
         self._by_source = {camera.source.topic: camera for camera in cameras}
         self._colours = {camera.colour.topic for camera in cameras if camera.colour}
-        self._synchroniser.expect(camera.name for camera in cameras if not camera.source.doubt)
+        # Silent ones too: cameras that were advertised long ago may all start at once.
+        self._synchroniser.expect(camera.name for camera in cameras if not camera.source.refusal)
         heard = [camera for camera in cameras if camera.source.sampled and not camera.doubt]
         self._placement.frames = {camera.name: camera.frame for camera in heard}
 

@@ -103,3 +103,9 @@ def test_one_camera_with_no_pose_finds_the_floor_and_says_so(seed_camera):
     found, true = live.captures[-1].frames[0].pose, captures[-1].frames[0].pose
     assert found[2] == pytest.approx(true[2], abs=0.03)
     assert any("floor" in notice for notice in live.input.ledger.notices)
+
+
+def test_cameras_that_start_long_after_being_advertised_lose_no_frame():
+    tf, *rest = messages()
+    live = Live([replace(tf, stamp=tf.stamp - 6.0), *rest])
+    assert live.cameras() == [("cam1", "cam2", "cam3")] * 60
