@@ -1,6 +1,6 @@
 """The thesis's Table 6.1 on simulated scenes, and what each part of the default contributes."""
 
-from common import DATA, config, detections_of, heading, real, row, run
+from common import DATA, config, detections_of, heading, real, row, run, simulated
 
 from rgbd_tracking import evaluate
 from rgbd_tracking.evaluation.metrics import combine
@@ -26,8 +26,7 @@ def energies():
     names = "MOTA", "IDF1", "IDS", "FP", "FN", "FM"
     heading("simulated scene", "energy", *names)
     for name in ("lab", "hall"):
-        scenarios = [create_scenario(name, seed, rate=5.0, labelled=True) for seed in SEEDS]
-        sequences = [(detections_of(scenario), scenario.truth()) for scenario in scenarios]
+        sequences = [simulated(name, seed, rate=5.0, labelled=True) for seed in SEEDS]
         for energy in ("choi", "occlusion", "likelihood"):
             found = scores(sequences, {"nomt.energy": energy})
             row(name, energy, *(found[metric] for metric in names))

@@ -1,22 +1,16 @@
 """Our figures beside Norfair's and Stone Soup's, on the same detections."""
 
 import numpy as np
-from common import DATA, config, detections_of, heading, real, row, run
+from common import DATA, config, heading, real, row, run, simulated
 from peers import NorfairPeer, StoneSoupPeer, Tuning
 
 from rgbd_tracking import evaluate
 from rgbd_tracking.evaluation.metrics import combine
-from rgbd_tracking.simulation.scenarios import create_scenario
 
 # The best of a grid search on the street and on the pavement. Each peer gets its better one.
 NORFAIR = Tuning(0.8, 1.0, 0.4, 1, 15, 1), Tuning(0.4, 0.5, 0.02, 1, 30, 8)
 STONE_SOUP = Tuning(0.8, 3.5, 0.1, 1, 15, 1), Tuning(0.6, 3.5, 0.05, 2, 25, 12)
 SEEDS = range(100, 105)
-
-
-def simulated(name, seeds):
-    scenarios = (create_scenario(name, seed) for seed in seeds)
-    return [(detections_of(scenario), scenario.truth()) for scenario in scenarios]
 
 
 def compare(label, sequences, ours=""):
@@ -50,8 +44,8 @@ def main():
         compare("street", [real(f"street_{n}") for n in (13, 15, 17)], "outdoor_lidar")
         compare("pavement", [real("pavement")])
     for name in ("lab", "hall", "milling"):
-        compare(f"simulated {name}, 5 seeds", simulated(name, SEEDS))
-    compare("simulated crowd of 50", simulated("crowd", SEEDS[:1]))
+        compare(f"simulated {name}, 5 seeds", [simulated(name, seed) for seed in SEEDS])
+    compare("simulated crowd of 50", [simulated("crowd", SEEDS[0])])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The four algorithms on the same data, and the experiments of their papers."""
 
 import numpy as np
-from common import DATA, config, detections_of, heading, real, row, run
+from common import DATA, config, heading, real, row, run, simulated
 
 from rgbd_tracking import evaluate
 from rgbd_tracking.data.tracks import Labels
@@ -21,15 +21,9 @@ def chosen(algorithm, name="", settings=None):
     return config(name, {"tracker.algorithm": algorithm, **(settings or {})})
 
 
-def simulated(name, seed=0, **options):
-    scenario = create_scenario(name, seed, **options)
-    return [capture.detections for capture in scenario], scenario.truth()
-
-
 def comparison():
-    lab = create_scenario("lab", 100)
     cases = {
-        "simulated lab": ((detections_of(lab), lab.truth()), "", {}),
+        "simulated lab": (simulated("lab", 100), "", {}),
         "simulated crowd of 50": (simulated("crowd", 100), "", {}),
     }
     if DATA.is_dir():

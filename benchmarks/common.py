@@ -7,6 +7,7 @@ import numpy as np
 
 from rgbd_tracking import Config, Pipeline, create_tracker, open_recording
 from rgbd_tracking.io.tables.reading import read_labels
+from rgbd_tracking.simulation.scenarios import create_scenario
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -27,6 +28,12 @@ def real(name, settings=None):
     """The detections and the truth."""
     recording = open_recording(DATA / name)
     return detections_of(recording, settings), read_labels(DATA / name / "truth.csv")
+
+
+def simulated(name, seed=0, **options):
+    """The detections and the truth."""
+    scenario = create_scenario(name, seed, **options)
+    return detections_of(scenario), scenario.truth()
 
 
 def run(tracker, frames):

@@ -59,7 +59,6 @@ def measure(captures, rate, executables):
         graph.node.create_subscription(
             Tracks, "/rgbd/tracks", lambda m: delays.append(time.time() - stamp_of(m)), 100
         )
-        graph.ready()
         graph.connected()
         play(shots, rate, 2)
         time.sleep(0.5)

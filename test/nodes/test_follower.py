@@ -15,7 +15,6 @@ def test_a_box_starts_it_and_it_says_when_it_is_lost(graph):
     boxes = graph.collect(PolygonStamped, "/rgbd/followed_box")
     images = graph.publisher(Image, "/camera/image")
     regions = graph.publisher(RegionOfInterest, "/rgbd/box")
-    graph.ready()
     graph.connected()
     frames = list(footage(45, vanishes=30))
     x, y, width, height = frames[0][1]

@@ -23,7 +23,6 @@ def walker(frame, seen=True):
 
 def send(graph, topic, messages, gap=0.02):
     publisher = graph.publisher(type(messages[0]), topic, 1000)
-    graph.ready()
     graph.connected()
     for message in messages:
         publisher.publish(message)
@@ -68,7 +67,7 @@ def test_markers_show_a_person_fade_and_are_deleted(graph):
     for array in arrays:
         assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)
         for marker in array.markers:
-            (shown.discard if marker.action == Marker.DELETE else shown.add)((marker.ns, marker.id))
+            (shown.remove if marker.action == Marker.DELETE else shown.add)((marker.ns, marker.id))
             kinds.add(marker.ns)
             opacities |= {marker.color.a} if marker.type == Marker.CYLINDER else set()
             assert marker.lifetime.sec >= 1

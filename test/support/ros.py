@@ -13,6 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import rgbd_tracking
+from rgbd_tracking.sensing.poses import pose_values
 
 ROOT = Path(__file__).resolve().parents[2]
 _DOMAINS = itertools.cycle([20 + (7 * os.getpid() + step) % 80 for step in range(80)])
@@ -136,7 +137,8 @@ class Graph:
         return self._publishers[topic]
 
     def connected(self):
-        """Wait until all that this node publishes is heard."""
+        """Wait until every process is ready, and all that this node publishes is heard."""
+        self.ready()
         wait_until(lambda: all(p.get_subscription_count() for p in self._publishers.values()))
         time.sleep(2.0)
 
@@ -169,12 +171,6 @@ class Graph:
 
 def pose_settings(capture):
     """The cameras' poses as parameters, so that no tf is needed."""
-    from scipy.spatial.transform import Rotation
-
     return {
-        f"cameras.{frame.camera}.pose": [
-            *frame.pose[:3, 3].tolist(),
-            *Rotation.from_matrix(frame.pose[:3, :3]).as_quat().tolist(),
-        ]
-        for frame in capture.frames
+        f"cameras.{f.camera}.pose": list(map(float, pose_values(f.pose))) for f in capture.frames
     }
