@@ -2,6 +2,7 @@
 # make demo    a simulated three-camera room, tracked, in out/demo
 # make build   the ROS 2 package, in install/, against ROS 2 from PyPI wheels
 # make test    lint, types and all tests; installs what they need
+# make pin RELEASE=COMMIT   adds a release to the tests of the two promises
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -12,7 +13,7 @@ ifdef ROS_DISTRO
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH
 endif
 
-.PHONY: setup demo build lint test clean
+.PHONY: setup demo build lint test pin clean
 .NOTPARALLEL:
 
 setup: .venv/.package
@@ -30,6 +31,9 @@ lint: .venv/.test-tools
 
 test: lint build
 	$(BIN)/python -m pytest
+
+pin: .venv/.test-tools
+	$(BIN)/python scripts/pin_release.py $(RELEASE)
 
 clean:
 	rm -rf build install log
