@@ -45,7 +45,7 @@ install(DIRECTORY config launch rviz DESTINATION share/${PROJECT_NAME} PATTERN _
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
-  ament_add_pytest_test(nodes test/nodes TIMEOUT 900 WORKING_DIRECTORY ${CMAKE_SOURCE_DIR})
+  ament_add_pytest_test(nodes test/ros TIMEOUT 900 WORKING_DIRECTORY ${CMAKE_SOURCE_DIR})
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rgbd_tracking.calibration import calibrate
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.sensing.poses import inverse
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.calibration.walking import calibrate
+from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from common import ROOT, heading, row
 
-from rgbd_tracking.io.messages.encoding import frame_messages
-from rgbd_tracking.io.messages.header import stamp_of
-from rgbd_tracking.nodes.wiring import PIPELINE
+from rgbd_tracking.messages.encoding import frame_messages
+from rgbd_tracking.messages.header import stamp_of
+from rgbd_tracking.ros.runtime.wiring import PIPELINE
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 sys.path.append(str(ROOT / "test"))
@@ -28,7 +28,7 @@ def room(cameras, rate, people=5):
 
 def prepare(graph, captures):
     """Each capture's publishers and raw messages, forwards and then backwards."""
-    from rgbd_tracking.nodes.fields import build, message_class
+    from rgbd_tracking.ros.conversions.fields import build, message_class
 
     def ready(message):
         kind = message_class(message.type)

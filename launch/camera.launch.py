@@ -8,8 +8,8 @@ from launch.actions import GroupAction, IncludeLaunchDescription, SetEnvironment
 from launch.launch_description_sources import AnyLaunchDescriptionSource
 from launch_ros.actions import Node
 
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.nodes.launching import (
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.ros.runtime.launching import (
     RESTARTED,
     Arguments,
     describe,

@@ -2,8 +2,8 @@
 
 from launch import Action, LaunchDescription
 
-from rgbd_tracking.nodes.launching import Arguments, describe, end_launch
-from rgbd_tracking.sensing.poses import pose_values
+from rgbd_tracking.geometry.poses import pose_values
+from rgbd_tracking.ros.runtime.launching import Arguments, describe, end_launch
 from rgbd_tracking.simulation.rooms import room
 
 

@@ -4,8 +4,8 @@ import re
 
 from launch import Action, LaunchDescription
 
-from rgbd_tracking.nodes.launching import RESTARTED, Arguments, describe
-from rgbd_tracking.nodes.wiring import NAMESPACE
+from rgbd_tracking.ros.runtime.launching import RESTARTED, Arguments, describe
+from rgbd_tracking.ros.runtime.wiring import NAMESPACE
 
 
 def actions(arguments: Arguments) -> list[Action]:

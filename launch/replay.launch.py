@@ -4,7 +4,7 @@ from pathlib import Path
 
 from launch import Action, LaunchDescription
 
-from rgbd_tracking.nodes.launching import Arguments, describe, end_launch
+from rgbd_tracking.ros.runtime.launching import Arguments, describe, end_launch
 
 
 def actions(arguments: Arguments) -> list[Action]:

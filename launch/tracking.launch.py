@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from rgbd_tracking.nodes.launching import RESTARTED, describe
+from rgbd_tracking.ros.runtime.launching import RESTARTED, describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -8,14 +8,14 @@ from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rgbd_tracking.config import Config as Config
+    from rgbd_tracking.base.errors import InputError as InputError
+    from rgbd_tracking.config.config import Config as Config
     from rgbd_tracking.data.camera import Intrinsics as Intrinsics
     from rgbd_tracking.data.detections import Detections as Detections
     from rgbd_tracking.data.frames import Capture as Capture
     from rgbd_tracking.data.frames import ImageFrame as ImageFrame
     from rgbd_tracking.data.frames import PointFrame as PointFrame
     from rgbd_tracking.data.tracks import Tracks as Tracks
-    from rgbd_tracking.errors import InputError as InputError
     from rgbd_tracking.evaluation.metrics import evaluate as evaluate
     from rgbd_tracking.inputs import open_recording as open_recording
     from rgbd_tracking.pipeline import Pipeline as Pipeline
@@ -29,10 +29,10 @@ __path__ = extend_path(__path__, __name__)
 # Imported on first use, so that a node that wants only the messages does not wait for Numba.
 _HOMES = {
     "Capture": "data.frames",
-    "Config": "config",
+    "Config": "config.config",
     "Detections": "data.detections",
     "ImageFrame": "data.frames",
-    "InputError": "errors",
+    "InputError": "base.errors",
     "Intrinsics": "data.camera",
     "Pipeline": "pipeline",
     "PointFrame": "data.frames",

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from rgbd_tracking.config import Config
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.io.tables.reading import TableRecording
 

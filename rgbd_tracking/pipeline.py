@@ -7,22 +7,22 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from rgbd_tracking.config import Config
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.prefetch import prefetched
+from rgbd_tracking.base.stopwatch import Stopwatch
+from rgbd_tracking.calibration.monitor import CalibrationMonitor
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.io.prefetch import prefetched
-from rgbd_tracking.sensing.calibration.monitor import CalibrationMonitor
-from rgbd_tracking.stopwatch import Stopwatch
 from rgbd_tracking.tracking.clock import ClockGuard
 from rgbd_tracking.tracking.tracker import Tracker, Update
 
 if TYPE_CHECKING:
     from rgbd_tracking.appearance.extractor import DescriptorExtractor
     from rgbd_tracking.detection.detector import PersonDetector
-    from rgbd_tracking.sensing.merge.merger import CloudMerger
+    from rgbd_tracking.merging.merger import CloudMerger
 
 # Each is built from `config.tracker` and the group of parameters that bears its name.
 _ALGORITHMS = {
@@ -143,7 +143,7 @@ class Pipeline:
 
     @cached_property
     def _merger(self) -> "CloudMerger":
-        from rgbd_tracking.sensing.merge.merger import CloudMerger
+        from rgbd_tracking.merging.merger import CloudMerger
 
         return CloudMerger(self._config.merge)
 

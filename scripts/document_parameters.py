@@ -4,9 +4,9 @@ import json
 import math
 from collections.abc import Iterator
 
-from rgbd_tracking.config import groups
-from rgbd_tracking.parameter import Group, Spec
-from rgbd_tracking.sensing.parameters import CameraParameters
+from rgbd_tracking.base.parameter import Group, Spec
+from rgbd_tracking.cameras.parameters import CameraParameters
+from rgbd_tracking.config.config import groups
 
 _INTRODUCTION = """\
 # Parameters

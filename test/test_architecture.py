@@ -1,27 +1,12 @@
-"""Imports run one way, and only the nodes know of ROS."""
+"""What the layers in pyproject.toml cannot say."""
 
 import ast
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+from releases.recorder.surface import executables
+
 PACKAGE = Path(__file__).resolve().parents[1] / "rgbd_tracking"
-LAYERS = [
-    {"errors", "limits", "compiled", "stopwatch", "process"},
-    {"parameter", "text", "staging"},
-    {"data"},
-    {"sensing"},
-    {"appearance", "detection"},
-    {"tracking"},
-    {"following"},
-    {"io"},
-    {"config"},
-    {"inputs", "pipeline"},
-    {"calibration", "evaluation"},
-    {"simulation"},
-    {"run"},
-    {"cli", "nodes", "__init__"},
-]
-RANKS = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
 
 def module_imports():
@@ -42,26 +27,19 @@ def part(module):
     return module.split(".")[1]
 
 
-def test_only_the_nodes_import_ros():
+def test_no_package_of_ros_is_imported_outside_its_folder():
     def is_ros(name):
         top = name.split(".")[0]
         ours = name.startswith("rgbd_tracking.msg")
         return ours or "_msgs" in top or top.startswith(("rcl", "tf2", "launch", "ament", "rosidl"))
 
     users = {part(module) for module, names in IMPORTS.items() if any(map(is_ros, names))}
-    assert users == {"nodes"}
+    assert users == {"ros"}
 
 
-def test_imports_run_down_the_layers():
-    upward = [
-        (module, name)
-        for module, names in IMPORTS.items()
-        for name in names & IMPORTS.keys()
-        if part(name) != part(module) and RANKS[part(name)] >= RANKS[part(module)]
-        # The configuration gathers the parameters of every layer.
-        if not (part(module) == "config" and name.endswith(".parameters"))
-    ]
-    assert not upward
+def test_each_node_has_one_file_and_nothing_else_is_beside_them():
+    files = {path.stem for path in PACKAGE.glob("ros/nodes/*.py")} - {"__init__"}
+    assert files == set(executables(PACKAGE.parent)) - {"pipeline"}
 
 
 def test_no_modules_import_one_another():

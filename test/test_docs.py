@@ -6,7 +6,7 @@ import pytest
 from support.walkers import all_ids, frames_of, line, track
 
 import rgbd_tracking
-from rgbd_tracking.config import find_spec, groups, read_parameter_file
+from rgbd_tracking.config.config import find_spec, groups, read_parameter_file
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rgbd_tracking.appearance.layout import BINS, HUE, SATURATION, VALUE, VALUE_OFFSET
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 
 _LOG_VALUE_RANGE = math.log(1 + 255 / VALUE_OFFSET)
 

@@ -9,12 +9,11 @@ import numpy as np
 from rgbd_tracking.appearance import fpfh, layout
 from rgbd_tracking.appearance.colour import add_colours
 from rgbd_tracking.appearance.parameters import DescriptorParameters
-from rgbd_tracking.compiled import inner_kernel, kernel
-from rgbd_tracking.data.camera import Intrinsics
+from rgbd_tracking.base.compiled import inner_kernel, kernel
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.data.detections import Descriptors, Detections
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.sensing.merge.visibility import clear_of_outlines
+from rgbd_tracking.merging.visibility import clear_of_outlines
 
 NEIGHBOURHOOD = 2.5
 """The radius for normals and FPFH, in voxels."""
@@ -38,7 +37,7 @@ class DescriptorExtractor:
     def warm_up(self) -> None:
         """Compile or load the kernels."""
         points, colours = np.full((1, 3), 0.1, np.float32), np.zeros((1, 3), np.uint8)
-        view = View("", np.eye(4), Intrinsics(2, 2, 1.0, 1.0, 0.5, 0.5), np.ones((2, 2), np.uint16))
+        view = View.blank()
         cloud = Cloud(0.0, points, colours, np.ones(1, bool), np.zeros(1, np.uint8), (view,))
         self.describe(cloud, Detections.of(0.0, [[0.0, 0.0]]))
 

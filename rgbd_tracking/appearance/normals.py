@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.compiled import inline_kernel, vector_kernel
+from rgbd_tracking.base.compiled import inline_kernel, vector_kernel
 
 _PAIRS_PER_POINT = 96
 """More than a solid block of voxels has within three voxels."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from rgbd_tracking.appearance import layout
 from rgbd_tracking.appearance.colour import log_value_quantiles, mean_colours
-from rgbd_tracking.compiled import inner_kernel
+from rgbd_tracking.base.compiled import inner_kernel
 from rgbd_tracking.data.detections import Descriptors
 
 # Standard deviations: between two people in one place; of one person from frame to frame, before

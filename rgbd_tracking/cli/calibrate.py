@@ -4,20 +4,22 @@ import argparse
 import math
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from pathlib import Path
 
 from tqdm import tqdm
 
-from rgbd_tracking.calibration import Calibration, calibrate
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.prefetch import prefetched
+from rgbd_tracking.base.staging import staged
+from rgbd_tracking.calibration.network import doubts
+from rgbd_tracking.calibration.walking import Calibration, calibrate
 from rgbd_tracking.cli.options import add_config_options, load_config
-from rgbd_tracking.config import Config
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.bags.recording import BagRecording, is_bag
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.sensing.calibration.network import doubts
-from rgbd_tracking.staging import staged
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
         recording = _open(arguments.input, config)
         count = recording.capture_count()
         try:
-            yield from tqdm(recording, total=count, unit="frame", disable=None, leave=False)
+            with closing(prefetched(recording)) as captures:
+                yield from tqdm(captures, total=count, unit="frame", disable=None, leave=False)
         finally:
             warnings.update(dict.fromkeys(recording.warnings))
 

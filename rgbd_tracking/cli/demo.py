@@ -5,10 +5,10 @@ from pathlib import Path
 
 import cv2
 
-from rgbd_tracking.config import Config
+from rgbd_tracking.cli.run import track_recording
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.evaluation.metrics import evaluate
 from rgbd_tracking.io.tables.reading import read_labels
-from rgbd_tracking.run import track_recording
 from rgbd_tracking.simulation.picture import draw_result
 from rgbd_tracking.simulation.rooms import room
 

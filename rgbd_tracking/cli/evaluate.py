@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.evaluation.meanings import MEANINGS, formatted
 from rgbd_tracking.evaluation.metrics import DEFAULT_MATCH_RADIUS, evaluate
 

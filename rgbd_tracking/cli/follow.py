@@ -7,12 +7,12 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.staging import staged
 from rgbd_tracking.cli.options import add_config_options, load_config
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.following.follower import Box, Follower
 from rgbd_tracking.following.parameters import FollowParameters
 from rgbd_tracking.io.footage import Footage
-from rgbd_tracking.staging import staged
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,8 @@ import argparse
 from itertools import islice
 from pathlib import Path
 
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.cli.options import add_config_options, load_config
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.recording import Recording
 

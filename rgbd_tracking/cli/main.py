@@ -5,8 +5,8 @@ import importlib
 import sys
 from collections.abc import Sequence
 
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.process import tune_process
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.process import tune_process
 
 # Each is a module of this package with add_arguments(parser) and run(arguments). Only the chosen
 # one is imported, which keeps start-up short.

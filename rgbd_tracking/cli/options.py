@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from rgbd_tracking.config import Config, parse_assignment
+from rgbd_tracking.config.config import Config, parse_assignment
 
 
 def add_config_options(parser: argparse.ArgumentParser) -> None:

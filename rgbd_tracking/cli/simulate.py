@@ -6,13 +6,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.io.messages.encoding import IMAGE_FORMATS
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.staging import staged
 from rgbd_tracking.io.tables.writing import write_detections, write_truth
+from rgbd_tracking.messages.encoding import IMAGE_FORMATS
 from rgbd_tracking.simulation.bag import write_bag
 from rgbd_tracking.simulation.rendered import RenderedScenario
 from rgbd_tracking.simulation.scenarios import OPTIONS, create_scenario, scenario_names
-from rgbd_tracking.staging import staged
 
 _STORAGE = "simulated"
 """The name of the file inside the bag, by which a bag that may be replaced is known."""

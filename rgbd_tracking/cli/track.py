@@ -4,10 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.cli.options import add_config_options, load_config
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.cli.run import track_recording
 from rgbd_tracking.inputs import open_recording
-from rgbd_tracking.run import track_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

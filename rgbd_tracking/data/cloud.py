@@ -19,6 +19,12 @@ class View:
     depth: np.ndarray
     """(h, w) uint16 millimetres, some 80 by 60; 0 where nothing returned."""
 
+    @classmethod
+    def blank(cls, camera: str = "") -> "View":
+        """A tiny one, with which a stage can rehearse so as to compile its kernels."""
+        lens = Intrinsics(2, 2, 1.0, 1.0, 0.5, 0.5)
+        return cls(camera, np.eye(4), lens, np.ones((2, 2), np.uint16))
+
 
 @dataclass(frozen=True)
 class Cloud:

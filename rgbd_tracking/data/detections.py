@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_COORDINATE, MAX_DETECTIONS
 from rgbd_tracking.data.cloud import View
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.limits import MAX_COORDINATE, MAX_DETECTIONS
 
 DEFAULT_RADIUS = 0.3
 DEFAULT_HEIGHT = 1.75

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.detection.fusion import Fusion
@@ -20,8 +19,7 @@ from rgbd_tracking.detection.sightings import (
     sight_people,
 )
 from rgbd_tracking.detection.surface import Surface, surfaces_of, within_tile
-from rgbd_tracking.sensing.merge.visibility import visibility
-from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL
+from rgbd_tracking.merging.visibility import visibility
 
 # Log odds that are added to the judge's. Together they are too few to outweigh a clear human shape.
 _REAL_CLUTTER = -1.5
@@ -52,8 +50,7 @@ class PersonDetector:
 
     def warm_up(self) -> None:
         """Compile or load the kernels."""
-        lens, depth = Intrinsics(2, 2, 1.0, 1.0, 0.5, 0.5), np.ones((2, 2), np.uint16)
-        views = tuple(View(name, BODY_FROM_OPTICAL, lens, depth) for name in "ab")
+        views = View.blank("a"), View.blank("b")
         nothing = np.zeros((0, 3), np.float32), np.zeros((0, 3), np.uint8), np.zeros(0, bool)
         rehearsal = PersonDetector()
         for stamp in (0.0, 1.0):

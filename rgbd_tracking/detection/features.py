@@ -5,7 +5,7 @@ Both are turned to face the camera: `ahead` runs along the line of sight, `acros
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.detection.surface import (
     BOTTOM,
     CELL,

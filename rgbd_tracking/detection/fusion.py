@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.detection.sightings import HEIGHT, LOG_ODDS, RADIUS, probability
 from rgbd_tracking.detection.surface import Sight, Surface, project
 

@@ -13,9 +13,9 @@ from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import DEFAULT_RADIUS, Detections
 from rgbd_tracking.data.frames import ImageFrame
-from rgbd_tracking.sensing.floor import sample_points
-from rgbd_tracking.sensing.lens import rays_of
-from rgbd_tracking.sensing.poses import inverse, transform_points
+from rgbd_tracking.geometry.floor import sample_points
+from rgbd_tracking.geometry.lens import rays_of
+from rgbd_tracking.geometry.poses import inverse, transform_points
 
 _LOWEST, _HIGHEST = 0.2, 2.3
 """Metres: points outside these are floor or ceiling."""

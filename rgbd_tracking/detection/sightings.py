@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.detection.features import headings_at, plans_at, seeds_of, slices_at
 from rgbd_tracking.detection.networks import Networks
 from rgbd_tracking.detection.surface import Surface

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_COORDINATE
 from rgbd_tracking.data.tracks import Labels, Tracks
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.evaluation.clear import ClearCounter
 from rgbd_tracking.evaluation.identity import Encounters
 from rgbd_tracking.evaluation.matching import Comparer, paired_frames
 from rgbd_tracking.evaluation.track_graph import TrackGraph
 from rgbd_tracking.io.tables.reading import LabelsTable
-from rgbd_tracking.limits import MAX_COORDINATE
 
 DEFAULT_MATCH_RADIUS = 0.5
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.base.compiled import kernel
 
 LEAST_STRENGTH = 1e-5
 """The low threshold of the first frame, for an image that runs from 0 to 1."""

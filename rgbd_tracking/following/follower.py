@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.following.corners import LEAST_STRENGTH, Corners, find_corners, unit
 from rgbd_tracking.following.group import GroupFilter
 from rgbd_tracking.following.membership import ALIKE, group_displacement, moved_with_group

@@ -1,1 +1,1 @@
-"""Reads and writes messages, bags, datasets and tables."""
+"""Reads and writes files: bags, datasets and tables."""

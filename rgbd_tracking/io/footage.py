@@ -6,10 +6,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.io.datasets.images import read_colour
 from rgbd_tracking.io.datasets.listings import natural_order
-from rgbd_tracking.io.messages.buffers import check_image_size
+from rgbd_tracking.messages.buffers import check_image_size
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".ppm", ".pgm")
 

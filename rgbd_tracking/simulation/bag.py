@@ -7,7 +7,7 @@ import numpy as np
 
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.io.bags.writing import BagWriter
-from rgbd_tracking.io.messages.encoding import Message, camera_frame, frame_messages, tf_message
+from rgbd_tracking.messages.encoding import Message, camera_frame, frame_messages, tf_message
 from rgbd_tracking.simulation.rendered import EPOCH, RenderedScenario
 
 _WORLD, _ROBOT = "world", "base_link"

@@ -1,7 +1,7 @@
 """The Padua report's camera (§3.1 to 3.3), with an exposure and a clock of its own.
 
 The lens uses OpenCV's radial model, which CameraInfo can carry; the report prints its inverse.
-It is written apart from `sensing.projection`, so that each checks the other.
+It is written apart from `geometry.lens`, so that each checks the other.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL, inverse, transform_points
+from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL, inverse, transform_points
 from rgbd_tracking.simulation.walking import Path
 
 NEAREST, FARTHEST = 0.5, 8.0

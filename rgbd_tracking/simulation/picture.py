@@ -9,7 +9,7 @@ from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT, DEFAULT_RADIUS
 from rgbd_tracking.data.frames import Frame
 from rgbd_tracking.data.tracks import Labels, Tracks
-from rgbd_tracking.evaluation.overlay import draw_tracks, track_colour
+from rgbd_tracking.report.overlay import draw_tracks, track_colour
 from rgbd_tracking.simulation.bodies import Figures
 from rgbd_tracking.simulation.camera import Camera, mounted
 from rgbd_tracking.simulation.raster import Canvas, Rasteriser

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rgbd_tracking.compiled import inline_kernel, kernel
-from rgbd_tracking.sensing.poses import inverse
+from rgbd_tracking.base.compiled import inline_kernel, kernel
+from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.simulation.shapes import BOX, CONE, corners
 
 _CLIP = 0.02

@@ -4,9 +4,9 @@ import importlib
 import inspect
 from typing import Any
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.parameter import Spec
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.parameter import Spec
 
 # Each is a function in this package of a seed and of options by keyword. It returns a Recording
 # whose truth is known.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.simulation.plan import Area, Plan
 from rgbd_tracking.simulation.walking import CLEARANCE, EMBRACE, STEP, Walker
 

@@ -7,7 +7,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.simulation.camera import FARTHEST, NEAREST
 from rgbd_tracking.simulation.raster import Canvas
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel
+from rgbd_tracking.base.compiled import inner_kernel
 from rgbd_tracking.tracking.motion import Record, squared_distance
 
 MAX_GATED = 24

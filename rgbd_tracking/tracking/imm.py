@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel
+from rgbd_tracking.base.compiled import inner_kernel
 from rgbd_tracking.tracking import motion
 from rgbd_tracking.tracking.motion import STATE, Record
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel
+from rgbd_tracking.base.compiled import inner_kernel
 
 Record = Any
 """One element of a structured array, which Numba passes by reference."""

@@ -8,7 +8,7 @@ from rgbd_tracking.appearance.layout import BLOCKS, FPFH, HUE, SLICES
 from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.appearance.similarity import similarity
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.sensing.merge.merger import CloudMerger
+from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration import pose_errors
-from rgbd_tracking.calibration import calibrate
+from rgbd_tracking.calibration.walking import calibrate
 from rgbd_tracking.cli.main import main
-from rgbd_tracking.config import Config
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import PointFrame
 from rgbd_tracking.evaluation.metrics import evaluate
-from rgbd_tracking.sensing.floor import sample_points
-from rgbd_tracking.sensing.poses import pose_matrix
+from rgbd_tracking.geometry.floor import sample_points
+from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.simulation.bag import write_bag
 from rgbd_tracking.simulation.camera import mounted
 from rgbd_tracking.simulation.rendered import RenderedScenario
@@ -108,6 +108,12 @@ def test_a_moving_camera_is_refused(tmp_path, capsys):
     lab = create_scenario("lab", duration=10, rate=2, size=(160, 120))
     panning = {"carrier": SimpleNamespace(at=lambda time: (0.0, 0.0, 0.6 * time))}
     assert run(with_cameras(lab, 10, panning), tmp_path) == 2
+    assert "must stand still" in capsys.readouterr().err
+
+
+@pytest.mark.xfail(reason="a level floor looks the same from everywhere", strict=True)
+def test_a_camera_on_a_level_robot_that_drives_is_refused(tmp_path, capsys):
+    assert run(create_scenario("robot", duration=10, rate=2, size=(160, 120)), tmp_path) == 2
     assert "must stand still" in capsys.readouterr().err
 
 

@@ -27,8 +27,12 @@ def test_walls_pillars_and_furniture_are_nobody(seed):
     assert not all_ids(final_tracks(room(seed, people=0, duration=2.0, rate=5.0)))
 
 
-def test_people_who_never_move_are_not_absorbed():
-    frames = room(11).capture(0).frames
+HALF_HIDDEN = pytest.mark.xfail(reason="loses a half-hidden person who never moves", strict=True)
+
+
+@pytest.mark.parametrize("seed", [pytest.param(10, marks=HALF_HIDDEN), 11])
+def test_people_who_never_move_are_not_absorbed(seed):
+    frames = room(seed).capture(0).frames
     captures = (
         Capture(stamp, tuple(replace(frame, stamp=stamp) for frame in frames))
         for stamp in np.arange(0.0, 90.0, 0.5).tolist()

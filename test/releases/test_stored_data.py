@@ -70,8 +70,8 @@ def test_the_bags_types_are_todays(release):
 def test_the_nodes_take_every_message_in_the_bag_and_lose_nothing_of_it(release):
     from rclpy.serialization import deserialize_message
 
-    from rgbd_tracking.nodes import cloud_messages as clouds
-    from rgbd_tracking.nodes import people_messages as people
+    from rgbd_tracking.ros.conversions import cloud_messages as clouds
+    from rgbd_tracking.ros.conversions import people_messages as people
 
     codecs = {
         "Detections": (people.decode_detections, people.encode_detections),

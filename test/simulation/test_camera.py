@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.sensing.poses import inverse, transform_points
+from rgbd_tracking.geometry.poses import inverse, transform_points
 from rgbd_tracking.simulation.camera import Camera, mounted
 
 LENS = Intrinsics(160, 120, 131.0, 133.0, 81.0, 58.0, 0.0, (0.09, -0.04, 0.0, 0.0, 0.0))

@@ -7,7 +7,8 @@ import numpy as np
 from support import encoders
 from support.lenses import other_lens, rays, through, turned
 
-from rgbd_tracking.io.messages.encoding import (
+from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL, inverse
+from rgbd_tracking.messages.encoding import (
     Message,
     camera_info_fields,
     compressed_fields,
@@ -15,7 +16,6 @@ from rgbd_tracking.io.messages.encoding import (
     image_fields,
     tf_message,
 )
-from rgbd_tracking.sensing.poses import BODY_FROM_OPTICAL, inverse
 
 _RATIONAL = (0.52, -0.21, 0.0008, -0.0005, 0.02, 0.86, -0.12, -0.01)
 _FISHEYE = (0.05, -0.02, 0.004, -0.001)

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 from support.encoders import as_message
 
-from rgbd_tracking.config import Config
-from rgbd_tracking.io.cameras.input import CameraInput
-from rgbd_tracking.io.messages.tf import store_transforms
-from rgbd_tracking.sensing.transforms import TransformBuffer
+from rgbd_tracking.cameras.input import CameraInput
+from rgbd_tracking.config.config import Config
+from rgbd_tracking.geometry.transforms import TransformBuffer
+from rgbd_tracking.messages.tf import store_transforms
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 _TIMER = 0.02

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import rgbd_tracking
-from rgbd_tracking.sensing.poses import pose_values
+from rgbd_tracking.geometry.poses import pose_values
 
 ROOT = Path(__file__).resolve().parents[2]
 _DOMAINS = itertools.cycle([20 + (7 * os.getpid() + step) % 80 for step in range(80)])
@@ -149,14 +149,14 @@ class Graph:
         return values | {"message": found[-1].message if found else ""}
 
     def advertise(self, messages, qos=100):
-        """For the plain messages of `io.messages.encoding`."""
-        from rgbd_tracking.nodes.fields import message_class
+        """For the plain messages of `messages.encoding`."""
+        from rgbd_tracking.ros.conversions.fields import message_class
 
         for message in messages:
             self.publisher(message_class(message.type), message.topic, qos)
 
     def play(self, messages):
-        from rgbd_tracking.nodes.fields import build
+        from rgbd_tracking.ros.conversions.fields import build
 
         start = time.monotonic() - messages[0].stamp
         for message in messages:

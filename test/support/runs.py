@@ -3,7 +3,7 @@
 import json
 
 from rgbd_tracking.cli.main import main
-from rgbd_tracking.config import Config
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.pipeline import Pipeline
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.config import Config
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.pipeline import create_tracker
 

@@ -6,7 +6,7 @@ people and furniture, so it must not have been fitted on them.
 
 import numpy as np
 
-from rgbd_tracking.compiled import inline_kernel, kernel
+from rgbd_tracking.base.compiled import inline_kernel, kernel
 
 SPHERE, CUBE, CYLINDER = 0, 1, 2
 

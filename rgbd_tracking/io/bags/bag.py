@@ -10,13 +10,13 @@ from typing import Any
 
 import yaml
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import read_text
+from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.io.bags import mcap, ros1, sqlite
 from rgbd_tracking.io.bags.message_types import MessageTypes
 from rgbd_tracking.io.bags.storage import ZSTD_MAGIC, Entry, Storage, decompress_file
-from rgbd_tracking.io.cameras.names import absolute
-from rgbd_tracking.io.messages.header import type_name
-from rgbd_tracking.text import read_text
+from rgbd_tracking.messages.header import type_name
 
 _SUFFIXES = (".mcap", ".db3", ".bag", ".bag.active", ".mcap.zstd", ".db3.zstd")
 _STORAGES: dict[bytes, Callable[[Path], Storage]] = {

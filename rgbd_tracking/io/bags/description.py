@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rgbd_tracking.cameras.discovery import Camera
+from rgbd_tracking.cameras.streams import Stream
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.playback import Playback
-from rgbd_tracking.io.cameras.discovery import Camera
-from rgbd_tracking.io.cameras.streams import Stream
-from rgbd_tracking.io.messages.tf import TF_TYPES
+from rgbd_tracking.messages.tf import TF_TYPES
 
 _MAX_LISTED = 30
 

@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.cameras.detector_placement import DetectorPlacement
+from rgbd_tracking.cameras.names import absolute
+from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
+from rgbd_tracking.cameras.pending import report_bad_message
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture, Frame, ImageFrame
+from rgbd_tracking.detection import external
+from rgbd_tracking.detection.external_parameters import ExternalParameters
 from rgbd_tracking.detection.lifting import lift_in_frame
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.io import external
+from rgbd_tracking.geometry.transforms import TransformBuffer, TransformError
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.placed_messages import messages_after_tf
 from rgbd_tracking.io.bags.recording import BagRecording
-from rgbd_tracking.io.cameras.names import absolute
-from rgbd_tracking.io.cameras.pending import report_bad_message
-from rgbd_tracking.io.messages.header import frame_of, stamp_of
-from rgbd_tracking.io.parameters import ExternalParameters
-from rgbd_tracking.sensing.detector_placement import DetectorPlacement
-from rgbd_tracking.sensing.ledger import Ledger
-from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
-from rgbd_tracking.sensing.transforms import TransformBuffer, TransformError
+from rgbd_tracking.messages.header import frame_of, stamp_of
 
 
 class DetectorBagRecording(BagRecording):

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.io.bags.chunked import ChunkedStorage, sized
 from rgbd_tracking.io.bags.storage import Channel, Entry, check_record_size, decompress
-from rgbd_tracking.io.cameras.names import absolute
-from rgbd_tracking.io.messages.header import seconds, type_name
+from rgbd_tracking.messages.header import seconds, type_name
 
 MAGIC = b"\x89MCAP0\r\n"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = range(2, 7)

@@ -6,7 +6,7 @@ from typing import Any
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.io.bags.storage import ZSTD_MAGIC, Channel, Entry, decompress
 
 

@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.cameras.pending import report_bad_message
+from rgbd_tracking.geometry.transforms import TransformBuffer
 from rgbd_tracking.io.bags.bag import Bag
-from rgbd_tracking.io.cameras.pending import report_bad_message
-from rgbd_tracking.io.messages.header import split_stamp, stamp_of
-from rgbd_tracking.io.messages.tf import TF_TYPES, store_transforms
-from rgbd_tracking.sensing.ledger import Ledger
-from rgbd_tracking.sensing.transforms import TransformBuffer
+from rgbd_tracking.messages.header import split_stamp, stamp_of
+from rgbd_tracking.messages.tf import TF_TYPES, store_transforms
 
 _MAX_WAITING = 2000
 

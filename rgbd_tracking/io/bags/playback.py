@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.cameras.input import CameraInput
+from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
+from rgbd_tracking.cameras.pending import PendingCapture, report_bad_message
+from rgbd_tracking.cameras.streams import MESSAGE_TYPES
+from rgbd_tracking.geometry.transforms import TransformBuffer
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.storage import Entry
-from rgbd_tracking.io.cameras.input import CameraInput
-from rgbd_tracking.io.cameras.pending import PendingCapture, report_bad_message
-from rgbd_tracking.io.cameras.streams import MESSAGE_TYPES
-from rgbd_tracking.io.messages.tf import TF_TYPES, store_transforms
-from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
-from rgbd_tracking.sensing.transforms import TransformBuffer
+from rgbd_tracking.messages.tf import TF_TYPES, store_transforms
 
 _LOOK_AHEAD = 2.0
 """Seconds after the first usable camera for which the others' first messages are sought."""

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
+from rgbd_tracking.cameras.placement import World
 from rgbd_tracking.data.frames import Capture
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.bags.bag import Bag, is_bag
 from rgbd_tracking.io.bags.description import describe_bag
 from rgbd_tracking.io.bags.playback import Playback
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.sensing.parameters import CameraParameters, InputParameters
-from rgbd_tracking.sensing.placement import World
 
 __all__ = ["BagRecording", "is_bag"]
 

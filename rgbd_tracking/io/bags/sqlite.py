@@ -5,11 +5,11 @@ from collections.abc import Container, Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.io.bags.sqlite_pages import SqlitePages
 from rgbd_tracking.io.bags.storage import Channel, Entry, Storage, in_time_order
-from rgbd_tracking.io.cameras.names import absolute
-from rgbd_tracking.io.messages.header import seconds, type_name
+from rgbd_tracking.messages.header import seconds, type_name
 
 MAGIC = b"SQLite format 3\0"
 

@@ -16,8 +16,8 @@ from typing import Any
 
 import lz4.frame
 
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.limits import MAX_RECORD_BYTES
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_RECORD_BYTES
 
 if sys.version_info >= (3, 14):
     from compression import zstd

@@ -1,16 +1,17 @@
 """PCD and PLY files, alone or in a folder, read with Open3D."""
 
+import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_POINTS
 from rgbd_tracking.data.frames import PointFrame
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.datasets.dataset import Dataset
 from rgbd_tracking.io.datasets.listings import natural_order
-from rgbd_tracking.limits import MAX_POINTS
 
 _SUFFIXES = (".pcd", ".ply")
 _COUNT = re.compile(rb"^(?:POINTS|element vertex)\s+(\d{1,30})", re.MULTILINE)
@@ -50,7 +51,7 @@ class CloudDataset(Dataset):
 
 def read_cloud(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
     """(N, 3) float32 points, and their (N, 3) uint8 RGB if the file has any."""
-    open3d, count = _open3d(path), _declared_points(path)
+    open3d, count = _open3d(path), _checked_count(path)
     if not count:
         return np.zeros((0, 3), np.float32), None
     try:
@@ -58,8 +59,8 @@ def read_cloud(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
             cloud = open3d.t.io.read_point_cloud(str(path), format=path.suffix[1:].lower()).point
     except (RuntimeError, ValueError, IndexError):
         cloud = {}
-    if "positions" not in cloud or len(cloud["positions"]) != count or _is_cut_ply(path, count):
-        raise InputError(f"{path}: its {count} points cannot be read; it is cut short or damaged")
+    if "positions" not in cloud or len(cloud["positions"]) != count:
+        raise _damaged(path, count)
     with np.errstate(over="ignore", invalid="ignore"):
         points = cloud["positions"].numpy().astype(np.float32)
         if "colors" not in cloud:
@@ -68,18 +69,6 @@ def read_cloud(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
         if colours.dtype.kind == "f" and colours.max() <= 1:
             colours = np.rint(colours * 255)
         return points, (colours >> 8 if colours.dtype == np.uint16 else colours).astype(np.uint8)
-
-
-def _is_cut_ply(path: Path, count: int) -> bool:
-    """Open3D returns such a file's missing points too, uninitialised."""
-    if path.suffix.lower() != ".ply":
-        return False
-    header, _, body = path.read_bytes().partition(b"end_header")
-    if b"format ascii" in header:
-        return len(body.strip().splitlines()) < count
-    vertex = header.partition(b"element vertex")[2].partition(b"\nelement")[0]
-    sizes = (_PLY_SIZES.get(kind, 4) for kind in re.findall(rb"property\s+u?(\w+)", vertex))
-    return len(body) <= count * sum(sizes)
 
 
 def _open3d(path: Path) -> Any:
@@ -92,17 +81,41 @@ def _open3d(path: Path) -> Any:
     return open3d
 
 
-def _declared_points(path: Path) -> int:
+def _checked_count(path: Path) -> int:
+    """The number of points that the header gives."""
     try:
         with path.open("rb") as file:
-            declared = _COUNT.search(file.read(1 << 16))
+            start = file.read(1 << 16)
+            declared = _COUNT.search(start)
+            if declared is None:
+                raise InputError(
+                    f"{path}: has no PCD or PLY header that gives its number of points"
+                )
+            count = int(declared[1])
+            if count > MAX_POINTS:
+                raise InputError(f"{path}: has {count} points; the limit is {MAX_POINTS}")
+            if count and path.suffix.lower() == ".ply" and _is_cut_ply(file, start, count):
+                raise _damaged(path, count)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-    if declared is None:
-        raise InputError(f"{path}: has no PCD or PLY header that gives its number of points")
-    if int(declared[1]) > MAX_POINTS:
-        raise InputError(f"{path}: has {int(declared[1])} points; the limit is {MAX_POINTS}")
-    return int(declared[1])
+    return count
+
+
+def _is_cut_ply(file: BinaryIO, start: bytes, count: int) -> bool:
+    """Open3D returns such a file's missing points too, uninitialised. `start` has been read.
+
+    A binary file's size tells; only text has to be read on, to count its lines.
+    """
+    header, _, body = start.partition(b"end_header")
+    if b"format ascii" in header:
+        return len((body + file.read()).strip().splitlines()) < count
+    vertex = header.partition(b"element vertex")[2].partition(b"\nelement")[0]
+    sizes = (_PLY_SIZES.get(kind, 4) for kind in re.findall(rb"property\s+u?(\w+)", vertex))
+    return len(body) + os.fstat(file.fileno()).st_size - len(start) <= count * sum(sizes)
+
+
+def _damaged(path: Path, count: int) -> InputError:
+    return InputError(f"{path}: its {count} points cannot be read; it is cut short or damaged")
 
 
 def _cloud_files(path: Path) -> list[Path]:

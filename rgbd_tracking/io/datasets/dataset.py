@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.cameras.parameters import CameraParameters
 from rgbd_tracking.data.frames import Capture, Frame
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.detection.noise import DetectionNoise
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.geometry.floor import Floor, find_floor, sample_points
+from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.io.datasets.images import read_colour
 from rgbd_tracking.io.datasets.labels import BoxLabel, LabelLifter
 from rgbd_tracking.io.datasets.parameters import DatasetParameters
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.sensing.floor import Floor, find_floor, sample_points
-from rgbd_tracking.sensing.parameters import CameraParameters
-from rgbd_tracking.sensing.poses import pose_matrix
 
 _FLOOR_ATTEMPTS = 8
 

@@ -7,14 +7,14 @@ from typing import Any
 import cv2
 import numpy as np
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_COORDINATE
+from rgbd_tracking.base.text import quoted, read_yaml
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.datasets.dataset import Dataset
 from rgbd_tracking.io.datasets.images import read_depth
 from rgbd_tracking.io.datasets.labels import BoxLabel
-from rgbd_tracking.limits import MAX_COORDINATE
-from rgbd_tracking.text import quoted, read_yaml
 
 _DEPTH_FILES = "depth" + 6 * "[0-9]" + ".png"
 _LABELS = "ground_truth_image_plane.yaml"

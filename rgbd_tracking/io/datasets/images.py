@@ -7,10 +7,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.io.messages.buffers import check_image_size
-from rgbd_tracking.io.messages.pictures import decode_picture
-from rgbd_tracking.limits import MAX_IMAGE_PIXELS
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_IMAGE_PIXELS
+from rgbd_tracking.messages.buffers import check_image_size
+from rgbd_tracking.messages.pictures import decode_picture
 
 _MAX_FILE_BYTES = 8 * MAX_IMAGE_PIXELS
 _FIELD = rb"(?:\s|#[^\r\n]*[\r\n])+(\d{1,9})"

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import read_lines
 from rgbd_tracking.io.tables.numbers import parse_number
-from rgbd_tracking.text import read_lines
 
 
 def read_records(path: Path, names: str) -> Iterator[tuple[str, list[str]]]:

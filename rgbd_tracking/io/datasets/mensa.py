@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_STAMP
+from rgbd_tracking.base.text import quoted
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.datasets.dataset import Dataset
 from rgbd_tracking.io.datasets.images import read_depth
 from rgbd_tracking.io.datasets.labels import BoxLabel
 from rgbd_tracking.io.datasets.listings import numbers_of, read_records
-from rgbd_tracking.limits import MAX_STAMP
-from rgbd_tracking.text import quoted
 
 _NAME = re.compile(r"seq0_(\d{1,9})_([012])")
 _FIELDS = "image time x y w h x y w h visibility"

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.parameter import Group, parameter
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.parameter import Group, parameter
 
 
 @dataclass(frozen=True)

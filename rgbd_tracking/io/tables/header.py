@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.text import quoted, read_lines
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import quoted, read_lines
 
 METRES = {"m": 1.0, "cm": 100.0, "mm": 1000.0}
 """How many of each unit make a metre."""

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_DETECTIONS, MAX_STAMP
+from rgbd_tracking.base.text import quoted, read_lines
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.io.tables.header import METRES
 from rgbd_tracking.io.tables.numbers import find_decimal_mark, parse_number
-from rgbd_tracking.limits import MAX_DETECTIONS, MAX_STAMP
-from rgbd_tracking.text import quoted, read_lines
 
 _UNITS = {**METRES, "dm": 10.0, "in": 1 / 0.0254}
 # What the c3d library lets out when a file is damaged.

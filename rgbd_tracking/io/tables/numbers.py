@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from rgbd_tracking.errors import InputError
-from rgbd_tracking.text import quoted
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import quoted
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.ASCII)

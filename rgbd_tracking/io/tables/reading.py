@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_COORDINATE
+from rgbd_tracking.base.text import quoted
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT, DEFAULT_RADIUS, Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Labels
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.io.tables.header import METRES, SECONDS, Column
 from rgbd_tracking.io.tables.rows import Table
 from rgbd_tracking.io.tables.writing import unescaped
-from rgbd_tracking.limits import MAX_COORDINATE
-from rgbd_tracking.text import quoted
 
 _STAMP = Column(("stamp", "timestamp", "time", "t"), required=True, units=SECONDS)
 _POSITION = tuple(Column((axis,), required=axis != "z", units=METRES) for axis in "xyz")

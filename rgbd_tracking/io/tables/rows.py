@@ -9,11 +9,11 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_DETECTIONS, MAX_STAMP
+from rgbd_tracking.base.text import read_lines
 from rgbd_tracking.io.tables.header import Column, Header, find_header
 from rgbd_tracking.io.tables.numbers import find_decimal_mark, parse_number
-from rgbd_tracking.limits import MAX_DETECTIONS, MAX_STAMP
-from rgbd_tracking.text import read_lines
 
 _END = "#end"
 

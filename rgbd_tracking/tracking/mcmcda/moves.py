@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel
+from rgbd_tracking.base.compiled import inner_kernel
 from rgbd_tracking.tracking.gating import gate
 from rgbd_tracking.tracking.mcmcda.partition import (
     FREE,

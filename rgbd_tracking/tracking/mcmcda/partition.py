@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel
+from rgbd_tracking.base.compiled import inner_kernel
 from rgbd_tracking.tracking.gating import MAX_GATED
 from rgbd_tracking.tracking.windowed.candidates import gate_ahead
 from rgbd_tracking.tracking.windowed.likelihood import (

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.mcmcda.moves import REVERSES, propose
 from rgbd_tracking.tracking.mcmcda.partition import (
     BLOCKED,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.nomt.contacts import Contacts
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses
 

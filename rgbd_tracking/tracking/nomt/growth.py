@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.gating import MAX_GATED
 from rgbd_tracking.tracking.windowed.candidates import gate_ahead
 from rgbd_tracking.tracking.windowed.likelihood import (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel
+from rgbd_tracking.base.compiled import inner_kernel
 
 MAX_HYPOTHESES = 10
 """For one target."""

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED, gate
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
 from rgbd_tracking.tracking.nomt.trace import Trace, after_detections, begin_edit, resume_edit

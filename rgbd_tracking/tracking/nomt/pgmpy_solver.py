@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.errors import InputError
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.tracking.nomt import junction_tree
 from rgbd_tracking.tracking.nomt.crf import Crf
 from rgbd_tracking.tracking.nomt.junction_tree import Solution

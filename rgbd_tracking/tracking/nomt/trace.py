@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses
 from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Scene, follow, mismatch, total_energy
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rgbd_tracking.parameter import Group, parameter
+from rgbd_tracking.base.parameter import Group, parameter
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 
 
 @kernel

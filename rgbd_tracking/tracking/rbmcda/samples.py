@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED
 from rgbd_tracking.tracking.motion import Record
 from rgbd_tracking.tracking.rbmcda.prior import association_prior, completion_table

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.tracking.rbmcda import samples
 from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
 from rgbd_tracking.tracking.rbmcda.samples import TARGET, Samples, Sizes

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.gating import MAX_GATED
 from rgbd_tracking.tracking.motion import squared_distance
 from rgbd_tracking.tracking.smp.marriage import stable_matching

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking import imm
 from rgbd_tracking.tracking.gating import gate
 from rgbd_tracking.tracking.motion import Record, squared_distance

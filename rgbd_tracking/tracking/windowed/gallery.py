@@ -3,7 +3,7 @@
 import numpy as np
 
 from rgbd_tracking.appearance.signature import SIGNATURE_SIZE, log_likelihood_ratio
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.motion import squared_distance
 from rgbd_tracking.tracking.windowed.paths import Paths
 from rgbd_tracking.tracking.windowed.targets import Targets

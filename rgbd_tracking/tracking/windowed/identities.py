@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import kernel
+from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.bookkeeping import IdSource
 from rgbd_tracking.tracking.windowed.gallery import Gallery
 from rgbd_tracking.tracking.windowed.paths import Paths

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.appearance.signature import log_likelihood_ratio
-from rgbd_tracking.compiled import inner_kernel
-from rgbd_tracking.sensing.merge.visibility import OUT_OF_VIEW
+from rgbd_tracking.base.compiled import inner_kernel
+from rgbd_tracking.merging.visibility import OUT_OF_VIEW
 from rgbd_tracking.tracking import imm
 from rgbd_tracking.tracking.imm import MODES, MotionModel
 from rgbd_tracking.tracking.motion import Record

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
-from rgbd_tracking.sensing.merge.visibility import OUT_OF_VIEW
+from rgbd_tracking.base.compiled import inner_kernel, kernel
+from rgbd_tracking.merging.visibility import OUT_OF_VIEW
 from rgbd_tracking.tracking import imm, motion
 from rgbd_tracking.tracking.motion import STATE, Record
 from rgbd_tracking.tracking.windowed import likelihood

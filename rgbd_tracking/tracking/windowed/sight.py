@@ -5,7 +5,7 @@ import bisect
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.sensing.merge.visibility import visibility
+from rgbd_tracking.merging.visibility import visibility
 from rgbd_tracking.tracking.windowed.paths import Paths, expected_places
 
 

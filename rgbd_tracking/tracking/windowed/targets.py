@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.windowed import likelihood
 from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Model, Scene
 from rgbd_tracking.tracking.windowed.window import Window, splice

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from rgbd_tracking.appearance.layout import BINS, SLICES
-from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.data.tracks import Tracks
@@ -68,7 +67,7 @@ class WindowedTracker(Tracker):
     def warm_up(self) -> None:
         rehearsal = type(self)(self._parameters, self._own)
         looks = Descriptors(np.ones((2, SLICES, BINS), np.float32), np.ones((2, SLICES), np.int32))
-        view = View("", np.eye(4), Intrinsics(1, 1, 1.0, 1.0, 0.0, 0.0), np.ones((1, 1), np.uint16))
+        view = View.blank()
         for stamp in (0.0, 0.1, 0.2, 20.0, 20.1):
             rehearsal.update(Detections.of(stamp, np.eye(2), descriptors=looks, views=(view,)))
 

@@ -7,7 +7,7 @@ import numpy as np
 from rgbd_tracking.appearance.signature import SIGNATURE_SIZE, signatures
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.sensing.merge.visibility import visibility
+from rgbd_tracking.merging.visibility import visibility
 from rgbd_tracking.tracking.bookkeeping import SAME_STAMP
 
 FRAME = np.dtype([("stamp", "f8"), ("elapsed", "f8"), ("begin", "i8"), ("end", "i8")], align=True)

@@ -6,8 +6,8 @@ from support.other_detectors import boxes_in_image, boxes_in_space, detected, po
 from support.runs import refusal, track_command
 
 from rgbd_tracking import evaluate
+from rgbd_tracking.detection.external import DEFINITIONS
 from rgbd_tracking.io.bags.writing import BagWriter
-from rgbd_tracking.io.external import DEFINITIONS
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 

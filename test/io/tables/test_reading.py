@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from support.runs import refusal, track_command
 
 from rgbd_tracking import open_recording
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_DETECTIONS
 from rgbd_tracking.data.tracks import Labels
-from rgbd_tracking.errors import InputError
 from rgbd_tracking.io.tables.reading import read_detections, read_labels
 from rgbd_tracking.io.tables.writing import write_truth
-from rgbd_tracking.limits import MAX_DETECTIONS
 
 HEADER = "stamp,x,y,z,score"
 ROWS = [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.appearance.similarity import intersection, similarity
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.data.detections import Descriptors
 from rgbd_tracking.tracking.motion import Record, squared_distance
 from rgbd_tracking.tracking.windowed.likelihood import Model

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.motion import Record
 from rgbd_tracking.tracking.nomt.contacts import disc_overlap
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.compiled import inner_kernel, kernel
+from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED, gate
 from rgbd_tracking.tracking.motion import squared_distance
 from rgbd_tracking.tracking.nomt.published.affinity import Affinities, affinity, reach

@@ -1,0 +1,95 @@
+"""Declares a parameter once; validation, ROS declarations and the reference derive from that."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, TypeVar
+
+from rgbd_tracking.base.errors import InputError
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A parameter's definition. Its type is its default's; a tuple is a list of numbers."""
+
+    default: Any
+    description: str
+    unit: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    lengths: tuple[int, ...] = ()
+
+    def checked(self, name: str, value: Any) -> Any:
+        """Return `value` in this parameter's type, or raise an InputError that names it."""
+        if isinstance(self.default, bool):
+            if not isinstance(value, bool):
+                raise InputError(f"parameter {name} must be true or false, not {value!r}")
+            return value
+        if isinstance(self.default, str):
+            return self._text(name, value)
+        if isinstance(self.default, tuple):
+            return self._numbers(name, value)
+        number = self._number(name, value)
+        if isinstance(self.default, int):
+            if not number.is_integer():
+                raise InputError(f"parameter {name} must be a whole number, not {value!r}")
+            return int(number)
+        return number
+
+    def _text(self, name: str, value: Any) -> str:
+        if self.choices and value not in self.choices:
+            options = ", ".join(self.choices)
+            raise InputError(f"parameter {name} must be one of {options}, not {value!r}")
+        if not isinstance(value, str):
+            raise InputError(f"parameter {name} must be text, not {value!r}")
+        return value
+
+    def _numbers(self, name: str, value: Any) -> tuple[float, ...]:
+        if isinstance(value, str | bytes | dict) or not hasattr(value, "__len__"):
+            raise InputError(f"parameter {name} must be a list of numbers, not {value!r}")
+        if len(value) and self.lengths and len(value) not in self.lengths:
+            counts = " or ".join(map(str, self.lengths))
+            raise InputError(f"parameter {name} must hold {counts} numbers, not {len(value)}")
+        return tuple(self._number(name, item) for item in value)
+
+    def _number(self, name: str, value: Any) -> float:
+        try:
+            # Text is accepted because YAML 1.1 reads 1e-3 as text.
+            number = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError, OverflowError):
+            number = math.nan
+        if not math.isfinite(number):
+            raise InputError(f"parameter {name} must be a finite number, not {value!r}")
+        if not self.low <= number <= self.high:
+            bounds = f"{self.low:g} and {self.high:g} {self.unit}".strip()
+            raise InputError(f"parameter {name} must be between {bounds}, not {value!r}")
+        return number
+
+
+def parameter(default: Value, description: str, unit: str = "", **constraints: Any) -> Value:
+    """Declare a field of a `Group`. `constraints` are the remaining fields of `Spec`."""
+    spec = Spec(default, description, unit, **constraints)
+    return field(default=default, metadata={"spec": spec})
+
+
+@dataclass(frozen=True)
+class Group:
+    """The parameters that share a dotted prefix, checked on construction."""
+
+    prefix: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        for name, spec in self.specs().items():
+            value = spec.checked(f"{self.prefix}.{name}", getattr(self, name))
+            object.__setattr__(self, name, value)
+        self.check()
+
+    def check(self) -> None:
+        """Raise an InputError if the values, each valid alone, contradict one another."""
+
+    @classmethod
+    def specs(cls) -> dict[str, Spec]:
+        """The definitions, by name without the prefix."""
+        return {item.name: item.metadata["spec"] for item in fields(cls)}

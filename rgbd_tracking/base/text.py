@@ -1,0 +1,84 @@
+"""Reads text files as people save them: the one place that turns bytes into text."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+import yaml
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_LINE_LENGTH
+
+# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """The whole of a small text file."""
+    with _opened(path) as stream:
+        text = stream.read(max_bytes + 1)
+    if len(text) > max_bytes:
+        raise InputError(f"{path}: larger than the limit of {max_bytes} bytes")
+    return text
+
+
+def read_yaml(path: Path, max_bytes: int, loader: type[yaml.SafeLoader] = yaml.SafeLoader) -> Any:
+    """The document in a YAML file."""
+    text = read_text(path, max_bytes)
+    try:
+        return yaml.load(text, loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from error
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid YAML: {error}") from error
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """Stream the lines of a text file of any length. Every kind of line end becomes `\\n`."""
+    with _opened(path) as stream:
+        for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE_LENGTH), ""), 1):
+            if "\0" in line:
+                raise InputError(f"{path}, line {number}: holds a NUL byte, so it is not text")
+            if len(line) == MAX_LINE_LENGTH:
+                raise InputError(
+                    f"{path}, line {number}: longer than the limit of {MAX_LINE_LENGTH} characters"
+                )
+            yield line
+
+
+def quoted(text: str) -> str:
+    """A user's text, made short and printable for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[TextIO]:
+    # A legacy code page cannot be told from the bytes, and need not be: numbers and names of
+    # columns are ASCII. Any other byte reads as \xNN, so texts that differ still differ.
+    try:
+        with path.open("rb") as raw:
+            encoding = _encoding(raw.peek(512)[:512])
+            yield io.TextIOWrapper(raw, encoding, errors="backslashreplace")
+    except (OSError, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read: {reason}") from error
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero in one half of each ASCII character.
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8-sig"

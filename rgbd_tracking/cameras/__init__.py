@@ -1,0 +1,1 @@
+"""From topics to placed captures, live and from a bag alike."""

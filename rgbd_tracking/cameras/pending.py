@@ -1,0 +1,109 @@
+"""Frames whose messages have been matched and placed, but not yet decoded."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.cameras.streams import CLOUD, Stream
+from rgbd_tracking.data.camera import Intrinsics
+from rgbd_tracking.data.frames import Capture, Frame, ImageFrame, PointFrame
+from rgbd_tracking.messages.camera_info import decode_intrinsics, resized
+from rgbd_tracking.messages.images import decode_colour, decode_depth, image_size
+from rgbd_tracking.messages.point_cloud import decode_points
+
+
+@dataclass(frozen=True)
+class Part:
+    """An image or a cloud, with the CameraInfo that held when it was matched."""
+
+    stream: Stream
+    message: Any
+    info_topic: str = ""
+    info: Any = None
+
+    def intrinsics(self, size: tuple[int, int]) -> Intrinsics:
+        try:
+            return decode_intrinsics(self.info, size, rectified=self.stream.name.rectified)
+        except InputError as error:
+            raise InputError(f"the CameraInfo on {self.info_topic} is unusable: {error}") from error
+
+
+@dataclass(frozen=True)
+class PendingFrame:
+    """All that makes one camera's frame."""
+
+    camera: str
+    stamp: float
+    pose: np.ndarray
+    source: Part
+    colour: Part | None = None
+    colour_from_depth: np.ndarray | None = None
+
+    def decode_source(self) -> Frame:
+        """The frame without its colour image, or an InputError."""
+        head = self.camera, self.stamp, self.pose
+        if self.source.stream.type == CLOUD:
+            return PointFrame(*head, *decode_points(self.source.message))
+        depth = decode_depth(self.source.message)
+        return ImageFrame(*head, self.source.intrinsics((depth.shape[1], depth.shape[0])), depth)
+
+    def with_colour(self, frame: ImageFrame, part: Part) -> ImageFrame:
+        """Add the colour image, or raise an InputError."""
+        own = frame.intrinsics
+        size = image_size(part.message)
+        lens = own if part.info is None else part.intrinsics(size)
+        reduction = min(size[0] / own.width, size[1] / own.height)
+        colour = decode_colour(part.message, reduction)
+        same_view = _alike(resized(lens, own.width, own.height), own)
+        if same_view and self.colour_from_depth is None:
+            return replace(frame, colour=colour)
+        lens = resized(lens, colour.shape[1], colour.shape[0])
+        return replace(
+            frame, colour=colour, colour_intrinsics=lens, colour_from_depth=self.colour_from_depth
+        )
+
+
+@dataclass(frozen=True)
+class PendingCapture:
+    """A capture that costs nothing to drop."""
+
+    stamp: float
+    arrival: float
+    """When its first depth image or cloud came."""
+    frames: tuple[PendingFrame, ...]
+    ledger: Ledger
+
+    def decode(self) -> Capture | None:
+        """Bad messages are counted, explained and left out. None if nothing is left."""
+        frames = tuple(filter(None, map(self._decode, self.frames)))
+        return Capture(self.stamp, frames) if frames else None
+
+    def _decode(self, pending: PendingFrame) -> Frame | None:
+        frame, part = None, pending.source
+        try:
+            frame = pending.decode_source()
+            if pending.colour and isinstance(frame, ImageFrame):
+                part = pending.colour
+                frame = pending.with_colour(frame, part)
+        except InputError as error:
+            report_bad_message(self.ledger, part.stream.topic, str(error), self.arrival)
+        return frame
+
+
+def report_bad_message(ledger: Ledger, topic: str, reason: str, now: float) -> None:
+    """Count a message that is dropped for what it holds."""
+    ledger.report(f"{topic} bad", f"dropped a message on {topic}: {reason}", now, "bad_messages")
+
+
+def _alike(first: Intrinsics, second: Intrinsics) -> bool:
+    """To within about half a pixel, as drivers scale the principal point in different ways."""
+    pairs = (
+        (first.fx, second.fx),
+        (first.fy, second.fy),
+        (first.cx, second.cx),
+        (first.cy, second.cy),
+    )
+    return first.distortion == second.distortion and all(abs(a - b) < 0.6 for a, b in pairs)

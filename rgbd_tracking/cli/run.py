@@ -1,0 +1,147 @@
+"""Tracks a whole recording and writes the results to a folder."""
+
+import json
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from tqdm import tqdm
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.staging import staged
+from rgbd_tracking.config.config import Config
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.io.tables.writing import TracksWriter, write_truth
+from rgbd_tracking.pipeline import Pipeline, Step
+
+if TYPE_CHECKING:
+    from rgbd_tracking.report.report import Report
+    from rgbd_tracking.report.video import Film
+
+
+class Output(Protocol):
+    """Something that is made from a run as it goes."""
+
+    def add(self, step: Step) -> None: ...
+
+    def add_final(self, tracks: Tracks) -> None:
+        """Take a frame that became final when the input ended."""
+
+
+def track_recording(
+    recording: Recording,
+    config: Config,
+    out: str | Path,
+    *,
+    report: bool = True,
+    video: bool = False,
+    truth: str | Path | None = None,
+    title: str = "",
+) -> dict[str, Any]:
+    """Write tracks.csv, online.csv, summary.json and report.html in `out`; return the summary.
+
+    `truth` is a table to score against, if the recording has no labels of its own. Nothing in `out`
+    changes unless the run succeeds.
+    """
+    started, pipeline = time.perf_counter(), Pipeline(config)
+    with staged(Path(out)) as folder:
+        with ExitStack() as stack:
+            tables = _Tables(stack, folder)
+            page = _report() if report else None
+            film = stack.enter_context(_film(folder / "tracks.mp4")) if video else None
+            outputs: list[Output] = [each for each in (tables, page, film) if each is not None]
+            _feed(recording, pipeline, outputs)
+        if not tables.frames:
+            reasons = "; ".join(recording.warnings) or "it is empty"
+            raise InputError(f"{title or 'the recording'}: holds no usable frame: {reasons}")
+        summary = {
+            "input": title,
+            "algorithm": config.tracker.algorithm,
+            **tables.totals(),
+            "seconds": round(time.perf_counter() - started, 3),
+            "stages": pipeline.stopwatch.stages(),
+            "counters": dict(recording.counters + pipeline.counters),
+            "warnings": [*recording.warnings, *pipeline.warnings(), *tables.warnings()],
+        }
+        if (labels := recording.truth()) is not None:
+            write_truth(truth := folder / "truth.csv", labels)
+        if truth is not None:
+            _score(Path(truth), folder / "tracks.csv", summary)
+        (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+        if page is not None:
+            page.write(folder / "report.html", summary)
+    return summary
+
+
+def _report() -> "Report":
+    from rgbd_tracking.report.report import Report
+
+    return Report()
+
+
+def _film(path: Path) -> "Film":
+    from rgbd_tracking.report.video import Film
+
+    return Film(path)
+
+
+def _feed(recording: Recording, pipeline: Pipeline, outputs: Sequence[Output]) -> None:
+    steps = pipeline.process_all(pipeline.stopwatch.timed("read", recording))
+    for step in tqdm(steps, total=recording.capture_count(), unit="frame", disable=None):
+        with pipeline.stopwatch.timing("write"):
+            for output in outputs:
+                output.add(step)
+    for tracks in pipeline.flush():
+        for output in outputs:
+            output.add_final(tracks)
+
+
+def _score(truth: Path, tracks: Path, summary: dict[str, Any]) -> None:
+    from rgbd_tracking.evaluation.metrics import evaluate
+
+    try:
+        scores = evaluate(truth, tracks)
+    except InputError as error:
+        summary["warnings"].append(f"not scored: {error}")
+        return
+    if scores.unpaired_frames < scores.frames:
+        summary["metrics"] = dict(scores)
+    else:
+        summary["warnings"].append(f"not scored: {truth.name} has none of the recording's stamps")
+
+
+class _Tables:
+    """tracks.csv and online.csv, and a count of what went into them."""
+
+    def __init__(self, stack: ExitStack, folder: Path) -> None:
+        self._final = stack.enter_context(TracksWriter(folder / "tracks.csv"))
+        self._online = stack.enter_context(TracksWriter(folder / "online.csv"))
+        self.frames = self._detections = 0
+        self._ids: set[int] = set()
+
+    def add(self, step: Step) -> None:
+        self.frames += 1
+        self._detections += len(step.detections)
+        if step.update.current is not None:
+            self._online.write(step.update.current)
+        for tracks in step.update.final:
+            self.add_final(tracks)
+
+    def add_final(self, tracks: Tracks) -> None:
+        self._final.write(tracks)
+        self._ids.update(tracks.ids.tolist())
+
+    def totals(self) -> dict[str, int]:
+        return {"frames": self.frames, "detections": self._detections, "people": len(self._ids)}
+
+    def warnings(self) -> Iterable[str]:
+        if not self._detections:
+            yield "nobody was detected; see 'No tracks' in docs/troubleshooting.md"
+        elif not self._ids:
+            yield (
+                f"none of the {self._detections} detections made a track: they are scattered, or "
+                "their scores are below tracker.neutral_score"
+            )

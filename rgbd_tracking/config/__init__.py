@@ -1,0 +1,1 @@
+"""All the parameters together, and the files that set them."""

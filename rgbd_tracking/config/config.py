@@ -1,0 +1,192 @@
+"""All parameters together, and the ROS 2 parameter files that set them."""
+
+import difflib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from rgbd_tracking.appearance.parameters import DescriptorParameters
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_CAMERAS
+from rgbd_tracking.base.parameter import Group, Spec
+from rgbd_tracking.base.text import read_yaml
+from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
+from rgbd_tracking.config.node_parameters import MarkerParameters, NodeParameters, ReplayParameters
+from rgbd_tracking.detection.external_parameters import ExternalParameters
+from rgbd_tracking.detection.parameters import DetectorParameters
+from rgbd_tracking.following.parameters import FollowParameters
+from rgbd_tracking.io.datasets.parameters import DatasetParameters
+from rgbd_tracking.merging.parameters import MergeParameters
+from rgbd_tracking.tracking.mcmcda.parameters import McmcdaParameters
+from rgbd_tracking.tracking.nomt.parameters import NomtParameters
+from rgbd_tracking.tracking.parameters import TrackerParameters
+from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
+from rgbd_tracking.tracking.smp.parameters import SmpParameters
+
+_MAX_FILE_BYTES = 1 << 20
+_MAX_DEPTH = 8
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads the tuples that launch_ros writes, and lets no key silently replace another."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if (name := str(key.value)) in seen:
+                raise yaml.MarkedYAMLError(None, None, f"{name} is given twice", key.start_mark)
+            seen.add(name)
+        return super().construct_mapping(node, deep)
+
+
+_SEQUENCE: Any = yaml.SafeLoader.construct_sequence
+_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _SEQUENCE)
+
+
+@dataclass(frozen=True)
+class Config:
+    """Every stage's parameters. A field's name is its parameters' prefix."""
+
+    cameras: Mapping[str, CameraParameters] = field(default_factory=dict)
+    input: InputParameters = field(default_factory=InputParameters)
+    dataset: DatasetParameters = field(default_factory=DatasetParameters)
+    external: ExternalParameters = field(default_factory=ExternalParameters)
+    merge: MergeParameters = field(default_factory=MergeParameters)
+    detector: DetectorParameters = field(default_factory=DetectorParameters)
+    descriptor: DescriptorParameters = field(default_factory=DescriptorParameters)
+    tracker: TrackerParameters = field(default_factory=TrackerParameters)
+    nomt: NomtParameters = field(default_factory=NomtParameters)
+    smp: SmpParameters = field(default_factory=SmpParameters)
+    mcmcda: McmcdaParameters = field(default_factory=McmcdaParameters)
+    rbmcda: RbmcdaParameters = field(default_factory=RbmcdaParameters)
+    follow: FollowParameters = field(default_factory=FollowParameters)
+    node: NodeParameters = field(default_factory=NodeParameters)
+    replay: ReplayParameters = field(default_factory=ReplayParameters)
+    markers: MarkerParameters = field(default_factory=MarkerParameters)
+
+    @classmethod
+    def load(
+        cls, files: Iterable[str | Path] = (), overrides: Mapping[str, Any] | None = None
+    ) -> "Config":
+        """Read parameter files in order, then apply `overrides`, given by dotted name."""
+        values: dict[str, Any] = {}
+        for path in files:
+            values.update(read_parameter_file(Path(path)))
+        values.update(overrides or {})
+        grouped: dict[str, dict[str, Any]] = {}
+        for name, value in values.items():
+            prefix, _, leaf = name.rpartition(".")
+            grouped.setdefault(prefix, {})[leaf] = find_spec(name).checked(name, value)
+        parts = {prefix: group(**grouped.pop(prefix, {})) for prefix, group in groups().items()}
+        return cls(cameras=_cameras(grouped), **parts)
+
+
+def groups() -> dict[str, Any]:
+    """The class of each group of parameters, by prefix, except the per-camera one."""
+    factories = {item.name: item.default_factory for item in fields(Config)}
+    return {
+        prefix: factory
+        for prefix, factory in factories.items()
+        if isinstance(factory, type) and issubclass(factory, Group)
+    }
+
+
+def specs() -> dict[str, Spec]:
+    """Every parameter's definition by dotted name, except the per-camera ones."""
+    return {
+        f"{prefix}.{name}": spec
+        for prefix, group in groups().items()
+        for name, spec in group.specs().items()
+    }
+
+
+def find_spec(name: str) -> Spec:
+    """The definition of one dotted name, or an InputError that suggests the nearest."""
+    known = specs()
+    parts = name.split(".")
+    if parts[0] == "cameras":
+        camera = parts[1] if len(parts) > 2 else "NAME"
+        known = {f"cameras.{camera}.{key}": spec for key, spec in CameraParameters.specs().items()}
+    if name in known:
+        return known[name]
+    nearest = [key for key in known if key.endswith(f".{name}")]
+    nearest = nearest or difflib.get_close_matches(name, known, n=1)
+    hint = f"did you mean {nearest[0]}?" if nearest else "see docs/parameters.md"
+    raise InputError(f"unknown parameter {name}; {hint}")
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """Split `name=value`, reading the value as YAML unless the parameter is text."""
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise InputError(f"expected name=value, not {text!r}")
+    if isinstance(find_spec(name).default, str):
+        return name, value.strip("'\"")
+    try:
+        return name, yaml.safe_load(value)
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"parameter {name} cannot be {value!r}") from error
+
+
+def read_parameter_file(path: Path) -> dict[str, Any]:
+    """The checked values in a ROS 2 parameter file, whichever nodes it addresses them to."""
+    document = _parse_yaml(path)
+    values = {}
+    try:
+        for name, value in _flatten(document, ()):
+            if not is_ros_parameter(name):
+                values[name] = find_spec(name).checked(name, value)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return values
+
+
+def read_ros_parameters(path: Path) -> dict[str, Any]:
+    """The values in a parameter file that are for ROS itself, such as use_sim_time."""
+    return {
+        name: value for name, value in _flatten(_parse_yaml(path), ()) if is_ros_parameter(name)
+    }
+
+
+def is_ros_parameter(name: str) -> bool:
+    """Whether every ROS 2 node has this parameter."""
+    return name.partition(".")[0] in (
+        "use_sim_time",
+        "start_type_description_service",
+        "qos_overrides",
+    )
+
+
+def _parse_yaml(path: Path) -> dict[Any, Any]:
+    document = read_yaml(path, _MAX_FILE_BYTES, _Loader)
+    if document is not None and not isinstance(document, dict):
+        raise InputError(f"{path}: expected parameters under '/**:' and 'ros__parameters:'")
+    return document or {}
+
+
+def _flatten(tree: dict[Any, Any], path: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
+    """Leaves by dotted name below `ros__parameters`."""
+    if len(path) > _MAX_DEPTH:
+        raise InputError(f"{'.'.join(path)} is nested too deeply")
+    for key, value in tree.items():
+        here = (*path, str(key))
+        name = ".".join(here).rpartition("ros__parameters.")[2]
+        if isinstance(value, dict) and (value or name not in specs()):
+            yield from _flatten(value, here)
+        elif value is not None or not (key == "ros__parameters" or name in groups()):
+            yield name, value
+
+
+def _cameras(grouped: Mapping[str, dict[str, Any]]) -> dict[str, CameraParameters]:
+    if len(grouped) > MAX_CAMERAS:
+        raise InputError(f"{len(grouped)} cameras are configured; the limit is {MAX_CAMERAS}")
+    cameras = {}
+    for prefix, values in sorted(grouped.items()):
+        try:
+            cameras[prefix.removeprefix("cameras.")] = CameraParameters(**values)
+        except InputError as error:
+            raise InputError(str(error).replace(CameraParameters.prefix, prefix)) from error
+    return cameras

@@ -1,0 +1,66 @@
+"""The parameters that only the nodes use."""
+
+from dataclasses import dataclass
+
+from rgbd_tracking.base.parameter import Group, parameter
+
+
+@dataclass(frozen=True)
+class NodeParameters(Group):
+    prefix = "node"
+
+    max_delay: float = parameter(
+        0.25,
+        "How long a frame may queue in one node. Beyond that the node skips to its newest frame.",
+        "s",
+        low=0.01,
+        high=60.0,
+    )
+    reliability: str = parameter(
+        "match",
+        "Of subscriptions. match: reliable unless a publisher is best effort.",
+        choices=("match", "reliable", "best_effort"),
+    )
+    central: bool = parameter(
+        False, "Whether cloud_merger merges the clouds of other cloud_mergers instead of cameras."
+    )
+    camera_namespaces: str = parameter(
+        "",
+        "The namespaces in which cloud_merger looks for cameras, separated by commas. Empty: all.",
+    )
+    path_duration: float = parameter(
+        3.0, "How much of each person's final path `tracks` carries.", "s", low=0.0, high=60.0
+    )
+    publish_tf: bool = parameter(False, "Whether each person is also a tf frame, person_<id>.")
+    out: str = parameter(
+        "", "A folder for tracks.csv, online.csv and a dataset's truth.csv. Empty: write nothing."
+    )
+
+
+@dataclass(frozen=True)
+class ReplayParameters(Group):
+    prefix = "replay"
+
+    input: str = parameter(
+        "", "What dataset_publisher plays: anything that `track` reads, or simulation:SCENARIO."
+    )
+    rate: float = parameter(
+        1.0, "Speed, as a multiple of real time. 0: as fast as the nodes can.", low=0.0, high=1e3
+    )
+    loop: bool = parameter(False, "Whether to start again at the end.")
+    wait_for_pipeline: bool = parameter(
+        False, "Whether to wait for every stage to start. Otherwise one subscriber is enough."
+    )
+
+
+@dataclass(frozen=True)
+class MarkerParameters(Group):
+    prefix = "markers"
+
+    lifetime: float = parameter(
+        1.0,
+        "How long a marker outlives its frame, or three frame gaps if that is longer.",
+        "s",
+        low=0.1,
+        high=3600.0,
+    )

@@ -1,0 +1,1 @@
+"""Poses, lenses, trees of frames, planes and the floor."""

@@ -1,1 +1,0 @@
-"""From cameras' topics to captures, live and from a bag alike."""

@@ -1,0 +1,1 @@
+"""report.html and the film: what a run found, for people to look at."""

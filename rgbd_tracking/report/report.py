@@ -1,0 +1,98 @@
+"""Collects a run for report.html."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rgbd_tracking.data.detections import Descriptors
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.pipeline import Step
+from rgbd_tracking.report.history import History
+from rgbd_tracking.report.overlay import PALETTE, Picture
+from rgbd_tracking.report.packing import image_address
+from rgbd_tracking.report.page import write_page
+from rgbd_tracking.report.people import People
+from rgbd_tracking.report.room import CameraPaths, RoomPlan, sight
+from rgbd_tracking.report.waiting import FinalFrames
+
+_THUMBNAIL_SIZE = 320
+_MAX_THUMBNAILS = 480
+_FIRST_INTERVAL = 0.5
+"""Seconds between the frames that give thumbnails and the plan of the room."""
+
+
+@dataclass(frozen=True)
+class _Held:
+    online: Tracks | None
+    positions: np.ndarray
+    descriptors: Descriptors | None
+    sights: dict[str, list[float]]
+    pictures: dict[str, Picture]
+
+
+class Report(FinalFrames[_Held]):
+    """Call `add` with each step, `add_final` with each frame that is flushed, then `write`.
+
+    However long the run, memory and the page's size stay within fixed bounds.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._history, self._people = History(), People()
+        self._room, self._cameras = RoomPlan(), CameraPaths()
+        self._thumbnails: list[dict[str, Any]] = []
+        self._interval, self._last_sample = _FIRST_INTERVAL, -math.inf
+        self._start: float | None = None
+        self._time = self._offset = 0.0
+
+    def hold(self, step: Step) -> _Held:
+        cloud, found, pictures = step.cloud, step.detections, {}
+        if cloud is not None and abs(found.stamp - self._last_sample) >= 0.99 * self._interval:
+            self._last_sample = found.stamp
+            self._room.add(cloud, found)
+            pictures = {item.camera: Picture(item, _THUMBNAIL_SIZE) for item in step.capture.frames}
+        sights = {view.camera: sight(view) for view in found.views}
+        return _Held(step.update.current, found.positions, found.descriptors, sights, pictures)
+
+    def finish(self, tracks: Tracks, held: _Held | None) -> None:
+        time, held = (
+            self._elapsed(tracks.stamp),
+            held or _Held(None, np.zeros((0, 3)), None, {}, {}),
+        )
+        flags = self._history.add(time, tracks, held.online, held.positions)
+        self._people.add(time, tracks, flags, held.descriptors)
+        self._cameras.add(time, held.sights)
+        if held.pictures:
+            self._add_thumbnails(time, tracks, held.pictures)
+
+    def write(self, path: Path, summary: dict[str, Any]) -> None:
+        """Write the page. `summary` is the content of summary.json."""
+        data = {
+            "start": self._start or 0.0,
+            "palette": [f"rgb{colour}" for colour in PALETTE],
+            "history": self._history.data(),
+            "people": self._people.data(),
+            "room": self._room.data(),
+            "cameras": self._cameras.data(),
+            "thumbnails": self._thumbnails,
+            "stages": summary.get("stages", {}),
+        }
+        write_page(path, summary, self._time, self._history.corrections, data)
+
+    def _elapsed(self, stamp: float) -> float:
+        """Seconds from the start, running on where a looping recording jumps back."""
+        if self._start is None:
+            self._start = stamp
+        if stamp - self._start + self._offset < self._time:
+            self._offset = self._time + _FIRST_INTERVAL - (stamp - self._start)
+        self._time = stamp - self._start + self._offset
+        return self._time
+
+    def _add_thumbnails(self, time: float, tracks: Tracks, pictures: dict[str, Picture]) -> None:
+        images = [[name, image_address(pictures[name].with_tracks(tracks))] for name in pictures]
+        self._thumbnails.append({"time": time, "images": images})
+        if sum(len(moment["images"]) for moment in self._thumbnails) > _MAX_THUMBNAILS:
+            self._thumbnails, self._interval = self._thumbnails[::2], 2 * self._interval

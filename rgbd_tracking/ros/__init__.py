@@ -1,0 +1,1 @@
+"""All that needs ROS 2: the only place that imports rclpy."""

@@ -1,0 +1,48 @@
+"""Builds rclpy messages from the plain fields of `messages.encoding`."""
+
+import array
+import importlib
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.messages.encoding import Fields
+
+
+@cache
+def message_class(name: str) -> Any:
+    """The class of a type such as sensor_msgs/msg/Image."""
+    package, kind = name.partition("/")[0], name.rpartition("/")[2]
+    try:
+        return getattr(importlib.import_module(f"{package}.msg"), kind)
+    except ImportError as error:
+        raise InputError(f"{name} needs the ROS 2 package {package}, which is missing") from error
+
+
+def build(kind: Any, fields: Fields) -> Any:
+    """A message of the class `kind`."""
+    return _filled(kind(), fields)
+
+
+def _filled(message: Any, fields: Fields) -> Any:
+    for name, value in fields.items():
+        present = getattr(message, name)
+        if isinstance(value, dict):
+            _filled(present, value)
+        elif isinstance(present, array.array):
+            setattr(message, name, packed(value, present.typecode))
+        elif isinstance(value, list):
+            item = message.get_fields_and_field_types()[name].removeprefix("sequence<")[:-1]
+            setattr(message, name, [build(message_class(item), each) for each in value])
+        else:
+            setattr(message, name, value if isinstance(value, np.ndarray) else type(present)(value))
+    return message
+
+
+def packed(values: np.ndarray, typecode: str) -> "array.array[Any]":
+    """rclpy takes an array of its own type whole, and checks anything else item by item."""
+    result = array.array(typecode)
+    result.frombytes(np.ascontiguousarray(values, typecode).reshape(-1).view(np.uint8).data)
+    return result

@@ -1,0 +1,49 @@
+"""The cloud_merger node: cameras, or other mergers, in; `points` and `views` out."""
+
+from typing import Any
+
+from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.camera_topics import CameraTopics
+from rgbd_tracking.ros.topics.cloud_topics import CloudOutlet
+from rgbd_tracking.ros.topics.edge_topics import EdgeTopics
+
+
+class CloudMergerNode(Stage):
+    def prepare(self) -> None:
+        self._merger = CloudMerger(self.config.merge)
+        self._merger.warm_up()
+
+    def connect(self) -> None:
+        source = EdgeTopics if self.config.node.central else CameraTopics
+        self._source: EdgeTopics | CameraTopics = source(self, self._merger)
+        self._outlet = CloudOutlet(self)
+        self._notices = 0
+
+    def survey(self) -> None:
+        self._source.survey()
+        for notice in self._source.ledger.notices[self._notices :]:
+            self._notices += 1
+            self.get_logger().info(notice)
+
+    def gather(self) -> None:
+        for frame in self._source.release(everything=self.stopping):
+            if self._outlet.wanted:
+                self.backlog.add(frame)
+
+    def process(self, frame: Any) -> float | None:
+        cloud = self._source.merge(frame)
+        if cloud is None:
+            return None
+        self._outlet.publish(cloud)
+        return cloud.value.stamp
+
+    def problems(self) -> list[str]:
+        if self.config.replay.input and not self._source.names():
+            return []
+        return self._source.problems()
+
+    def figures(self) -> dict[str, object]:
+        ledger = self._source.ledger
+        said = {"notices": "; ".join(ledger.notices)} if ledger.notices else {}
+        return {"cameras": ", ".join(self._source.names()), **ledger.counters, **said}

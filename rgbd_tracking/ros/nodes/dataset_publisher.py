@@ -1,0 +1,130 @@
+"""The dataset_publisher node: plays anything that `track` reads, with its own stamps."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from geometry_msgs.msg import PoseArray
+from rgbd_tracking.msg import Detections as DetectionsMessage
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.prefetch import prefetched
+from rgbd_tracking.base.staging import staged
+from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.inputs import open_recording
+from rgbd_tracking.io.tables.writing import write_truth
+from rgbd_tracking.messages.encoding import Message, frame_messages, frame_transforms
+from rgbd_tracking.messages.header import frame_name, stamp_of
+from rgbd_tracking.ros.conversions.fields import build, message_class
+from rgbd_tracking.ros.conversions.people_messages import encode_detections
+from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.wiring import PIPELINE
+from rgbd_tracking.ros.topics.pace import Pace
+from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.topics.tf import TfWriter
+
+_SIMULATION = "simulation:"
+_SETTLING = 1.5
+"""Seconds for which nothing may change before the start, so that every node sees the others."""
+_MAX_SETTLING = 4.0
+"""Seconds after which topics that nobody takes no longer hold it up."""
+
+
+class DatasetPublisherNode(Stage):
+    """Starts when it is heard, and ends when the tracker has answered the last frame."""
+
+    def prepare(self) -> None:
+        name = self.config.replay.input
+        if not name:
+            raise InputError("parameter replay.input must name what to play")
+        if name.startswith(_SIMULATION):
+            from rgbd_tracking.simulation.scenarios import create_scenario
+
+            self._recording = create_scenario(name.removeprefix(_SIMULATION))
+        else:
+            self._recording = open_recording(Path(name).expanduser(), self.config)
+        self._captures = self._passes()
+        self._next = next(self._captures, None)
+        if self._next is None:
+            raise InputError(f"{name}: holds no usable frame")
+
+    def connect(self) -> None:
+        self._world = frame_name(self.config.input.world_frame) or "world"
+        self._pace, self._tf = Pace(self.config.replay.rate), TfWriter(self)
+        self._topics: dict[str, Outlet] = {}
+        self._answers = Inlet(self, PoseArray, "poses", self._pace.answered, stamp_of)
+        self._awaited, self._since = ["a subscriber"], time.monotonic()
+        self._messages = self._advertise()
+
+    def survey(self) -> None:
+        if not self._awaited:
+            return
+        stages = PIPELINE.items() if self.config.replay.wait_for_pipeline else ()
+        missing = [node for node, topic in stages if node not in self.others_publishing(topic, "")]
+        heard = [outlet.subscribers > 0 for outlet in self._topics.values()]
+        if missing or not any(heard):
+            self._awaited, self._since = missing or ["a subscriber"], time.monotonic()
+        elif time.monotonic() - self._since > (_SETTLING if all(heard) else _MAX_SETTLING):
+            self._awaited = []
+
+    def idle_time(self) -> float:
+        if self._awaited or self._next is None:
+            return 0.05
+        return min(self._pace.wait_for(self._next.stamp), 0.05)
+
+    def step(self) -> None:
+        super().step()
+        if self._next is None:
+            self.done = not self._pace.outstanding
+        elif not self._awaited and not self._pace.wait_for(self._next.stamp):
+            self._publish(self._next)
+            self._next = next(self._captures, None)
+            self._messages = self._advertise()
+
+    def finish(self) -> None:
+        for warning in self._recording.warnings:
+            self.get_logger().warning(warning)
+        if self.config.node.out and self._next is None and (truth := self._recording.truth()):
+            with staged(Path(self.config.node.out)) as folder:
+                write_truth(folder / "truth.csv", truth)
+
+    def problems(self) -> list[str]:
+        waiting = self._awaited and time.monotonic() - self._since < _SETTLING
+        return [f"waiting for {', '.join(self._awaited)}"] if waiting and self.age > 5 else []
+
+    def figures(self) -> dict[str, object]:
+        return dict(self._recording.counters)
+
+    def _passes(self) -> Iterator[Capture]:
+        yield from prefetched(self._recording)
+        while self.config.replay.loop and self._next is not None:
+            yield from prefetched(self._recording)
+
+    def _advertise(self) -> list[Message]:
+        """The next frame's camera messages. A topic that is new makes the frame wait."""
+        if self._next is None:
+            return []
+        count = len(self._topics)
+        messages = [message for frame in self._next.frames for message in frame_messages(frame)]
+        for message in messages:
+            if message.topic not in self._topics:
+                kind = message_class(message.type)
+                outlet = Outlet(self, kind, message.topic, partial(build, kind), depth=10)
+                self._topics[message.topic] = outlet
+        if self._next.detections is not None and "detections" not in self._topics:
+            outlet = Outlet(self, DetectionsMessage, "detections", encode_detections)
+            self._topics["detections"] = outlet
+        if len(self._topics) > count:
+            self._awaited, self._since = ["a subscriber"], time.monotonic()
+        return messages
+
+    def _publish(self, capture: Capture) -> None:
+        for frame in capture.frames:
+            self._tf.publish(frame.stamp, frame_transforms(frame, self._world))
+        for message in self._messages:
+            self._topics[message.topic].publish(message.fields)
+        if capture.detections is not None:
+            self._topics["detections"].publish(Framed(self._world, capture.detections))
+        self._pace.sent(capture.stamp, answer_expected=bool(self._answers.publishers))

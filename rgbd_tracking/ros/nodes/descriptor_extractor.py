@@ -1,0 +1,65 @@
+"""The descriptor_extractor node: `points` and `detections` in; `described_detections` out."""
+
+from dataclasses import replace
+
+from rgbd_tracking.msg import Detections as DetectionsMessage
+
+from rgbd_tracking.appearance.extractor import DescriptorExtractor
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.ros.conversions.people_messages import decode_detections, encode_detections
+from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
+from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.topics.queues import Pairing
+
+
+class DescriptorExtractorNode(Stage):
+    """Detections whose cloud does not come are passed on bare."""
+
+    def prepare(self) -> None:
+        self._extractor = DescriptorExtractor(self.config.descriptor)
+        self._extractor.warm_up()
+
+    def connect(self) -> None:
+        self._pairing = Pairing(self.config.input.max_wait, self.config.input.sync_tolerance)
+        self._clouds = CloudInlet(self, wanted=lambda: self._outlet.wanted)
+        self._detections = Inlet(
+            self,
+            DetectionsMessage,
+            "detections",
+            lambda found: self._pairing.add(found.value.stamp, found),
+            decode_detections,
+            wanted=lambda: self._outlet.wanted,
+        )
+        self._outlet: Outlet = Outlet(
+            self, DetectionsMessage, "described_detections", encode_detections
+        )
+
+    def gather(self) -> None:
+        for cloud in self._clouds.release():
+            self._pairing.add_partner(cloud.value.stamp, cloud)
+        for pair in self._pairing.release(
+            bool(self._clouds.points.publishers) and not self.stopping
+        ):
+            self.backlog.add(pair)
+
+    def process(self, frame: tuple[Framed[Detections], Framed[Cloud] | None]) -> float:
+        detections, cloud = frame
+        found = detections.value
+        if cloud is None:
+            self.health.counters["passed on without a cloud"] += 1
+        elif cloud.frame != detections.frame:
+            self.health.drop(
+                "passed on without a cloud",
+                f"the detections are in the frame '{detections.frame}' but the cloud is in "
+                f"'{cloud.frame}', so they are not described",
+            )
+        else:
+            found = self._extractor.describe(cloud.value, replace(found, views=cloud.value.views))
+        self._outlet.publish(Framed(detections.frame, found))
+        return found.stamp
+
+    def problems(self) -> list[str]:
+        return self._detections.silence()

@@ -1,0 +1,64 @@
+"""The feature_follower node: an image topic and a `box` in; `followed_box` out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point32, PolygonStamped
+from sensor_msgs.msg import CompressedImage, Image, RegionOfInterest
+
+from rgbd_tracking.following.follower import Box, Follower
+from rgbd_tracking.messages.header import stamp_of
+from rgbd_tracking.messages.images import decode_colour
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+
+
+class FeatureFollowerNode(Stage):
+    """A new box starts afresh in the next image. While the target is lost, the polygon is empty."""
+
+    def prepare(self) -> None:
+        image = np.random.default_rng(0).integers(256, size=(64, 64), dtype=np.uint8)
+        rehearsal = Follower(image, (8, 8, 48, 48))
+        for _ in range(2):
+            rehearsal.update(image)
+
+    def connect(self) -> None:
+        topic = self.config.follow.image
+        self._follower: Follower | None = None
+        self._box: Sequence[float] = self.config.follow.box
+        self._lost = False
+        kind = CompressedImage if topic.endswith("/compressed") else Image
+        self._images = Inlet(self, kind, topic, self.backlog.add, depth=10)
+        Inlet(self, RegionOfInterest, "box", self._restart)
+        self._outlet = Outlet(self, PolygonStamped, "followed_box")
+
+    def process(self, frame: Any) -> float | None:
+        box: Sequence[float] | None
+        if self._box:
+            image = decode_colour(frame)
+            box, self._box, self._follower = self._box, (), None
+            self._follower = Follower(image, box, self.config.follow)
+        elif self._follower:
+            box = self._follower.update(decode_colour(frame))
+        else:
+            return None
+        self._lost = box is None
+        message = PolygonStamped(header=frame.header)
+        message.polygon.points = _corners(*box) if box else []
+        self._outlet.publish(message)
+        return stamp_of(frame)
+
+    def problems(self) -> list[str]:
+        if self._follower is None and not self._box:
+            return [f"waiting for a box on {self.resolve_topic_name('box')}, or follow.box"]
+        return self._images.silence() + ["the target is lost"] * self._lost
+
+    def _restart(self, region: Any) -> None:
+        box: Box = region.x_offset, region.y_offset, region.width, region.height
+        self._box = box
+
+
+def _corners(x: float, y: float, width: float, height: float) -> list[Point32]:
+    places = (x, y), (x + width, y), (x + width, y + height), (x, y + height)
+    return [Point32(x=float(across), y=float(down)) for across, down in places]

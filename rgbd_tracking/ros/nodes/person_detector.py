@@ -1,0 +1,61 @@
+"""The person_detector node: `points`, or another detector's messages, in; `detections` out."""
+
+from dataclasses import replace
+
+from rgbd_tracking.msg import Detections as DetectionsMessage
+
+from rgbd_tracking.calibration.monitor import CalibrationMonitor
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.detection.detector import PersonDetector
+from rgbd_tracking.ros.conversions.people_messages import encode_detections
+from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
+from rgbd_tracking.ros.topics.external_topic import ExternalTopic
+from rgbd_tracking.ros.topics.ports import Outlet
+
+
+class PersonDetectorNode(Stage):
+    """Stands by while a node of another name publishes `detections`, or all would be doubled."""
+
+    def prepare(self) -> None:
+        self._detector, self._monitor = PersonDetector(self.config.detector), CalibrationMonitor()
+        self._detector.warm_up()
+
+    def connect(self) -> None:
+        self._rivals: list[str] = []
+        is_external = self.config.external.topic and not self.config.replay.input
+        self._external = ExternalTopic(self) if is_external else None
+        self._clouds = CloudInlet(self, wanted=lambda: self._outlet.wanted and not self._rivals)
+        self._outlet: Outlet = Outlet(self, DetectionsMessage, "detections", encode_detections)
+
+    def survey(self) -> None:
+        self._rivals = self.others_publishing("detections", besides=self.get_name())
+        if self._external:
+            self._external.survey()
+
+    def gather(self) -> None:
+        for cloud in self._clouds.release():
+            (self._external.add_cloud if self._external else self.backlog.add)(cloud)
+        if self._external:
+            for detections in self._external.release(bool(self._clouds.points.publishers)):
+                self.backlog.add(detections)
+
+    def process(self, frame: Framed[Cloud | Detections]) -> float:
+        found = frame.value
+        if isinstance(found, Cloud):
+            found = self._detector.detect(found)
+            self._monitor.observe(found.stamp, self._detector.sightings, found.views)
+        self._outlet.publish(replace(frame, value=found))
+        return found.stamp
+
+    def problems(self) -> list[str]:
+        if self._rivals:
+            return []
+        if self._external:
+            return self._external.problems()
+        return self._clouds.points.silence() + self._monitor.warnings()
+
+    def figures(self) -> dict[str, object]:
+        return {"standing by for": ", ".join(self._rivals)} if self._rivals else {}

@@ -1,0 +1,123 @@
+"""Runs a node's executable: its exit status, its signals and its loop."""
+
+import importlib
+import signal
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import rclpy
+from rclpy.executors import Executor, SingleThreadedExecutor, TimeoutException
+from rclpy.signals import SignalHandlerOptions
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.ros.runtime.settings import read_arguments
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.wiring import PIPELINE
+
+_LONGEST_DRAIN = 0.1
+"""Seconds of taking messages after which a flood of them must make way for work."""
+
+
+def main(executable: str) -> int:
+    """Run the node of this name, or all of the pipeline's, and return the exit status."""
+    stop = threading.Event()
+    # rclpy's own handlers would shut the context down before the last frames were published.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    try:
+        config, ros_arguments = read_arguments(sys.argv)
+        _start_ros(ros_arguments)
+        names = list(PIPELINE) if executable == "pipeline" else [executable]
+        stages = [_stage_class(name)(name, config) for name in names]
+        _run(stages, stop)
+    except (InputError, OSError) as error:
+        print(f"{executable}: error: {error}", file=sys.stderr)
+        return 2
+    finally:
+        rclpy.try_shutdown()
+        # Python restores the default handlers as it exits, and launch repeats a terminal's Ctrl-C.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+    return 0
+
+
+def _start_ros(arguments: list[str]) -> None:
+    try:
+        rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise InputError(f"ROS 2 could not start: {error}") from error
+
+
+def _stage_class(name: str) -> Any:
+    """Imported on demand, so that each process loads only its own stage's libraries."""
+    module = importlib.import_module(f"rgbd_tracking.ros.nodes.{name}")
+    return getattr(module, name.title().replace("_", "") + "Node")
+
+
+def _run(stages: Sequence[Stage], stop: threading.Event) -> None:
+    executor = SingleThreadedExecutor()
+    for stage in stages:
+        executor.add_node(stage)
+    try:
+        if not _prepare(stages, executor, stop):
+            return
+        for stage in stages:
+            stage.start()
+        while not stop.is_set() and not any(stage.done for stage in stages):
+            _take_messages(executor, min(stage.idle_time() for stage in stages))
+            for stage in stages:
+                stage.step()
+        for stage in stages:
+            _take_messages(executor, 0.0)
+            stage.stop()
+    finally:
+        for stage in stages:
+            stage.destroy_node()
+
+
+def _prepare(stages: Sequence[Stage], executor: Executor, stop: threading.Event) -> bool:
+    """Compile in the background, so that diagnostics and Ctrl-C work meanwhile."""
+    errors: list[Exception] = []
+
+    def prepare_all() -> None:
+        try:
+            for stage in stages:
+                stage.prepare()
+        except Exception as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=prepare_all, daemon=True)
+    thread.start()
+    while thread.is_alive() and not stop.is_set():
+        thread.join(0.1)
+        _take_messages(executor, 0.0)
+        for stage in stages:
+            stage.report()
+    if errors:
+        raise errors[0]
+    return not thread.is_alive()
+
+
+def _take_messages(executor: Executor, timeout: float) -> None:
+    """Wait for a message, then take all that are there: only then can a node skip stale ones."""
+    if timeout > 0 and not _run_callback(executor, timeout):
+        return
+    deadline = time.monotonic() + _LONGEST_DRAIN
+    # Each round takes one message from every subscription that has any.
+    while _run_callback(executor, 0.0) and time.monotonic() < deadline:
+        while _run_callback(executor, 0.0):
+            pass
+
+
+def _run_callback(executor: Executor, timeout: float) -> bool:
+    try:
+        handler, _, node = executor.wait_for_ready_callbacks(timeout_sec=timeout)
+    except TimeoutException:
+        return False
+    with node.health.guard("a message"):
+        handler()
+        handler.result()
+    return True

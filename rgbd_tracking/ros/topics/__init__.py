@@ -1,0 +1,1 @@
+"""Subscriptions, publishers, tf, and the queues between them."""

@@ -1,0 +1,81 @@
+"""A cloud travels on two topics, `points` and `views`, as an image does with its CameraInfo."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from rgbd_tracking.msg import Views
+from sensor_msgs.msg import PointCloud2
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.ros.conversions import cloud_messages
+from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.topics.queues import Pairing
+
+_DEPTH = 30
+_PATIENCE = 0.5
+
+
+class CloudOutlet:
+    """Publishes `points` and `views`."""
+
+    def __init__(self, stage: Stage) -> None:
+        self._views = Outlet(stage, Views, "views", cloud_messages.encode_views, _DEPTH)
+        self._points = Outlet(stage, PointCloud2, "points", cloud_messages.encode_cloud, _DEPTH)
+
+    @property
+    def wanted(self) -> bool:
+        return self._points.wanted or self._views.wanted
+
+    def publish(self, cloud: Framed[Cloud]) -> None:
+        self._views.publish(cloud)
+        self._points.publish(cloud)
+
+
+class CloudInlet:
+    """Joins `points` and `views` under `prefix`. A cloud that comes alone is voxelised here."""
+
+    def __init__(
+        self, stage: Stage, prefix: str = "", wanted: Callable[[], bool] | None = None
+    ) -> None:
+        self._stage, self._merger = stage, CloudMerger(stage.config.merge)
+        self._pairing = pairing = Pairing(_PATIENCE)
+        self.views = Inlet(
+            stage,
+            Views,
+            f"{prefix}views",
+            lambda views: pairing.add_partner(views.value.stamp, views),
+            cloud_messages.decode_views,
+            depth=_DEPTH,
+            wanted=wanted,
+        )
+        self.points = Inlet(
+            stage,
+            PointCloud2,
+            f"{prefix}points",
+            lambda cloud: pairing.add(cloud.value.stamp, cloud),
+            cloud_messages.decode_cloud,
+            depth=_DEPTH,
+            wanted=wanted,
+        )
+
+    def release(self) -> list[Framed[Cloud]]:
+        """The clouds that are complete."""
+        clouds = []
+        for points, views in self._pairing.release(bool(self.views.publishers)):
+            with self._stage.health.guard(f"a cloud on {self.points.topic}"):
+                clouds.append(Framed(points.frame, self._joined(points.value, views)))
+        return clouds
+
+    def _joined(self, cloud: Cloud, views: Framed[Cloud] | None) -> Cloud:
+        if views is None:
+            valid = np.where(cloud.points.any(axis=1, keepdims=True), cloud.points, np.nan)
+            return self._merger.combine(cloud.stamp, [replace(cloud, points=valid)])
+        seen = views.value.views
+        if seen and cloud.view_indices.max(initial=0) >= len(seen):
+            raise InputError(f"its points name more cameras than the {len(seen)} in its views")
+        return replace(cloud, views=seen, voxel_size=views.value.voxel_size)

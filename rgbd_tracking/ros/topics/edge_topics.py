@@ -1,0 +1,71 @@
+"""Subscribes to the clouds of other cloud_mergers, such as one beside each camera."""
+
+import time
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.base.limits import MAX_CAMERAS
+from rgbd_tracking.cameras.sync.shots import Group, Shot
+from rgbd_tracking.cameras.sync.synchroniser import Synchroniser
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
+from rgbd_tracking.ros.topics.ports import SILENCE
+
+_VIEWS = "rgbd_tracking/msg/Views"
+
+
+class EdgeTopics:
+    """One of the two sources of `cloud_merger`. An edge that falls silent holds nobody up."""
+
+    def __init__(self, stage: Stage, merger: CloudMerger) -> None:
+        self._stage, self._merger = stage, merger
+        self.ledger = Ledger()
+        timing = stage.config.input
+        self._synchroniser = Synchroniser(timing.sync_tolerance, timing.max_wait, self.ledger)
+        self._frame = timing.world_frame.strip().lstrip("/")
+        self._edges: dict[str, CloudInlet] = {}
+        self._began = time.monotonic()
+
+    def survey(self) -> None:
+        own = self._stage.resolve_topic_name("views")
+        for topic, kinds in self._stage.get_topic_names_and_types():
+            edge = topic.removesuffix("/views")
+            is_new = edge not in self._edges and len(self._edges) < MAX_CAMERAS
+            if _VIEWS in kinds and topic not in (own, edge) and is_new:
+                self._edges[edge] = CloudInlet(self._stage, f"{edge}/")
+                self._synchroniser.expect(self._edges)
+
+    def release(self, *, everything: bool) -> list[Group]:
+        now, groups = time.monotonic(), []
+        for edge, inlet in self._edges.items():
+            for cloud in inlet.release():
+                with self._stage.health.guard(f"a cloud from {edge}"):
+                    self._check(cloud)
+                    groups += (
+                        self._synchroniser.add(Shot(edge, cloud.value.stamp, now, cloud)) or []
+                    )
+        return groups + (self._synchroniser.flush if everything else self._synchroniser.poll)(now)
+
+    def merge(self, group: Group) -> Framed[Cloud]:
+        clouds = [shot.content.value for shot in group.shots]
+        return Framed(self._frame, self._merger.combine(group.stamp, clouds))
+
+    def problems(self) -> list[str]:
+        now = time.monotonic()
+        if not self._edges and now - self._began > SILENCE:
+            return ["node.central is set, but no other cloud_merger publishes `views`"]
+        silences = [text for inlet in self._edges.values() for text in inlet.points.silence()]
+        return silences + self.ledger.problems(now)
+
+    def names(self) -> list[str]:
+        return sorted(self._edges)
+
+    def _check(self, cloud: Framed[Cloud]) -> None:
+        self._frame = self._frame or cloud.frame
+        if cloud.frame != self._frame:
+            raise InputError(f"it is in the frame '{cloud.frame}', not '{self._frame}'")
+        if not cloud.value.views and len(self._edges) > 1:
+            raise InputError("its views did not come")

@@ -1,0 +1,116 @@
+"""Takes another detector's messages, and places them in the world."""
+
+import time
+from collections import deque
+from typing import Any
+
+from sensor_msgs.msg import CameraInfo
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.cameras.detector_placement import DetectorPlacement
+from rgbd_tracking.cameras.names import absolute
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.detection import external
+from rgbd_tracking.detection.lifting import lift_in_cloud
+from rgbd_tracking.geometry.transforms import TransformError
+from rgbd_tracking.messages.camera_info import decode_intrinsics
+from rgbd_tracking.messages.header import frame_of, stamp_of
+from rgbd_tracking.ros.conversions.fields import message_class
+from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.ports import SILENCE, Inlet
+from rgbd_tracking.ros.topics.queues import Pairing
+from rgbd_tracking.ros.topics.tf import TfReader
+
+
+class ExternalTopic:
+    """A message waits, without blocking, for the cloud of its time and then for tf."""
+
+    def __init__(self, stage: Stage) -> None:
+        config = stage.config
+        self._stage, self._parameters = stage, config.external
+        self._topic, self._max_wait = absolute(config.external.topic), config.input.max_wait
+        self._ledger, self._transforms = Ledger(), TfReader(stage)
+        self._placement = DetectorPlacement(
+            config.cameras, config.input.world_frame, self._transforms, self._ledger
+        )
+        self._pairing = Pairing(self._max_wait, config.input.sync_tolerance)
+        self._waiting: deque[tuple[float, Any, Framed[Cloud] | None]] = deque()
+        self._inlet: Inlet | None = None
+        self._info: Any = None
+        self._kind, self._began, self._stamp = "", time.monotonic(), 0.0
+        if topic := config.external.camera_info:
+            Inlet(stage, CameraInfo, absolute(topic), lambda info: setattr(self, "_info", info))
+
+    def survey(self) -> None:
+        """The topic's type is only known once somebody publishes it."""
+        if self._inlet is None:
+            found = self._stage.get_publishers_info_by_topic(self._topic)
+            self._kind = found[0].topic_type if found else ""
+            if self._kind in external.MESSAGE_TYPES:
+                kind = message_class(self._kind)
+                self._inlet = Inlet(self._stage, kind, self._topic, self._receive)
+        while self._ledger.notices:
+            self._stage.get_logger().info(self._ledger.notices.pop(0))
+
+    def add_cloud(self, cloud: Framed[Cloud]) -> None:
+        self._pairing.add_partner(cloud.value.stamp, cloud)
+        self._placement.reference = cloud.frame
+
+    def release(self, clouds_expected: bool) -> list[Framed[Detections]]:
+        """The detections that could be placed."""
+        now, placed = time.monotonic(), []
+        self._waiting += ((now, *pair) for pair in self._pairing.release(clouds_expected))
+        while self._waiting:
+            since, message, cloud = self._waiting[0]
+            with self._stage.health.guard(f"a message on {self._topic}"):
+                try:
+                    placed.append(self._convert(message, cloud))
+                except TransformError as error:
+                    if now - since < self._max_wait:
+                        break
+                    raise InputError(f"{error}; publish tf, or set cameras.NAME.pose") from error
+            self._waiting.popleft()
+        return placed
+
+    def problems(self) -> list[str]:
+        if self._inlet:
+            return self._inlet.silence()
+        if self._kind:
+            return [
+                f"{self._topic} carries {self._kind}, not {' or '.join(external.MESSAGE_TYPES)}"
+            ]
+        late = time.monotonic() - self._began > SILENCE
+        return [f"nobody publishes external.topic, {self._topic}"] if late else []
+
+    def _receive(self, message: Any) -> None:
+        stamp, self._stamp = self._stamp, stamp_of(message)
+        if self._stamp < stamp - 1.0:
+            self._transforms.clear()
+        self._pairing.add(self._stamp, message)
+
+    def _convert(self, message: Any, cloud: Framed[Cloud] | None) -> Framed[Detections]:
+        external.note_skipped_classes(message, self._parameters, self._ledger)
+        if self._kind != external.BOXES_TYPE:
+            pose = self._placement.pose(frame_of(message), stamp_of(message))
+            found = external.detections_of(message, pose, self._parameters)
+            return Framed(self._placement.frame, found)
+        if cloud is None:
+            raise InputError("its boxes need depth, but no cloud came within input.sync_tolerance")
+        if self._info is None:
+            raise InputError("its boxes need their image's CameraInfo: set external.camera_info")
+        views = cloud.value.views
+        try:
+            pose = self._placement.pose(
+                frame_of(message) or frame_of(self._info), stamp_of(message)
+            )
+        except TransformError:
+            if len(views) != 1:
+                raise
+            self._ledger.note(f"tf does not place {self._topic}, so it is taken to be the camera's")
+            pose = views[0].pose
+        boxes = external.boxes_of(message, self._parameters)
+        found = lift_in_cloud(boxes, cloud.value, decode_intrinsics(self._info), pose)
+        return Framed(cloud.frame, found)

@@ -1,0 +1,88 @@
+"""Reads tf through tf2_ros and writes to it. Both do nothing where ROS 2 lacks the packages."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.time import Time
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.geometry.poses import pose_matrix
+from rgbd_tracking.geometry.transforms import TransformError
+from rgbd_tracking.messages.encoding import Link, tf_message
+from rgbd_tracking.messages.header import split_stamp
+from rgbd_tracking.messages.tf import TF_TYPES, transform_values
+from rgbd_tracking.ros.conversions.fields import build, message_class
+
+NO_TF = "tf2_ros is not installed, so tf is not read; give poses as cameras.NAME.pose"
+
+
+class TfReader:
+    """`Transforms` from a tf2_ros buffer, which the node's own executor fills."""
+
+    def __init__(self, node: Node) -> None:
+        self.own_root = ""
+        """A frame that this node puts on tf, and so must not take for the user's."""
+        self._buffer: Any = None
+        with suppress(ImportError):
+            import tf2_ros
+
+            self._buffer, self._failure = tf2_ros.Buffer(), tf2_ros.TransformException
+            self._listener = tf2_ros.TransformListener(self._buffer, node)
+
+    @property
+    def available(self) -> bool:
+        return self._buffer is not None
+
+    def lookup(self, target: str, source: str, stamp: float | None) -> np.ndarray:
+        if target == source:
+            return np.eye(4)
+        if self._buffer is None:
+            raise TransformError(NO_TF)
+        seconds, nanoseconds = split_stamp(max(stamp or 0.0, 0.0))
+        try:
+            time = Time(seconds=seconds, nanoseconds=nanoseconds)
+            found = self._buffer.lookup_transform_core(target, source, time)
+            return pose_matrix(transform_values(found.transform))
+        except (self._failure, InputError) as error:
+            raise TransformError(f"tf from '{source}' to '{target}': {error}") from error
+
+    def parents(self) -> dict[str, str]:
+        text = self._buffer.all_frames_as_string() if self._buffer else ""
+        links = re.findall(r"^Frame (.+) exists with parent (.+)\.$", text, re.MULTILINE)
+        return {
+            child: parent for child, parent in links if parent not in ("NO_PARENT", self.own_root)
+        }
+
+    def clear(self) -> None:
+        if self._buffer:
+            self._buffer.clear()
+
+
+class TfWriter:
+    """Publishes on /tf, or latched on /tf_static, where each call replaces the last."""
+
+    def __init__(self, node: Node, *, static: bool = False) -> None:
+        self._publisher = None
+        with suppress(InputError):
+            latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            topic, qos = ("/tf_static", latched) if static else ("/tf", 100)
+            self._publisher = node.create_publisher(message_class(TF_TYPES[0]), topic, qos)
+
+    @property
+    def available(self) -> bool:
+        return self._publisher is not None
+
+    @property
+    def subscribers(self) -> int:
+        return int(self._publisher.get_subscription_count()) if self._publisher else 0
+
+    def publish(self, stamp: float, links: Sequence[Link]) -> None:
+        if self._publisher and links:
+            self._publisher.publish(
+                build(self._publisher.msg_type, tf_message(stamp, links).fields)
+            )

@@ -1,1 +1,0 @@
-"""From cameras' frames to one world-frame voxel cloud."""

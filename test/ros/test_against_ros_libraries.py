@@ -1,0 +1,47 @@
+"""Our transforms and clouds against tf2_ros and sensor_msgs_py, where those exist."""
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from rgbd_tracking.geometry.poses import pose_matrix
+from rgbd_tracking.geometry.transforms import TransformBuffer
+from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.messages.encoding import tf_message
+from rgbd_tracking.messages.point_cloud import decode_points
+from rgbd_tracking.messages.tf import store_transforms, transform_values
+from rgbd_tracking.ros.conversions.cloud_messages import encode_cloud
+from rgbd_tracking.ros.conversions.fields import build, message_class
+from rgbd_tracking.ros.conversions.values import Framed
+
+
+def test_a_bags_transforms_are_interpolated_as_tf2_does():
+    tf2_ros = pytest.importorskip("tf2_ros")
+    rng, ours, theirs = np.random.default_rng(0), TransformBuffer(), tf2_ros.Buffer()
+    for stamp in (1.0, 1.5, 2.0):
+        links = [
+            (
+                parent,
+                child,
+                pose_matrix((*rng.normal(size=3), *Rotation.random(None, rng).as_quat())),
+            )
+            for parent, child in (("map", "base"), ("base", "camera"), ("map", "other"))
+        ]
+        message = build(message_class("tf2_msgs/msg/TFMessage"), tf_message(stamp, links).fields)
+        store_transforms(ours, message, static=False)
+        for link in message.transforms:
+            theirs.set_transform(link, "test")
+    for stamp in (1.0, 1.125, 1.75):
+        expected = theirs.lookup_transform("other", "camera", tf2_ros.Time(seconds=stamp))
+        expected = pose_matrix(transform_values(expected.transform))
+        assert np.allclose(ours.lookup("other", "camera", stamp), expected, atol=1e-6)
+
+
+def test_sensor_msgs_py_reads_our_cloud_and_we_read_its(room):
+    library = pytest.importorskip("sensor_msgs_py.point_cloud2")
+    cloud = CloudMerger().merge(1.0, room.capture(0).frames)
+    message = encode_cloud(Framed("world", cloud))
+    read = library.read_points(message, ["x", "y", "z"])
+    assert np.array_equal(np.column_stack([read[axis] for axis in "xyz"]), cloud.points)
+    points, _ = decode_points(library.create_cloud_xyz32(message.header, cloud.points))
+    assert np.array_equal(points, cloud.points)

@@ -1,0 +1,90 @@
+"""cloud_merger with live publishers."""
+
+import numpy as np
+import pytest
+from rclpy.qos import qos_profile_sensor_data
+from rgbd_tracking.msg import Tracks
+from sensor_msgs.msg import PointCloud2
+from support import faults, ros
+from support.drivers import publish
+from support.other_detectors import boxes_in_image, detected
+
+from rgbd_tracking.ros.conversions.cloud_messages import decode_cloud
+from rgbd_tracking.simulation.scenarios import create_scenario
+
+
+def test_best_effort_cameras_are_heard_and_bad_images_counted(graph, room):
+    messages = faults.corrupted(publish(room, tf=False), 0.05)
+    merger = graph.start("cloud_merger", ros.pose_settings(room.capture(0)))
+    clouds = graph.collect(PointCloud2, "/rgbd/points")
+    graph.advertise(messages, qos_profile_sensor_data)
+    graph.connected()
+    graph.play(messages)
+    ros.wait_until(lambda: len(clouds) >= 20)
+    assert "best effort" in merger.log
+    ros.wait_until(lambda: "bytes" in merger.log)
+    assert clouds[-1].width > 5000
+
+
+def test_silence_is_explained_in_the_log_and_on_diagnostics(graph):
+    merger = graph.start("cloud_merger")
+    graph.start("tracker")
+    graph.ready()
+    ros.wait_until(lambda: "no depth image" in graph.status("cloud_merger")["message"], 8)
+    ros.wait_until(lambda: "nobody publishes" in graph.status("tracker")["message"], 8)
+    assert "no depth image" in merger.log
+
+
+def test_a_killed_node_can_be_started_again(graph, room):
+    messages, settings = publish(room, tf=False), ros.pose_settings(room.capture(0))
+    nodes = {n: graph.start(n, settings) for n in ("cloud_merger", "person_detector", "tracker")}
+    tracks = graph.collect(Tracks, "/rgbd/tracks")
+    graph.advertise(messages)
+    for victim in (None, "person_detector"):
+        if victim:
+            nodes[victim].kill()
+            graph.processes.remove(nodes[victim])
+            graph.start(victim, settings)
+        graph.connected()
+        tracks.clear()
+        graph.play(messages)
+        ros.wait_until(lambda: len(tracks) >= 20)
+        assert len(tracks[-1].tracks) == 5
+
+
+def test_a_centre_merges_the_clouds_of_other_mergers(graph, room):
+    messages, settings = publish(room, tf=False), ros.pose_settings(room.capture(0))
+    for number, cameras in enumerate(("/cam1", "/cam2,/cam3")):
+        own = settings | {"node.camera_namespaces": cameras}
+        graph.start("cloud_merger", own, "-r", f"__ns:=/rgbd/edge_{number}")
+    graph.start("cloud_merger", {"node.central": True})
+    clouds = graph.collect(PointCloud2, "/rgbd/points")
+    graph.advertise(messages)
+    graph.connected()
+    graph.play(messages)
+    ros.wait_until(lambda: len(clouds) >= 20)
+    assert np.unique(decode_cloud(clouds[15]).value.view_indices).tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "setting", [{"tracker.window": -1}, {"tracker.windw": 1.0}, {"tracker.window": "long"}]
+)
+def test_a_bad_parameter_ends_in_status_2_and_is_named(setting, graph):
+    node = graph.start("tracker", setting)
+    assert node.wait(30) == 2
+    assert next(iter(setting)) in node.log
+
+
+def test_another_detectors_image_boxes_are_lifted_with_depth(graph):
+    pytest.importorskip("vision_msgs")
+    lab = create_scenario("lab", 0, duration=2.0, rate=10.0, size=(320, 240))
+    messages = faults.in_order(publish(lab, tf=False) + detected(lab, boxes_in_image))
+    settings = {"external.topic": "/people", "external.camera_info": "/cam1/color/camera_info"}
+    graph.start("pipeline", ros.pose_settings(lab.capture(0)) | settings)
+    tracks = graph.collect(Tracks, "/rgbd/tracks")
+    graph.advertise(messages)
+    graph.connected()
+    graph.play(messages)
+    ros.wait_until(lambda: len(tracks) >= 17)
+    truth = lab.truth()[-1]
+    assert len(tracks[-1].tracks) == (~truth.ignored).sum()
