@@ -36,14 +36,34 @@ class Boxes:
     """(N, 4) pixels: left, top, width, height. They may reach beyond the image."""
     scores: np.ndarray
     """(N,)."""
+    network_size: tuple[float, ...] = ()
+    """The width and height of a network's input, if the pixels are those and not the image's."""
+    network_fit: str = "letterbox"
+
+    def in_image(self, width: int, height: int) -> np.ndarray:
+        """The rectangles in the pixels of the camera's image, which is of this size."""
+        if not self.network_size:
+            return self.rectangles
+        image, network = np.array([width, height]), np.array(self.network_size)
+        zoom = network / image
+        if self.network_fit != "stretch":
+            zoom[:] = zoom.min() if self.network_fit == "letterbox" else zoom.max()
+        margin = (network - zoom * image) / 2
+        return (self.rectangles - [*margin, 0, 0]) / np.tile(zoom, 2)
 
 
-def lift_in_frame(boxes: Boxes, frame: ImageFrame) -> Detections:
+def lift_in_frame(
+    boxes: Boxes, frame: ImageFrame, size: tuple[int, int] | None = None
+) -> Detections:
     """Boxes in the frame's colour image, or in its depth image if it has no colour.
 
-    A box in which no person's depth is found is left out.
+    `size` is that image's as it was published, if it was decoded smaller. A box in which no
+    person's depth is found is left out.
     """
-    return _detections(boxes, locate_in_frame(boxes.rectangles, frame))
+    height, width = (frame.depth if frame.colour is None else frame.colour).shape[:2]
+    size = size or (width, height)
+    rectangles = boxes.in_image(*size) * np.tile([width / size[0], height / size[1]], 2)
+    return _detections(boxes, locate_in_frame(rectangles, frame))
 
 
 def lift_in_cloud(
@@ -52,7 +72,8 @@ def lift_in_cloud(
     """Boxes in the image of any camera; `pose` is (4, 4), from its optical frame to the world."""
     # A voxel covers less of the image the further away it is.
     areas = 1 / np.maximum(((cloud.points - pose[:3, 3]) ** 2).sum(axis=1), 0.25)
-    return _detections(boxes, _locate(boxes.rectangles, cloud.points, areas, intrinsics, pose))
+    rectangles = boxes.in_image(intrinsics.width, intrinsics.height)
+    return _detections(boxes, _locate(rectangles, cloud.points, areas, intrinsics, pose))
 
 
 def locate_in_frame(rectangles: np.ndarray, frame: ImageFrame) -> np.ndarray:

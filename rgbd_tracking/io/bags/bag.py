@@ -3,7 +3,7 @@
 import heapq
 import re
 import tempfile
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -39,10 +39,10 @@ def is_bag(path: Path) -> bool:
 class Bag:
     """A folder or a single file. metadata.yaml is a help, never a need.
 
-    `definitions` gives the .msg text of types that the bag may not define itself.
+    Each of `layouts` gives the .msg text of types that the bag may not define itself.
     """
 
-    def __init__(self, path: Path, definitions: Mapping[str, str] | None = None) -> None:
+    def __init__(self, path: Path, layouts: Sequence[Mapping[str, str]] = ()) -> None:
         self.path = path.parent if path.name == _METADATA else path
         self.warnings: list[str] = []
         self.files = _files_in(self.path) if self.path.is_dir() else [self.path]
@@ -50,7 +50,7 @@ class Bag:
         """Messages on each topic, if metadata.yaml says."""
         self.topics: dict[str, str] = {}
         """Each topic's type. A file that has lost its index adds to them as it is read."""
-        self._types = MessageTypes(definitions or {})
+        self._types = MessageTypes(layouts)
         self._open: tuple[Path, Storage] | None = None
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         if not self.files:

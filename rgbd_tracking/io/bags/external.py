@@ -15,7 +15,7 @@ from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
 from rgbd_tracking.cameras.pending import report_bad_message
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture, Frame, ImageFrame
-from rgbd_tracking.detection import external
+from rgbd_tracking.detection import external, external_types
 from rgbd_tracking.detection.external_parameters import ExternalParameters
 from rgbd_tracking.detection.lifting import lift_in_frame
 from rgbd_tracking.geometry.transforms import TransformBuffer, TransformError
@@ -59,7 +59,7 @@ class DetectorBagRecording(BagRecording):
 
     def _choose_topic(self) -> str:
         path, kinds = self._bag.path, self._bag.topics
-        offered = [name for name in sorted(kinds) if kinds[name] in external.MESSAGE_TYPES]
+        offered = [name for name in sorted(kinds) if kinds[name] in external_types.MESSAGE_TYPES]
         offered = [name for name in offered if self._bag.counts.get(name, 1)]
         listed = ", ".join(offered) or "none"
         if self._detector.topic:
@@ -69,14 +69,16 @@ class DetectorBagRecording(BagRecording):
                     f"{path}: external.topic is {topic}, but its detectors' topics are: {listed}"
                 )
         elif self.has_cameras or not offered:
-            if any(kinds[name].startswith("vision_msgs") for name in offered):
+            if any(kinds[name].startswith(("vision_msgs", "yolo")) for name in offered):
                 self._ledger.note(f"the built-in detector is used; external.topic may be {listed}")
             return ""
-        elif len(offered) > 1:
-            raise InputError(f"{path}: has no camera; set external.topic to one of {listed}")
         else:
-            topic = offered[0]
-        if kinds[topic] == external.BOXES_TYPE and not self.has_cameras:
+            # yolo_ros's boxes may need a camera, so they are the last choice.
+            others = [name for name in offered if kinds[name] not in external_types.YOLO_TYPES]
+            topic, *rivals = others or offered
+            if rivals:
+                raise InputError(f"{path}: has no camera; set external.topic to one of {listed}")
+        if kinds[topic] == external_types.BOXES_TYPE and not self.has_cameras:
             raise InputError(f"{path}: the boxes on {topic} need a depth image and its CameraInfo")
         return topic
 
@@ -85,7 +87,8 @@ class DetectorBagRecording(BagRecording):
         self._placement = DetectorPlacement(
             self._cameras, self._input.world_frame, self._transforms, self._ledger
         )
-        bag, wait = Bag(self._bag.path, external.DEFINITIONS), 2 * self._input.max_wait
+        bag = Bag(self._bag.path, (external_types.DEFINITIONS, external_types.FOXY_DEFINITIONS))
+        wait = 2 * self._input.max_wait
         shots = _Nearest(super().__iter__() if self.has_cameras else iter(()))
         for message in messages_after_tf(bag, self._topic, wait, self._transforms, self._ledger):
             stamp = stamp_of(message)
@@ -106,22 +109,25 @@ class DetectorBagRecording(BagRecording):
             raise InputError(f"{self._bag.path}: nothing can be tracked: {reasons}")
 
     def _convert(self, message: Any, shot: Capture, is_simultaneous: bool) -> Detections:
-        external.note_skipped_classes(message, self._detector, self._ledger)
-        if self._bag.topics[self._topic] != external.BOXES_TYPE:
+        external.note_assumptions(message, self._detector, self._ledger)
+        if not external.is_in_image(self._bag.topics[self._topic], message, self.has_cameras):
             return external.detections_of(message, self._pose(message, shot), self._detector)
+        if not self.has_cameras:
+            raise InputError("its boxes need a depth image and its CameraInfo")
         if not is_simultaneous:
             apart = abs(shot.stamp - stamp_of(message))
             raise InputError(
                 f"the nearest depth image is {apart:.3f} s away (input.sync_tolerance)"
             )
         boxes = external.boxes_of(message, self._detector)
-        detections = lift_in_frame(boxes, self._source_of(message, shot.frames))
+        frame = self._source_of(message, shot.frames)
+        detections = lift_in_frame(boxes, frame, self._colour_size(frame))
         self._ledger.counters["boxes_without_depth"] += len(boxes.scores) - len(detections)
         return detections
 
     def _pose(self, message: Any, shot: Capture) -> np.ndarray:
         """(4, 4) from the message's frame to the world."""
-        source, stamp = frame_of(message), stamp_of(message)
+        source, stamp = external.source_frame(message), stamp_of(message)
         if self.has_cameras and (world := self.world) is not None:
             with suppress(TransformError):
                 return world.pose @ self._transforms.lookup(
@@ -148,6 +154,15 @@ class DetectorBagRecording(BagRecording):
         if not (named or len(self.camera_names) == 1):
             raise InputError(f"its frame '{source}' belongs to no camera that gave a depth image")
         return (named or images)[0]
+
+    def _colour_size(self, frame: ImageFrame) -> tuple[int, int] | None:
+        """Of the colour image as the detector had it. The frame's may be smaller, or missing."""
+        for camera in self._playback.input.roster.cameras:
+            if camera.name == frame.camera and camera.colour and all(camera.colour.size):
+                if frame.colour is None and camera.colour_frame not in ("", camera.source_frame):
+                    raise InputError(f"its boxes are in an image that {camera.colour.topic} lacks")
+                return camera.colour.size
+        return None
 
     def _from_camera(self, frame: Frame, source: str, stamp: float | None) -> np.ndarray:
         """(4, 4) from `source` to a camera's depth image or cloud."""

@@ -1,6 +1,7 @@
 """Deserialises a bag's messages, with or without its own definitions of them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
@@ -11,11 +12,14 @@ from rgbd_tracking.io.bags.storage import ZSTD_MAGIC, Channel, Entry, decompress
 
 
 class MessageTypes:
-    """`fallbacks` gives the .msg text of types that are not standard, for a bag that has none."""
+    """Each of `layouts` gives the .msg text of types that are not standard, as some release had it.
 
-    def __init__(self, fallbacks: Mapping[str, str]) -> None:
-        self._fallbacks = fallbacks
-        self._stores: dict[tuple[str, bool], Typestore] = {}
+    Where a bag does not define such a type, the layout is used that its bytes fit.
+    """
+
+    def __init__(self, layouts: Sequence[Mapping[str, str]]) -> None:
+        self._layouts = layouts
+        self._stores: dict[tuple[str, bool], list[Typestore]] = {}
         self._standard: Typestore | None = None
 
     def deserialise(self, entry: Entry) -> Any:
@@ -23,28 +27,36 @@ class MessageTypes:
         channel, data = entry.channel, memoryview(entry.data)
         key = channel.type, channel.ros1
         if key not in self._stores:
-            self._stores[key] = self._store_for(channel)
+            self._stores[key] = self._stores_for(channel)
         if not channel.ros1 and data[:4] == ZSTD_MAGIC:
             data = memoryview(decompress(data, "zstd"))
-        store = self._stores[key]
-        try:
-            read = store.deserialize_ros1 if channel.ros1 else store.deserialize_cdr
-            return read(data, channel.type)
-        except Exception as error:  # Generated code meets the bytes, and may raise anything.
-            raise InputError(f"it is not a valid {channel.type}") from error
+        for store in self._stores[key]:
+            with suppress(Exception):  # Generated code meets the bytes, and may raise anything.
+                read = store.deserialize_ros1 if channel.ros1 else store.deserialize_cdr
+                return read(data, channel.type)
+        raise InputError(f"it is not a valid {channel.type}")
 
-    def _store_for(self, channel: Channel) -> Typestore:
+    def _stores_for(self, channel: Channel) -> list[Typestore]:
         if not channel.ros1:
             self._standard = self._standard or get_typestore(Stores.ROS2_HUMBLE)
             if channel.type in self._standard.fielddefs:
-                return self._standard
-        own = {channel.type: channel.definition} if channel.definition else self._fallbacks
-        store = get_typestore(Stores.EMPTY if channel.definition else Stores.ROS2_HUMBLE)
-        try:
-            for name, text in own.items():
-                store.register(get_types_from_msg(text, name))
-        except (TypesysError, AssertionError, ValueError, SyntaxError, RecursionError) as error:
-            raise InputError(f"the bag's definition of {channel.type} is damaged") from error
-        if channel.type not in store.fielddefs:
+                return [self._standard]
+        if channel.definition:
+            stores = [_store(Stores.EMPTY, {channel.type: channel.definition}, channel)]
+        else:
+            layouts = [layout for layout in self._layouts if channel.type in layout] or [{}]
+            stores = [_store(Stores.ROS2_HUMBLE, layout, channel) for layout in layouts]
+        if channel.type not in stores[0].fielddefs:
             raise InputError(f"the bag does not define the type {channel.type}")
-        return store
+        return stores
+
+
+def _store(base: Stores, texts: Mapping[str, str], channel: Channel) -> Typestore:
+    store, package = get_typestore(base), channel.type.partition("/")[0]
+    try:
+        for name, text in texts.items():
+            if name.startswith(package):
+                store.register(get_types_from_msg(text, name))
+    except (TypesysError, AssertionError, ValueError, SyntaxError, RecursionError) as error:
+        raise InputError(f"the bag's definition of {channel.type} is damaged") from error
+    return store

@@ -13,6 +13,7 @@ from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.detection import external
+from rgbd_tracking.detection.external_types import MESSAGE_TYPES
 from rgbd_tracking.detection.lifting import lift_in_cloud
 from rgbd_tracking.geometry.transforms import TransformError
 from rgbd_tracking.messages.camera_info import decode_intrinsics
@@ -40,6 +41,7 @@ class ExternalTopic:
         self._waiting: deque[tuple[float, Any, Framed[Cloud] | None]] = deque()
         self._inlet: Inlet | None = None
         self._info: Any = None
+        self._obstacle = ""
         self._kind, self._began, self._stamp = "", time.monotonic(), 0.0
         if topic := config.external.camera_info:
             Inlet(stage, CameraInfo, absolute(topic), lambda info: setattr(self, "_info", info))
@@ -49,9 +51,7 @@ class ExternalTopic:
         if self._inlet is None:
             found = self._stage.get_publishers_info_by_topic(self._topic)
             self._kind = found[0].topic_type if found else ""
-            if self._kind in external.MESSAGE_TYPES:
-                kind = message_class(self._kind)
-                self._inlet = Inlet(self._stage, kind, self._topic, self._receive)
+            self._obstacle = self._subscribe() if self._kind else ""
         while self._ledger.notices:
             self._stage.get_logger().info(self._ledger.notices.pop(0))
 
@@ -78,12 +78,21 @@ class ExternalTopic:
     def problems(self) -> list[str]:
         if self._inlet:
             return self._inlet.silence()
-        if self._kind:
-            return [
-                f"{self._topic} carries {self._kind}, not {' or '.join(external.MESSAGE_TYPES)}"
-            ]
+        if self._obstacle:
+            return [self._obstacle]
         late = time.monotonic() - self._began > SILENCE
         return [f"nobody publishes external.topic, {self._topic}"] if late else []
+
+    def _subscribe(self) -> str:
+        """Returns what stands in the way, if anything does."""
+        if self._kind not in MESSAGE_TYPES:
+            return f"{self._topic} carries {self._kind}, not {' or '.join(MESSAGE_TYPES)}"
+        try:
+            kind = message_class(self._kind)
+        except InputError as error:
+            return f"{self._topic}: {error}"
+        self._inlet = Inlet(self._stage, kind, self._topic, self._receive)
+        return ""
 
     def _receive(self, message: Any) -> None:
         stamp, self._stamp = self._stamp, stamp_of(message)
@@ -92,13 +101,15 @@ class ExternalTopic:
         self._pairing.add(self._stamp, message)
 
     def _convert(self, message: Any, cloud: Framed[Cloud] | None) -> Framed[Detections]:
-        external.note_skipped_classes(message, self._parameters, self._ledger)
-        if self._kind != external.BOXES_TYPE:
-            pose = self._placement.pose(frame_of(message), stamp_of(message))
+        external.note_assumptions(message, self._parameters, self._ledger)
+        if not external.is_in_image(self._kind, message, cloud is not None):
+            pose = self._placement.pose(external.source_frame(message), stamp_of(message))
             found = external.detections_of(message, pose, self._parameters)
             return Framed(self._placement.frame, found)
         if cloud is None:
             raise InputError("its boxes need depth, but no cloud came within input.sync_tolerance")
+        if not len(message.detections):
+            return Framed(cloud.frame, Detections.of(stamp_of(message), []))
         if self._info is None:
             raise InputError("its boxes need their image's CameraInfo: set external.camera_info")
         views = cloud.value.views

@@ -1,14 +1,36 @@
+from dataclasses import replace
+from functools import partial
+
+import cv2
+import numpy as np
 import pytest
 from rosbags.typesys import get_types_from_msg
-from support.drivers import publish
+from support import bag_forms, other_detectors
+from support.drivers import plain, publish
 from support.faults import in_order
-from support.other_detectors import boxes_in_image, boxes_in_space, detected, pose_array
+from support.other_detectors import boxes_in_image, boxes_in_space, detected, pose_array, yolo_ros
 from support.runs import refusal, track_command
 
-from rgbd_tracking import evaluate
-from rgbd_tracking.detection.external import DEFINITIONS
+from rgbd_tracking import Config, evaluate, open_recording
+from rgbd_tracking.detection.external_types import DEFINITIONS
 from rgbd_tracking.io.bags.writing import BagWriter
+from rgbd_tracking.messages.encoding import compressed_fields, header_fields, image_fields
 from rgbd_tracking.simulation.scenarios import create_scenario
+
+_RESULTS = "std_msgs/Header header\nObjectHypothesisWithPose[] results\n"
+_TRACKING = "\nbool is_tracking\nstring tracking_id"
+FOXY = {
+    f"vision_msgs/msg/{name}": text
+    for name, text in {
+        "ObjectHypothesisWithPose": "string id\nfloat64 score\n"
+        "geometry_msgs/PoseWithCovariance pose",
+        "BoundingBox2D": "geometry_msgs/Pose2D center\nfloat64 size_x\nfloat64 size_y",
+        "Detection2D": _RESULTS + "BoundingBox2D bbox\nsensor_msgs/Image source_img" + _TRACKING,
+        "Detection3D": _RESULTS
+        + "BoundingBox3D bbox\nsensor_msgs/PointCloud2 source_cloud"
+        + _TRACKING,
+    }.items()
+}
 
 
 @pytest.fixture(scope="module")
@@ -16,13 +38,32 @@ def lab():
     return create_scenario("lab", 0, duration=2.0, rate=10.0, size=(320, 240))
 
 
-def write(messages, path):
+@pytest.fixture(scope="module")
+def moment(lab):
+    """The first capture, and its truth."""
+    return lab.capture(0), lab.truth()[0]
+
+
+def write(messages, path, definitions=DEFINITIONS):
+    packages = tuple({message.type.partition("/")[0] for message in messages})
     with BagWriter(path) as bag:
-        for name, text in DEFINITIONS.items():
-            bag._types.register(get_types_from_msg(text, name))
+        for name, text in definitions.items():
+            if name.startswith(packages):
+                bag._types.register(get_types_from_msg(text, name))
         for message in in_order(messages):
             bag.write(message)
     return path
+
+
+def found_in(bag, **settings):
+    settings = {f"external.{name}": value for name, value in settings.items()}
+    recording = open_recording(bag, Config.load(overrides=settings | {"external.topic": "/people"}))
+    return [capture.detections.positions for capture in recording], " ".join(recording.warnings)
+
+
+def are_right(positions, labels):
+    true = labels.positions[~labels.ignored]
+    return positions.shape == true.shape and np.abs(positions - true).max() < 0.2
 
 
 @pytest.mark.parametrize("detector", [pose_array, boxes_in_space, boxes_in_image])
@@ -40,3 +81,81 @@ def test_a_bag_of_detections_alone_needs_no_setting(lab, tmp_path):
 def test_a_wrong_topic_is_refused(lab, tmp_path, capsys):
     bag = write(detected(lab, boxes_in_space), tmp_path / "bag")
     assert "/folk" in refusal(capsys, "track", bag, "--out", tmp_path, "--set=external.topic=/folk")
+
+
+DIALECTS = {
+    "yolo_ros": (yolo_ros, {}, "'forklift' is left out"),
+    "yolo_ros in 3D": (partial(yolo_ros, frame_3d="world"), {}, ""),
+    "depthai spatial": (other_detectors.depthai_spatial, {}, "class 15 is taken for people"),
+    "depthai": (
+        other_detectors.depthai_boxes,
+        {"network_size": [300, 300], "network_fit": "crop"},
+        "class 15",
+    ),
+    "Isaac ROS": (other_detectors.isaac_yolov8, {"network_size": [640, 640]}, ""),
+    "fractions": (
+        partial(boxes_in_image, zoom=(1 / 320, 1 / 240)),
+        {"network_size": [1, 1], "network_fit": "stretch"},
+        "",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", DIALECTS)
+def test_each_detectors_people_land_where_they_stand(name, moment, tmp_path):
+    (capture, labels), (detector, settings, note) = moment, DIALECTS[name]
+    bag = write([*publish([capture]), detector(capture.frames[0], labels)], tmp_path / "bag")
+    (positions,), said = found_in(bag_forms.humble(bag, tmp_path / "bare"), **settings)
+    assert are_right(positions, labels)
+    assert note in said
+
+
+def test_depthais_class_15_is_not_a_person_once_the_classes_are_given(moment, tmp_path):
+    capture, labels = moment
+    message = other_detectors.depthai_boxes(capture.frames[0], labels)
+    bag = write([*publish([capture]), message], tmp_path / "bag")
+    assert "need external.network_size" in found_in(bag)[1]
+    (positions,), said = found_in(bag, classes="0")
+    assert not len(positions) and "'15' is left out" in said
+
+
+def test_yolo_ros_in_3d_needs_no_camera_even_when_it_sees_nobody(moment, tmp_path):
+    capture, labels = moment
+    full = yolo_ros(capture.frames[0], labels, "world")
+    fields = header_fields(full.stamp + 0.1, "cam1_optical_frame") | {"detections": []}
+    tf = [message for message in publish([capture]) if "tf" in message.topic]
+    bag = write([*tf, full, replace(full, stamp=full.stamp + 0.1, fields=fields)], tmp_path / "bag")
+    (first, second), _ = found_in(bag)
+    assert are_right(first, labels) and not len(second)
+
+
+def test_boxes_are_in_the_published_image_although_its_jpeg_is_decoded_smaller(moment, tmp_path):
+    capture, labels = moment
+
+    def large(rgb):
+        return compressed_fields(cv2.resize(rgb, None, fx=2, fy=2))
+
+    messages = publish([capture], partial(plain, colour=large, colour_suffix="/compressed"))
+    messages.append(boxes_in_image(capture.frames[0], labels, zoom=(2, 2)))
+    (positions,), _ = found_in(write(messages, tmp_path / "bag"))
+    assert are_right(positions, labels)
+
+
+@pytest.mark.parametrize("detector", [boxes_in_space, boxes_in_image])
+def test_a_foxy_bag_which_defines_nothing(detector, moment, tmp_path):
+    capture, labels = moment
+    message, header = detector(capture.frames[0], labels), header_fields(0.0, "")
+    sizes = dict.fromkeys(["height", "width", "point_step", "row_step", "is_bigendian"], 0)
+    cloud = sizes | {"fields": [], "data": np.zeros(0, np.uint8), "is_dense": False}
+    for item in message.fields["detections"]:
+        del item["id"]
+        item |= {"is_tracking": False, "tracking_id": ""}
+        item["results"] = [{"id": "person", "score": 0.9, "pose": item["results"][0]["pose"]}]
+        if detector is boxes_in_image:
+            item["source_img"] = header | image_fields(np.zeros((1, 1), np.uint16))
+            item["bbox"]["center"] = item["bbox"]["center"]["position"] | {"theta": 0.0}
+        else:
+            item["source_cloud"] = header | cloud
+    bag = write([*publish([capture]), message], tmp_path / "bag", DEFINITIONS | FOXY)
+    (positions,), _ = found_in(bag_forms.humble(bag, tmp_path / "foxy"))
+    assert are_right(positions, labels)
