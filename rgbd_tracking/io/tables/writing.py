@@ -1,6 +1,5 @@
 """Writes tables of detections, tracks and truth."""
 
-import csv
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -13,26 +12,52 @@ from rgbd_tracking.data.tracks import Labels, Tracks
 
 Writer = TypeVar("Writer", bound="_TableWriter")
 
-# What a spreadsheet would run, unless it is a plain whole number; and what looks escaped already.
-_FORMULA = re.compile(r"(?!-\d+\Z)'*\s*[-=+@]")
+TRACKS_HEADER = "stamp,track_id,x,y,z,vx,vy,vz,state"
+
+# Where a spreadsheet may begin a cell: some split at semicolons or tabs, whatever the quotes.
+_CELL = r"(?:\A|(?<=[;\t]))"
+# What it would run, unless that is a plain whole number; and what looks escaped already.
+_FORMULA = r"""(?=(?!-\d+\Z)['"\s]*[-=+@\uff0b\uff0d\uff1d\uff20])"""
+_NEEDS_QUOTES = re.compile(r'[",;\x00-\x1f\x85\u2028\u2029]')
+# What UTF-8 or a reader of text would refuse, and the blanks that a reader trims.
+_UNREADABLE = re.compile(r"[\x00\ud800-\udfff]|\A\s|\s\Z")
 
 
 def escaped(text: str) -> str:
-    """`text`, behind an apostrophe if a spreadsheet would take it for a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    """`text`, with an apostrophe before what a spreadsheet would take for a formula."""
+    return re.sub(_CELL + _FORMULA, "'", text)
 
 
 def unescaped(text: str) -> str:
     """Undo `escaped`."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
+    return re.sub(f"{_CELL}'{_FORMULA}", "", text) if "'" in text else text
+
+
+def text_cell(text: str) -> str:
+    """A user's text as one cell. What no table can hold is spelt out, as in \\x00."""
+    text = escaped(_UNREADABLE.sub(lambda found: f"\\x{ord(found[0]):02x}", text))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def frame_lines(header: str, stamp: float, rows: Sequence[Sequence[Any]]) -> str:
+    """Each row after the stamp, or the stamp alone if there are none. See `text_cell` for text."""
+    rows = rows or [[""] * header.count(",")]
+    return "".join(f"{stamp:.6f},{','.join(map(str, row))}\n" for row in rows)
+
+
+def track_lines(tracks: Tracks) -> str:
+    """One frame of a tracks table."""
+    motions = _decimals(tracks.positions, tracks.velocities)
+    people = zip(tracks.ids.tolist(), motions, tracks.observed.tolist(), strict=True)
+    rows = [(name, *cells, "observed" if seen else "occluded") for name, cells, seen in people]
+    return frame_lines(TRACKS_HEADER, tracks.stamp, rows)
 
 
 class _TableWriter:
     def __init__(self, path: str | Path, header: str) -> None:
         self._file = Path(path).open("w", encoding="utf-8", newline="")  # noqa: SIM115
         self._file.write(header + "\n")
-        self._writer = csv.writer(self._file, lineterminator="\n")
-        self._blanks = [""] * header.count(",")
+        self._header = header
 
     def __enter__(self: Writer) -> Writer:
         return self
@@ -49,23 +74,19 @@ class _TableWriter:
         self._file.close()
 
     def write_frame(self, stamp: float, rows: Sequence[Sequence[Any]]) -> None:
-        """Write each row after the stamp, or the stamp alone if there are none."""
-        text = f"{stamp:.6f}"
-        self._writer.writerows([text, *row] for row in rows or [self._blanks])
+        """Write `frame_lines`."""
+        self._file.write(frame_lines(self._header, stamp, rows))
 
 
 class TracksWriter(_TableWriter):
     """Streams frames into a tracks table. Use it in a `with` block, or call `close`."""
 
     def __init__(self, path: str | Path) -> None:
-        super().__init__(path, "stamp,track_id,x,y,z,vx,vy,vz,state")
+        super().__init__(path, TRACKS_HEADER)
 
     def write(self, tracks: Tracks) -> None:
         """Append one frame."""
-        motions = _decimals(tracks.positions, tracks.velocities)
-        people = zip(tracks.ids.tolist(), motions, tracks.observed.tolist(), strict=True)
-        rows = [(name, *cells, "observed" if seen else "occluded") for name, cells, seen in people]
-        self.write_frame(tracks.stamp, rows)
+        self._file.write(track_lines(tracks))
 
 
 def write_detections(path: str | Path, frames: Iterable[Detections]) -> None:
@@ -81,7 +102,7 @@ def write_truth(path: str | Path, frames: Iterable[Labels]) -> None:
     with _TableWriter(path, "stamp,track_id,x,y,z,ignore") as writer:
         for frame in frames:
             people = zip(frame.ids, _decimals(frame.positions), frame.ignored, strict=True)
-            rows = [(escaped(name), *cells, int(ignored)) for name, cells, ignored in people]
+            rows = [(text_cell(name), *cells, int(ignored)) for name, cells, ignored in people]
             writer.write_frame(frame.stamp, rows)
 
 
