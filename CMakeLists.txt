@@ -29,6 +29,19 @@ install(DIRECTORY ${PROJECT_NAME}/
   PATTERN __pycache__ EXCLUDE
 )
 
+# The nodes run in the environment that scripts/install.py makes, whichever Python runs colcon.
+if(NOT NODE_PYTHON)
+  set(NODE_PYTHON "${CMAKE_CURRENT_SOURCE_DIR}/.venv-$ENV{ROS_DISTRO}/bin/python")
+  if(NOT EXISTS "${NODE_PYTHON}")
+    set(NODE_PYTHON "${Python3_EXECUTABLE}")
+  endif()
+endif()
+set(INTERPRETER "${NODE_PYTHON}")
+if(NODE_PYTHON MATCHES " ")
+  # A script's first line cannot name such a path. Both sh and Python can read this second one.
+  set(INTERPRETER "/bin/sh\n\"exec\" \"${NODE_PYTHON}\" \"$0\" \"$@\"")
+endif()
+
 # Every executable is the same few lines, which run the module of their own name.
 foreach(executable
     cloud_merger dataset_publisher descriptor_extractor marker_publisher person_detector
@@ -45,7 +58,9 @@ install(DIRECTORY config launch rviz DESTINATION share/${PROJECT_NAME} PATTERN _
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
-  ament_add_pytest_test(nodes test/ros TIMEOUT 900 WORKING_DIRECTORY ${CMAKE_SOURCE_DIR})
+  ament_add_pytest_test(nodes test/ros
+    PYTHON_EXECUTABLE "${NODE_PYTHON}" TIMEOUT 900 WORKING_DIRECTORY "${CMAKE_SOURCE_DIR}"
+  )
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

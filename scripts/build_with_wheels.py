@@ -2,7 +2,7 @@
 
     .venv/bin/python scripts/build_with_wheels.py [COLCON BUILD OPTIONS]
 
-Only for machines without ROS 2. In a ROS 2 workspace, plain `colcon build` does it.
+Only for machines without ROS 2. In a ROS 2 workspace, scripts/install.py does it.
 """
 
 import os
@@ -39,7 +39,8 @@ def main() -> int:
         "PATH": f"{PREFIX / 'bin'}{os.pathsep}{os.environ['PATH']}",
     }
     command = [sys.executable, "-m", "colcon", "build", "--paths", str(ROOT), *sys.argv[1:]]
-    options = ["-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={sys.executable}", "-Wno-dev"]
+    pythons = [f"-D{name}={sys.executable}" for name in ("Python3_EXECUTABLE", "NODE_PYTHON")]
+    options = ["-DBUILD_TESTING=OFF", *pythons, "-Wno-dev"]
     return subprocess.call([*command, "--cmake-args", *options], env=environment)
 
 

@@ -1,0 +1,100 @@
+#!/usr/bin/env python3
+"""Installs this checkout in the ROS 2 workspace whose src/ it is in. Source ROS 2 first.
+
+Any other options go to `colcon build`. Run it again after an update.
+"""
+
+import argparse
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def workspace() -> Path:
+    for folder in ROOT.parents:
+        if folder.name == "src":
+            return folder.parent
+    sys.exit(f"{ROOT} is in no workspace: clone it into one, such as ~/ros2_ws/src/")
+
+
+def python_of_ros() -> str:
+    """What runs `ros2`. It need not be the first on the path, which may be Conda's."""
+    ros2 = shutil.which("ros2")
+    if not (ros2 and os.environ.get("ROS_DISTRO")):
+        sys.exit("Source ROS 2 first, as in: source /opt/ros/jazzy/setup.bash")
+    with Path(ros2).open(errors="replace") as script:
+        named = [word for word in script.readline().removeprefix("#!").split() if "python" in word]
+    return shutil.which(named[0] if named else "python3") or sys.executable
+
+
+def requirements(numpy_version: str) -> list[str]:
+    """Those of setup.py, with a NumPy that can load the modules that ROS 2 has built."""
+    nodes = ast.walk(ast.parse((ROOT / "setup.py").read_text()))
+    (listed,) = (n for n in nodes if isinstance(n, ast.keyword) and n.arg == "install_requires")
+    major = int(numpy_version.partition(".")[0])
+    # Numba fails to import beside the coverage 7.4 of Ubuntu 24.04.
+    return [*ast.literal_eval(listed.value), f"numpy<{major + 1}", "coverage>=7.6"]
+
+
+def install_system_packages() -> None:
+    if not shutil.which("rosdep"):
+        sys.exit("rosdep is missing: sudo apt install ros-dev-tools, or give --skip-rosdep")
+    if subprocess.run(["rosdep", "resolve", "python3-venv"], capture_output=True).returncode:
+        if not any(Path("/etc/ros/rosdep/sources.list.d").glob("*.list")):
+            run(*["sudo"] * (os.geteuid() != 0), "rosdep", "init")
+        run("rosdep", "update")
+    run("rosdep", "install", "--from-paths", ROOT, "--ignore-src", "-y")
+
+
+def install_python_packages(python: str) -> None:
+    """Into the environment that CMakeLists.txt gives the nodes. The system's stay as they are."""
+    folder = ROOT / f".venv-{os.environ['ROS_DISTRO']}"
+    run(python, "-m", "venv", "--system-site-packages", folder)
+    (folder / ".gitignore").write_text("*\n")
+    asked = [python, "-s", "-c", "import numpy; print(numpy.__version__)"]
+    version = subprocess.run(asked, capture_output=True, text=True).stdout or "1"
+    run(folder / "bin/python", "-m", "pip", "install", "--quiet", *requirements(version))
+
+
+def build(python: str, folder: Path, options: list[str]) -> None:
+    layout = folder / "install/.colcon_install_layout"
+    if layout.exists() and layout.read_text().strip() == "merged":
+        options = ["--merge-install", *options]
+    # Humble's message generator reads the older of the two names.
+    pythons = f"-DPython3_EXECUTABLE={python}", f"-DPYTHON_EXECUTABLE={python}"
+    chosen = "--packages-select", "rgbd_tracking", "--cmake-force-configure"
+    # Given twice, only the second --cmake-args would count.
+    at = [*options, "--cmake-args"].index("--cmake-args")
+    cmake = "--cmake-args", *pythons, "--no-warn-unused-cli", *options[at + 1 :]
+    run("colcon", "build", *chosen, *options[:at], *cmake, folder=folder)
+
+
+def run(*command: object, folder: Path | None = None) -> None:
+    words = list(map(str, command))
+    print("+", *words, flush=True)
+    if status := subprocess.call(words, cwd=folder):
+        sys.exit(f"Not installed: `{' '.join(words[:3])} ...` ended with status {status}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--skip-rosdep", action="store_true", help="install nothing with apt")
+    arguments, options = parser.parse_known_args()
+    python, folder = python_of_ros(), workspace()
+    if not shutil.which("colcon"):
+        sys.exit("colcon is missing: sudo apt install ros-dev-tools")
+    if not arguments.skip_rosdep:
+        install_system_packages()
+    install_python_packages(python)
+    build(python, folder, options)
+    print(f"Installed. In any shell: source {folder}/install/setup.bash")
+    print("Then try: ros2 launch rgbd_tracking demo.launch.py")
+
+
+if __name__ == "__main__":
+    main()
