@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Fast DDS's own shared-memory segment is smaller than one depth image, which then gets lost. -->
+<!-- Fast DDS's own shared-memory segment is smaller than one depth image, which then gets lost.
+     The launch files fit a copy of this to the room in /dev/shm. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
     <transport_descriptor>

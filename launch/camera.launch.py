@@ -1,21 +1,21 @@
 """A camera's driver and the pipeline."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_path
 from launch import Action, LaunchDescription
-from launch.actions import GroupAction, IncludeLaunchDescription, SetEnvironmentVariable
+from launch.actions import (
+    GroupAction,
+    IncludeLaunchDescription,
+    ResetLaunchConfigurations,
+    SetEnvironmentVariable,
+)
 from launch.launch_description_sources import AnyLaunchDescriptionSource
 from launch_ros.actions import Node
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.ros.runtime.launching import (
-    RESTARTED,
-    Arguments,
-    describe,
-    share,
-    transport_environment,
-)
+from rgbd_tracking.ros.runtime.launching import RESTARTED, Arguments, describe, share
 
 
 class Driver(NamedTuple):
@@ -26,6 +26,7 @@ class Driver(NamedTuple):
 
 
 _BUILD = "build https://github.com/{} in your workspace"
+_APT = "run `sudo apt install ros-$ROS_DISTRO-{}`"
 DRIVERS = {
     # Its launch files start their own RViz, so the node is started directly.
     "kinect_v1": Driver("kinect_ros2", _BUILD.format("fadlio/kinect_ros2"), ""),
@@ -36,16 +37,20 @@ DRIVERS = {
         "azure_kinect_ros_driver",
         _BUILD.format("microsoft/Azure_Kinect_ROS_Driver (branch humble)"),
         "driver.launch.py",
-        "fps:=30 depth_mode:=NFOV_UNBINNED color_resolution:=720P point_cloud:=false",
+        # It refuses a coloured cloud without a cloud, and by default replaces the robot's model.
+        "fps:=30 depth_mode:=NFOV_UNBINNED color_resolution:=720P point_cloud:=false "
+        "rgb_point_cloud:=false overwrite_robot_description:=false",
     ),
     "realsense": Driver(
         "realsense2_camera",
-        "run `sudo apt install ros-$ROS_DISTRO-realsense2-camera`",
+        _APT.format("realsense2-camera"),
         "rs_launch.py",
         "enable_sync:=true",
     ),
     "orbbec": Driver(
-        "orbbec_camera", _BUILD.format("orbbec/OrbbecSDK_ROS2"), "femto_bolt.launch.py"
+        "orbbec_camera",
+        f"{_APT.format('orbbec-camera')}, or on Kilted {_BUILD.format('orbbec/OrbbecSDK_ROS2')}",
+        "femto_bolt.launch.py",
     ),
     "zed": Driver(
         "zed_wrapper",
@@ -59,7 +64,8 @@ DRIVERS = {
 def start_driver(name: str, launch_file: str, extra: str) -> Action:
     driver = DRIVERS[name]
     try:
-        folder = get_package_share_path(driver.package) / "launch"
+        is_own = Path(launch_file).is_absolute()
+        folder = Path() if is_own else get_package_share_path(driver.package) / "launch"
     except PackageNotFoundError:
         raise InputError(f"{name} needs the package {driver.package}: {driver.install}") from None
     if not (launch_file := launch_file or driver.launch_file):
@@ -76,16 +82,19 @@ def actions(arguments: Arguments) -> list[Action]:
     if name not in DRIVERS:
         raise InputError(f"driver must be one of {', '.join(DRIVERS)}, not {name!r}")
     driver = start_driver(name, arguments.text("driver_launch"), arguments.text("driver_arguments"))
-    profile = [SetEnvironmentVariable(*item) for item in transport_environment().items()]
+    environment = arguments.transport(sends_images=True)
+    profile = [SetEnvironmentVariable(*item) for item in environment.items()]
     arguments.files.insert(0, share("config", "cameras", f"{name}.yaml"))
-    # Without forwarding, the driver does not see our arguments, such as `rviz`, as its own.
-    return [*profile, GroupAction([driver], forwarding=False), *arguments.pipeline(**RESTARTED)]
+    # The driver must not take our arguments, such as `rviz`, for its own. A group that forwards
+    # nothing would see to that, but would reset the environment too.
+    group = GroupAction([ResetLaunchConfigurations(), *profile, driver])
+    return [group, *arguments.pipeline(**RESTARTED)]
 
 
 def generate_launch_description() -> LaunchDescription:
     own = {
         "driver": (None, "One of " + ", ".join(DRIVERS)),
-        "driver_launch": ("", "Another of the driver's launch files, such as for another model"),
+        "driver_launch": ("", "Another of the driver's launch files, or the full path of your own"),
         "driver_arguments": ("", "More arguments for it, as name:=value separated by spaces"),
     }
-    return describe(actions, ["config", "rviz", "single_process"], own)
+    return describe(actions, ["config", "rviz", "single_process", "namespace"], own)

@@ -5,7 +5,6 @@ import re
 from launch import Action, LaunchDescription
 
 from rgbd_tracking.ros.runtime.launching import RESTARTED, Arguments, describe
-from rgbd_tracking.ros.runtime.wiring import NAMESPACE
 
 
 def actions(arguments: Arguments) -> list[Action]:
@@ -15,10 +14,10 @@ def actions(arguments: Arguments) -> list[Action]:
         return arguments.pipeline(**RESTARTED)
     arguments.settings = {"node.camera_namespaces": cameras}
     edge = "edge_" + "_".join(re.findall("[A-Za-z0-9]+", cameras))
-    return [arguments.node("cloud_merger", namespace=f"/{NAMESPACE}/{edge}", **RESTARTED)]
+    return [arguments.node("cloud_merger", namespace=f"{arguments.namespace}/{edge}", **RESTARTED)]
 
 
 def generate_launch_description() -> LaunchDescription:
     text = "The namespaces of this computer's cameras, separated by commas. Empty: be the centre"
-    common = ["config", "rviz", "use_sim_time", "single_process"]
+    common = ["config", "rviz", "use_sim_time", "single_process", "namespace"]
     return describe(actions, common, {"cameras": ("", text)})

@@ -33,7 +33,20 @@ class NodeParameters(Group):
     )
     publish_tf: bool = parameter(False, "Whether each person is also a tf frame, person_<id>.")
     out: str = parameter(
-        "", "A folder for tracks.csv, online.csv and a dataset's truth.csv. Empty: write nothing."
+        "",
+        "A folder for tracks.csv, online.csv and a dataset's truth.csv. A live node adds to the "
+        "tables there, and a replay replaces them. Empty: write nothing.",
+    )
+    split_duration: float = parameter(
+        0.0,
+        "Start new tables whenever the stamps pass a multiple of this: 86400 is at midnight UTC. "
+        "0: never.",
+        "s",
+        low=0.0,
+        high=1e9,
+    )
+    split_size: float = parameter(
+        0.0, "Start a new table before one outgrows this. 0: never.", "MB", low=0.0, high=1e6
     )
 
 

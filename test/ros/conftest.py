@@ -14,7 +14,9 @@ def pytest_pycollect_makemodule(module_path, parent):
 
 
 @pytest.fixture
-def graph(tmp_path):
+def graph(tmp_path, monkeypatch):
+    # Humble always checks the type of what is put in a message, and later releases on request.
+    monkeypatch.setenv("ROS_PYTHON_CHECK_FIELDS", "1")
     with ros.Graph(tmp_path) as graph:
         yield graph
         for process in graph.processes:

@@ -1,5 +1,3 @@
-import time
-
 import pytest
 from geometry_msgs.msg import PolygonStamped
 from sensor_msgs.msg import Image, RegionOfInterest
@@ -11,7 +9,7 @@ from rgbd_tracking.ros.conversions.fields import build
 
 
 def test_a_box_starts_it_and_it_says_when_it_is_lost(graph):
-    graph.start("feature_follower", {"follow.image": "/camera/image"})
+    graph.start("feature_follower", {"follow.image": "/camera/image", "node.max_delay": 60})
     boxes = graph.collect(PolygonStamped, "/rgbd/followed_box")
     images = graph.publisher(Image, "/camera/image")
     regions = graph.publisher(RegionOfInterest, "/rgbd/box")
@@ -19,10 +17,11 @@ def test_a_box_starts_it_and_it_says_when_it_is_lost(graph):
     frames = list(footage(45, vanishes=30))
     x, y, width, height = frames[0][1]
     regions.publish(RegionOfInterest(x_offset=x, y_offset=y, width=width, height=height))
+    ros.wait_until(lambda: "for a box" not in graph.status("feature_follower")["message"])
     for number, (image, _) in enumerate(frames):
-        time.sleep(0.05)
         fields = header_fields(1 + number / 20, "camera") | image_fields(image, "mono8")
         images.publish(build(Image, fields))
+        ros.wait_until(lambda sent=number: len(boxes) > sent)
     ros.wait_until(lambda: "lost" in graph.status("feature_follower")["message"])
     corner = boxes[25].polygon.points[0]
     assert (corner.x, corner.y) == pytest.approx(frames[25][1][:2], abs=5)

@@ -1,35 +1,39 @@
 """The launch files, wherever ROS 2's launch system exists."""
 
+import csv
+import re
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
+import yaml
 from rgbd_tracking.msg import Tracks
 from support import faults, ros
 from support.drivers import publish
 from visualization_msgs.msg import MarkerArray
 
 from rgbd_tracking import evaluate
+from rgbd_tracking.messages.header import stamp_of
+from rgbd_tracking.ros.runtime.wiring import PIPELINE
 from rgbd_tracking.simulation.bag import write_bag
 
 pytest.importorskip("launch_testing")
 
 
-def launch(graph, name, **arguments):
-    words = [f"{key}:={value}" for key, value in ({"rviz": False} | arguments).items()]
-    command = [sys.executable, shutil.which("ros2"), "launch", "rgbd_tracking"]
-    return graph.run([*command, f"{name}.launch.py", *words])
-
-
-def test_replay_writes_tracks_and_exits(graph, room, tmp_path):
+def test_replay_writes_the_same_tracks_run_after_run_and_exits(graph, room, tmp_path):
     write_bag(room, tmp_path / "bag")
-    assert launch(graph, "replay", input=tmp_path / "bag", out=tmp_path / "out").wait(500) == 0
+    written = set()
+    for _ in range(2):
+        assert graph.launch("replay", input=tmp_path / "bag", out=tmp_path / "out").wait(500) == 0
+        written.add((tmp_path / "out/tracks.csv").read_text())
+    assert len(written) == 1
     assert evaluate(room.truth(), tmp_path / "out/tracks.csv")["MOTA"] > 95
 
 
 def test_replay_fails_on_a_missing_input(graph, tmp_path):
-    process = launch(graph, "replay", input=tmp_path / "nothing", out=tmp_path / "out")
-    assert process.wait(100) != 0
+    process = graph.launch("replay", input=tmp_path / "nothing", out=tmp_path / "out")
+    assert process.wait(ros.PATIENCE) != 0
     assert "no such file" in process.log
 
 
@@ -44,7 +48,7 @@ def test_replay_fails_on_a_missing_input(graph, tmp_path):
 )
 def test_live_cameras_on_a_lagging_and_looping_tf(launches, graph, room):
     messages = faults.looped(faults.lagging_tf(publish(room), 0.1))
-    processes = [launch(graph, name, **arguments) for name, arguments in launches]
+    processes = [graph.launch(name, **arguments) for name, arguments in launches]
     tracks = graph.collect(Tracks, "/rgbd/tracks")
     graph.advertise(messages)
     ros.wait_until(lambda: processes[0].log.count("]: ready") == 5, 400)
@@ -56,14 +60,58 @@ def test_live_cameras_on_a_lagging_and_looping_tf(launches, graph, room):
 
 def test_the_demo_shows_people(graph):
     markers = graph.collect(MarkerArray, "/rgbd/markers")
-    launch(graph, "demo")
+    graph.launch("demo")
     ros.wait_until(lambda: markers and sum(m.ns == "people" for m in markers[-1].markers) == 5, 400)
 
 
-def test_a_missing_driver_is_named_with_what_to_install(graph):
-    process = launch(graph, "camera", driver="zed")
-    assert process.wait(60) != 0
-    assert "zed-ros2-wrapper" in process.log
+@pytest.mark.parametrize(
+    ("driver", "advice"),
+    [("zed", "zed-ros2-wrapper"), ("orbbec", "apt install ros-$ROS_DISTRO-orbbec-camera")],
+)
+def test_a_missing_driver_is_named_with_what_to_install(driver, advice, graph):
+    process = graph.launch("camera", driver=driver)
+    assert process.wait(ros.PATIENCE) != 0
+    assert advice in process.log
+
+
+def test_the_driver_gets_the_profile_and_only_its_own_arguments(graph):
+    probe = ros.ROOT / "test/ros/probe.launch.py"
+    arguments = {"driver_launch": probe, "driver_arguments": "fps:=15", "namespace": "left"}
+    process = graph.launch("camera", driver="azure_kinect", single_process=True, **arguments)
+    ros.wait_until(lambda: "probed" in process.log)
+    given = dict(re.findall(r"argument (\w+)=(.*)", process.log))
+    assert given["point_cloud"] == given["rgb_point_cloud"] == "false"
+    assert (given["fps"], given["overwrite_robot_description"]) == ("15", "false")
+    assert not given.keys() & {"rviz", "namespace", "config"}
+    (profile,) = set(re.findall(r"DEFAULT_PROFILES_FILE=(.*)", process.log))
+    assert "segment_size" in Path(profile).read_text()
+    graph.ready()
+
+
+def test_each_node_that_is_killed_comes_back_and_no_id_does(graph, room, tmp_path):
+    settings = ros.pose_settings(room.capture(0)) | {"node.out": str(tmp_path / "out")}
+    (config := tmp_path / "config.yaml").write_text(yaml.safe_dump(settings))
+    messages, process = publish(room, tf=False), graph.launch("tracking", config=config)
+    markers = graph.collect(MarkerArray, "/rgbd/markers")
+    graph.advertise(messages)
+    earlier = set()
+    for count, victim in enumerate([None, *PIPELINE], 5):
+        if victim:
+            ros.kill(int(re.search(rf"{victim}-\d\]: process started .*\[(\d+)", process.log)[1]))
+        ros.wait_until(lambda n=count: process.log.count("]: ready") == n, 400)
+        graph.connected()
+        markers.clear()
+        graph.play(messages)
+        ros.wait_until(
+            lambda: markers and stamp_of(markers[-1].markers[0]) > messages[-1].stamp - 0.5
+        )
+        shown = {m.id for m in markers[-1].markers if m.ns == "people" and m.action == m.ADD}
+        assert len(shown) == 5
+        assert not shown & earlier
+        earlier |= shown
+    assert process.interrupt() == 0
+    with (tmp_path / "out/tracks.csv").open() as table:
+        assert {int(row["track_id"] or 0) for row in csv.DictReader(table)} >= earlier
 
 
 def test_tracking_starts_and_stops_cleanly_under_launch_testing(graph):

@@ -1,32 +1,13 @@
 """tracker, marker_publisher and other detectors' messages."""
 
 import math
-import time
 
 import pytest
 from geometry_msgs.msg import Point, Pose, PoseArray
 from rgbd_tracking.msg import Detection, Detections, Track, Tracks
 from support import ros
+from support.people_topics import send, stamped, walker
 from visualization_msgs.msg import Marker, MarkerArray
-
-
-def stamped(message, frame):
-    message.header.frame_id = "world"
-    message.header.stamp.sec, message.header.stamp.nanosec = 100 + frame // 10, frame % 10 * 10**8
-    return message
-
-
-def walker(frame, seen=True):
-    people = [Detection(position=Point(x=frame / 10), score=0.9)] * seen
-    return stamped(Detections(detections=people), frame)
-
-
-def send(graph, topic, messages, gap=0.02):
-    publisher = graph.publisher(type(messages[0]), topic, 1000)
-    graph.connected()
-    for message in messages:
-        publisher.publish(message)
-        time.sleep(gap)
 
 
 def test_bad_messages_are_counted_and_ctrl_c_flushes_the_window(graph):
@@ -61,16 +42,6 @@ def test_markers_show_a_person_fade_and_are_deleted(graph):
     for node in ("tracker", "marker_publisher"):
         graph.start(node, {"node.max_delay": 10})
     arrays = graph.collect(MarkerArray, "/rgbd/markers")
-    # Only a frame that has come all the way shows that every node has discovered the next.
-    publisher = graph.publisher(Detections, "/rgbd/detections", 1000)
-    graph.ready()
-    for frame in range(-300, 0):
-        publisher.publish(walker(frame, seen=False))
-        time.sleep(0.1)
-        if arrays:
-            break
-    graph.connected()
-    arrays.clear()
     send(graph, "/rgbd/detections", [walker(frame, frame < 40) for frame in range(100)])
     ros.wait_until(lambda: len(arrays) == 100)
     assert not arrays[-1].markers

@@ -1,22 +1,32 @@
 """Runs the built nodes as processes on a ROS domain of their own, and talks to them over DDS."""
 
+import atexit
 import ctypes
+import fcntl
 import importlib.util
 import itertools
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import rgbd_tracking
 from rgbd_tracking.geometry.poses import pose_values
+from rgbd_tracking.messages.header import stamp_of
+from rgbd_tracking.ros.runtime.transport import free_shared_memory, transport_environment
 
 ROOT = Path(__file__).resolve().parents[2]
+PATIENCE = 90.0
+"""Seconds for what takes a few on an idle machine. Only a failing test waits so long."""
 _DOMAINS = itertools.cycle([20 + (7 * os.getpid() + step) % 80 for step in range(80)])
+_READY = re.compile(r"\[([\w.]+)\]: ready")
 
 
 def _prefix():
@@ -42,7 +52,31 @@ if AVAILABLE:
     }.items():
         os.environ[_name] = os.pathsep.join(map(str, filter(None, [*_paths, os.getenv(_name)])))
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(ROOT / "config/fastdds.xml")
+    if os.getenv("ROS_DISTRO") == "humble":
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    _PROFILE_FOLDER = tempfile.TemporaryDirectory()
+    atexit.register(_PROFILE_FOLDER.cleanup)
+    _PROFILE = transport_environment(
+        ROOT / "config/fastdds.xml",
+        Path(_PROFILE_FOLDER.name),
+        os.environ,
+        free_shared_memory(),
+        sends_images=True,
+    )
+    os.environ.update(_PROFILE)
+
+
+def claim_domain():
+    """A ROS domain that no other test on this machine has, and the open file that holds it."""
+    for domain in itertools.islice(_DOMAINS, 80):
+        with suppress(OSError), ExitStack() as stack:
+            # Not under TMPDIR, which may differ between two runs.
+            path = f"/tmp/rgbd_tracking_domain_{domain}.lock"
+            lock = stack.enter_context(os.fdopen(os.open(path, os.O_RDONLY | os.O_CREAT, 0o644)))
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            stack.pop_all()
+            return domain, lock
+    raise RuntimeError("every ROS domain from 20 to 99 is taken")
 
 
 def node_command(executable, settings=None, *ros_arguments):
@@ -52,12 +86,17 @@ def node_command(executable, settings=None, *ros_arguments):
     return [sys.executable, program, "--ros-args", *options, *map(str, ros_arguments)]
 
 
+def ros2(*words):
+    return [sys.executable, shutil.which("ros2"), *words]
+
+
 class Process(subprocess.Popen):
-    def __init__(self, command, log, domain):
-        self._log = log
-        environment = os.environ | {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(log.parent)}
+    def __init__(self, command, log, domain, environment=None, **options):
+        self._log, folder = log, str(log.parent)
+        own = {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": folder, "ROS_HOME": folder}
+        environment = os.environ | own | (environment or {})
         with log.open("w") as file:
-            super().__init__(command, env=environment, stdout=file, stderr=subprocess.STDOUT)
+            super().__init__(command, env=environment, stdout=file, stderr=file, **options)
 
     @property
     def log(self):
@@ -66,18 +105,31 @@ class Process(subprocess.Popen):
     def interrupt(self):
         """Ctrl-C. Returns the exit status."""
         self.send_signal(signal.SIGINT)
+        return self.wait_or_kill()
+
+    def wait_or_kill(self):
         try:
-            return self.wait(30)
+            return self.wait(PATIENCE)
         except subprocess.TimeoutExpired:
             self.kill()
             raise
 
 
-def wait_until(condition, timeout=20.0):
+def kill(pid):
+    """SIGKILL, and remove the shared memory that the process would leave behind."""
+    files = [link.resolve() for link in Path(f"/proc/{pid}/fd").iterdir()]
+    os.kill(pid, signal.SIGKILL)
+    for lock in files:
+        if re.fullmatch(r"/dev/shm/fast(rtps|dds)_[0-9a-f]+_el", str(lock)):
+            Path(str(lock).removesuffix("_el")).unlink(missing_ok=True)
+            lock.unlink(missing_ok=True)
+
+
+def wait_until(condition, timeout=PATIENCE):
     deadline = time.monotonic() + timeout
     while not (result := condition()):
         assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.01)
+        time.sleep(0.02)
     return result
 
 
@@ -90,7 +142,8 @@ class Graph:
         from rclpy.executors import SingleThreadedExecutor
 
         self._folder, self.processes = folder, []
-        self.domain = next(_DOMAINS) if domain is None else domain
+        self.domain, self._lock = claim_domain() if domain is None else (domain, None)
+        self._log_numbers = itertools.count()
         self._context, self._publishers = rclpy.Context(), {}
         self._context.init(args=[], domain_id=self.domain, initialize_logging=False)
         self.node = rclpy.create_node("test", context=self._context)
@@ -106,17 +159,46 @@ class Graph:
 
     def __exit__(self, *error):
         for process in self.processes:
-            process.interrupt()
+            process.send_signal(signal.SIGINT)
+        with ExitStack() as stack:
+            stack.callback(self._close)
+            for process in self.processes:
+                stack.callback(process.wait_or_kill)
+        for process in self.processes:
             print(process.log if error[0] or process.returncode else "", end="")
-        self._stop.set()
-        self._thread.join()
-        self.node.destroy_node()
-        self._context.shutdown()
 
-    def run(self, command):
-        log = self._folder / f"process_{len(self.processes)}.log"
-        self.processes.append(Process(command, log, self.domain))
+    def run(self, command, environment=None):
+        """The process shares the domain's lock, so that it keeps the domain if it outlives us."""
+        log = self._folder / f"process_{next(self._log_numbers)}.log"
+        held = [self._lock.fileno()] if self._lock else []
+        self.processes.append(Process(command, log, self.domain, environment, pass_fds=held))
         return self.processes[-1]
+
+    def launch(self, name, environment=None, **arguments):
+        """`ros2 launch`, which is left to choose the Fast DDS profile."""
+        words = [f"{key}:={value}" for key, value in ({"rviz": False} | arguments).items()]
+        command = ros2("launch", "rgbd_tracking", f"{name}.launch.py", *words)
+        return self.run(["env", *(f"-u{name}" for name in _PROFILE), *command], environment)
+
+    def kill(self, process):
+        kill(process.pid)
+        process.wait()
+        self.processes.remove(process)
+
+    def call(self, kind, service, **request):
+        client = self.node.create_client(kind, service)
+        assert client.wait_for_service(PATIENCE)
+        answer = client.call_async(kind.Request(**request))
+        wait_until(answer.done)
+        return answer.result()
+
+    def set_parameter(self, node, name, value):
+        """The result, with its `successful` and `reason`."""
+        from rcl_interfaces.srv import SetParameters
+        from rclpy.parameter import Parameter
+
+        parameters = [Parameter(name, value=value).to_parameter_msg()]
+        return self.call(SetParameters, f"{node}/set_parameters", parameters=parameters).results[0]
 
     def start(self, executable, settings=None, *ros_arguments):
         return self.run(node_command(executable, settings, *ros_arguments))
@@ -137,14 +219,20 @@ class Graph:
         return self._publishers[topic]
 
     def connected(self):
-        """Wait until every process is ready, and all that this node publishes is heard."""
+        """Wait until all that this node publishes is heard, and every node has met its peers."""
         self.ready()
         wait_until(lambda: all(p.get_subscription_count() for p in self._publishers.values()))
-        time.sleep(2.0)
+        # A node looks at the graph five times a second, so an earlier report may predate that.
+        since = time.time() + 0.3
+        logs = "".join(process.log for process in self.processes if process.poll() is None)
+        nodes = {"/" + name.replace(".", "/") for name in _READY.findall(logs)}
+        wait_until(lambda: all(self._has_met_its_peers(node, since) for node in nodes))
 
-    def status(self, node):
+    def status(self, node, since=0.0):
         """The node's latest diagnostics, with its summary under "message"."""
-        found = [s for array in self._diagnostics for s in array.status if s.name.endswith(node)]
+        arrays = [array for array in self._diagnostics if stamp_of(array) >= since]
+        statuses = [status for array in arrays for status in array.status]
+        found = [status for status in statuses if status.name in (node, f"/rgbd/{node}")]
         values = {pair.key: pair.value for pair in found[-1].values} if found else {}
         return values | {"message": found[-1].message if found else ""}
 
@@ -163,6 +251,28 @@ class Graph:
             time.sleep(max(start + message.stamp - time.monotonic(), 0))
             publisher = self._publishers[message.topic]
             publisher.publish(build(publisher.msg_type, message.fields))
+
+    def _has_met_its_peers(self, node, since):
+        """Whether it reports as many on each of its topics as this node can see."""
+        status = self.status(node, since)
+        for suffix, find in (
+            (" (publishers)", self.node.get_publishers_info_by_topic),
+            (" (subscribers)", self.node.get_subscriptions_info_by_topic),
+        ):
+            for key in (key for key in status if key.endswith(suffix)):
+                # By name, as a killed node stays in the graph for a while beside its successor.
+                peers = {(p.node_namespace, p.node_name) for p in find(key.removesuffix(suffix))}
+                if int(status[key]) < len(peers):
+                    return False
+        return bool(status["message"]) and "not ready" not in status["message"]
+
+    def _close(self):
+        self._stop.set()
+        self._thread.join()
+        self.node.destroy_node()
+        self._context.shutdown()
+        if self._lock:
+            self._lock.close()
 
     def _spin(self):
         while not self._stop.is_set():

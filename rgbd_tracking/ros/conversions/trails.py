@@ -36,14 +36,12 @@ class FinalPast:
     """The last `duration` seconds of final frames."""
 
     def __init__(self, duration: float) -> None:
-        self._duration = duration
+        self.duration = duration
         self.frames: deque[Tracks] = deque()
 
     def extend(self, frames: Sequence[Tracks]) -> None:
         self.frames += frames
-        while (
-            self.frames and not 0 <= self.frames[-1].stamp - self.frames[0].stamp < self._duration
-        ):
+        while self.frames and not 0 <= self.frames[-1].stamp - self.frames[0].stamp < self.duration:
             self.frames.popleft()
 
 

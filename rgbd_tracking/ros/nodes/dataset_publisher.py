@@ -11,6 +11,7 @@ from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.base.staging import staged
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.tables.writing import write_truth
@@ -83,11 +84,15 @@ class DatasetPublisherNode(Stage):
             self._next = next(self._captures, None)
             self._messages = self._advertise()
 
+    def reconfigure(self, config: Config) -> str:
+        self._pace.rate = config.replay.rate
+        return ""
+
     def finish(self) -> None:
         for warning in self._recording.warnings:
             self.get_logger().warning(warning)
         if self.config.node.out and self._next is None and (truth := self._recording.truth()):
-            with staged(Path(self.config.node.out)) as folder:
+            with staged(Path(self.config.node.out).expanduser()) as folder:
                 write_truth(folder / "truth.csv", truth)
 
     def problems(self) -> list[str]:

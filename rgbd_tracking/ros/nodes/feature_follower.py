@@ -7,6 +7,7 @@ import numpy as np
 from geometry_msgs.msg import Point32, PolygonStamped
 from sensor_msgs.msg import CompressedImage, Image, RegionOfInterest
 
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.following.follower import Box, Follower
 from rgbd_tracking.messages.header import stamp_of
 from rgbd_tracking.messages.images import decode_colour
@@ -27,7 +28,8 @@ class FeatureFollowerNode(Stage):
         topic = self.config.follow.image
         self._follower: Follower | None = None
         self._box: Sequence[float] = self.config.follow.box
-        self._lost = False
+        self._followed: Sequence[float] | None = ()
+        """Where the target last was. None while it is lost."""
         kind = CompressedImage if topic.endswith("/compressed") else Image
         self._images = Inlet(self, kind, topic, self.backlog.add, depth=10)
         Inlet(self, RegionOfInterest, "box", self._restart)
@@ -43,16 +45,23 @@ class FeatureFollowerNode(Stage):
             box = self._follower.update(decode_colour(frame))
         else:
             return None
-        self._lost = box is None
+        self._followed = box
         message = PolygonStamped(header=frame.header)
         message.polygon.points = _corners(*box) if box else []
         self._outlet.publish(message)
         return stamp_of(frame)
 
+    def reconfigure(self, config: Config) -> str:
+        if config.follow.box != self.config.follow.box:
+            self._box = config.follow.box
+        elif config.follow != self.config.follow:
+            self._box = self._box or self._followed or ()
+        return ""
+
     def problems(self) -> list[str]:
         if self._follower is None and not self._box:
             return [f"waiting for a box on {self.resolve_topic_name('box')}, or follow.box"]
-        return self._images.silence() + ["the target is lost"] * self._lost
+        return self._images.silence() + ["the target is lost"] * (self._followed is None)
 
     def _restart(self, region: Any) -> None:
         box: Box = region.x_offset, region.y_offset, region.width, region.height

@@ -50,9 +50,10 @@ class MarkerPublisherNode(Stage):
         header = build(Header, header_fields(stamp, frame.frame)["header"])
         for marker in markers:
             marker.header, marker.lifetime = header, lifetime
-        if frame.frame not in (self._frame, "", DISPLAY_FRAME):
+        display = self.frame_prefix + DISPLAY_FRAME
+        if frame.frame not in (self._frame, "", display):
             self._frame = frame.frame
-            self._tf.publish(stamp, [(frame.frame, DISPLAY_FRAME, np.eye(4))])
+            self._tf.publish(stamp, [(frame.frame, display, np.eye(4))])
         self._outlet.publish(MarkerArray(markers=markers))
         return stamp
 

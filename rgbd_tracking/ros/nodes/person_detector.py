@@ -5,6 +5,7 @@ from dataclasses import replace
 from rgbd_tracking.msg import Detections as DetectionsMessage
 
 from rgbd_tracking.calibration.monitor import CalibrationMonitor
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.detection.detector import PersonDetector
@@ -49,6 +50,12 @@ class PersonDetectorNode(Stage):
             self._monitor.observe(found.stamp, self._detector.sightings, found.views)
         self._outlet.publish(replace(frame, value=found))
         return found.stamp
+
+    def reconfigure(self, config: Config) -> str:
+        if config.detector == self.config.detector:
+            return ""
+        self._detector = PersonDetector(config.detector)
+        return "the detector has forgotten what it saw before"
 
     def problems(self) -> list[str]:
         if self._rivals:

@@ -1,22 +1,24 @@
 """The tracker node: detections in; `tracks`, `final_tracks`, `poses` and tables out."""
 
-from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
 from geometry_msgs.msg import PoseArray
 from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.msg import Tracks as TracksMessage
+from std_srvs.srv import Trigger
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.staging import staged
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.io.tables.writing import TracksWriter
 from rgbd_tracking.pipeline import counter_warnings, create_tracker
 from rgbd_tracking.ros.conversions import people_messages as messages
 from rgbd_tracking.ros.conversions.trails import FinalPast, Headings, trails_of
 from rgbd_tracking.ros.conversions.values import Framed, People
+from rgbd_tracking.ros.runtime.ids import mark_of
+from rgbd_tracking.ros.runtime.lasting_tracker import LastingTracker
+from rgbd_tracking.ros.runtime.records import FINAL, ONLINE, Records
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.ports import Inlet, Outlet
 from rgbd_tracking.ros.topics.queues import Preference
@@ -24,18 +26,27 @@ from rgbd_tracking.ros.topics.tf import TfWriter
 
 _FRAME_CHANGE = 5
 """Messages in a row in another tf frame, after which the tracker moves to that frame."""
+_REPLAY_PATIENCE = 10.0
+"""Seconds that a replay waits for descriptors, so that its tables do not depend on the load."""
 
 
 class TrackerNode(Stage):
     """Tracks each frame once: described if that comes in time, and otherwise bare."""
 
+    def __init__(self, name: str, config: Config) -> None:
+        super().__init__(name, config)
+        self._mark = mark_of(self.get_fully_qualified_name(), self.context.get_domain_id())
+
     def prepare(self) -> None:
-        self._tracker = create_tracker(self.config)
-        self._tracker.warm_up()
+        self._algorithm = create_tracker(self.config)
+        self._algorithm.warm_up()
 
     def connect(self) -> None:
-        node = self.config.node
-        self._choice = choice = Preference(2 * self.config.input.max_wait)
+        self._choice = choice = (
+            Preference(_REPLAY_PATIENCE, _REPLAY_PATIENCE)
+            if self.config.replay.wait_for_pipeline
+            else Preference(2 * self.config.input.max_wait)
+        )
         self._described, self._bare = (
             Inlet(
                 self,
@@ -52,14 +63,14 @@ class TrackerNode(Stage):
         self._tracks = Outlet(self, TracksMessage, "tracks", messages.encode_tracks)
         self._final = Outlet(self, TracksMessage, "final_tracks", messages.encode_tracks, 500)
         self._poses = Outlet(self, PoseArray, "poses", messages.encode_poses)
-        self._tf = TfWriter(self) if node.publish_tf else None
-        if self._tf and not self._tf.available:
-            raise InputError("parameter node.publish_tf needs the ROS 2 package tf2_msgs")
-        self._past = FinalPast(node.path_duration)
+        self._tf: TfWriter | None = None
+        self._advertise_tf(self.config)
+        self._past = FinalPast(self.config.node.path_duration)
         self._headings, self._final_headings = Headings(), Headings()
         self._frame, self._strays, self._people = "", 0, 0
-        self._files, self._tables = ExitStack(), list[TracksWriter]()
-        self._folder = self._files.enter_context(staged(Path(node.out))) if node.out else None
+        self._records = Records(self.config, self._mark)
+        self._tracker = LastingTracker(self._algorithm, self._records.ids)
+        self.create_service(Trigger, "reset", self._reset)
 
     def gather(self) -> None:
         for found in self._choice.release(bool(self._described.publishers) and not self.stopping):
@@ -67,9 +78,6 @@ class TrackerNode(Stage):
 
     def process(self, frame: Framed[Detections]) -> float | None:
         self._follow(frame.frame)
-        if self._folder and not self._tables:
-            paths = self._folder / "online.csv", self._folder / "tracks.csv"
-            self._tables = [self._files.enter_context(TracksWriter(path)) for path in paths]
         update = self._tracker.update(frame.value)
         if update.current is not None:
             self._past.extend(update.final)
@@ -77,17 +85,43 @@ class TrackerNode(Stage):
         self._publish_final(update.final)
         return None if update.current is None else update.current.stamp
 
+    def reconfigure(self, config: Config) -> str:
+        self._advertise_tf(config)
+        remark = ""
+        if replace(config, node=self.config.node) != self.config:
+            final = self._tracker.hand_over(create_tracker(config))
+            self._past.extend(final)
+            self._publish_final(final)
+            remark = "people in view keep their ids, and those who have left are forgotten"
+        self._past.duration = config.node.path_duration
+        self._records.split_by(config.node)
+        return remark
+
     def finish(self) -> None:
-        with self._files:
-            self._publish_final(self._tracker.flush())
+        self._publish_final(self._tracker.flush())
+        self._records.close()
 
     def problems(self) -> list[str]:
-        return self._described.silence() and self._bare.silence()
+        return (self._described.silence() and self._bare.silence()) + self._records.problems()
 
     def figures(self) -> dict[str, object]:
-        for warning in counter_warnings(self._tracker.counters):
+        for warning in counter_warnings(self._tracker.counters) + self._records.warnings():
             self.health.warn(warning, once=True)
-        return {"people": self._people, **self._tracker.counters}
+        return {"people": self._people, **self._tracker.counters, **self._records.figures()}
+
+    def _advertise_tf(self, config: Config) -> None:
+        if config.node.publish_tf:
+            self._tf = self._tf or TfWriter(self)
+            if not self._tf.available:
+                raise InputError("parameter node.publish_tf needs the ROS 2 package tf2_msgs")
+
+    def _reset(self, _: Any, response: Any) -> Any:
+        self._publish_final(self._tracker.flush())
+        response.success = True
+        response.message = f"ended {self._people} tracks, and forgot those who had left"
+        self._people = 0
+        self.get_logger().info(f"reset: {response.message}")
+        return response
 
     def _follow(self, frame: str) -> None:
         if self._frame and frame and frame != self._frame:
@@ -100,19 +134,18 @@ class TrackerNode(Stage):
 
     def _publish_current(self, tracks: Tracks) -> None:
         people, self._people = People(self._frame, tracks, self._headings.of(tracks)), len(tracks)
+        self._records.write(ONLINE, tracks)
         if self._tracks.wanted:
             past = [frame for frame in self._past.frames if frame.stamp <= tracks.stamp]
             revisable = trails_of(self._tracker.revisable(), tracks.ids)
             people = replace(people, final=trails_of(past, tracks.ids), revisable=revisable)
         self._tracks.publish(people)
         self._poses.publish(people)
-        if self._tf:
-            self._tf.publish(tracks.stamp, messages.person_links(people))
-        if self._tables:
-            self._tables[0].write(tracks)
+        if self._tf and self.config.node.publish_tf:
+            links, prefix = messages.person_links(people), self.frame_prefix
+            self._tf.publish(tracks.stamp, [(a, prefix + b, pose) for a, b, pose in links])
 
     def _publish_final(self, frames: tuple[Tracks, ...]) -> None:
         for tracks in frames:
+            self._records.write(FINAL, tracks)
             self._final.publish(People(self._frame, tracks, self._final_headings.of(tracks)))
-            if self._tables:
-                self._tables[1].write(tracks)

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.node import Node
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.ros.runtime.releases import quiet_publisher
 
 _REPEAT_AFTER = 30.0
 """Seconds before the log repeats a warning."""
@@ -28,10 +28,7 @@ class Health:
         self.counters: Counter[str] = Counter()
         self._node = node
         self._publisher = node.create_publisher(
-            DiagnosticArray,
-            "/diagnostics",
-            10,
-            event_callbacks=PublisherEventCallbacks(use_default_callbacks=False),
+            DiagnosticArray, "/diagnostics", 10, event_callbacks=quiet_publisher()
         )
         self._logged: dict[str, float] = {}
         self._incidents: dict[str, tuple[float, str]] = {}

@@ -1,28 +1,34 @@
-"""What the launch files share. Private."""
+"""What the launch files share. Private.
 
-import os
-from collections.abc import Callable, Mapping, Sequence
+An installed `ros2` runs them in the system's Python, so they can import nothing that pip installs.
+"""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_path
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.logging import launch_config
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.ros.runtime.wiring import PIPELINE
+from rgbd_tracking.ros.runtime.transport import free_shared_memory, transport_environment
+from rgbd_tracking.ros.runtime.wiring import DISPLAY_FRAME, NAMESPACE, PIPELINE, frame_prefix
 
 PACKAGE = "rgbd_tracking"
-_PROFILE_VARIABLES = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+_IMAGE_SENDERS = "cloud_merger", "dataset_publisher", "pipeline"
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 _COMMON = {
     "config": ("", "Parameter files, separated by commas; later ones win"),
     "rviz": ("true", "Whether to start RViz"),
     "use_sim_time": ("false", "Whether to follow /clock, as with `ros2 bag play --clock`"),
     "single_process": ("false", "Whether the stages share one process, which takes less CPU"),
+    "namespace": ("", "For a second copy: its nodes and topics go under /NAMESPACE/rgbd"),
 }
 
 
@@ -34,10 +40,12 @@ def share(*parts: str) -> Path:
 class Arguments:
     """A launch file's arguments, and the nodes that follow from them."""
 
-    def __init__(self, context: LaunchContext) -> None:
-        self._values = context.launch_configurations
-        names = self._values.get("config", "")
-        parts = [names] if Path(names).expanduser().is_file() else names.split(",")
+    def __init__(self, context: LaunchContext, names: Collection[str]) -> None:
+        """Only `names` are read: the context also holds those of a file that includes ours."""
+        self._values = {name: context.launch_configurations[name] for name in names}
+        self._environment = context.environment
+        files = self._values.get("config", "")
+        parts = [files] if Path(files).expanduser().is_file() else files.split(",")
         self.files = [Path(part.strip()).expanduser().absolute() for part in parts if part.strip()]
         self.settings: dict[str, Any] = {}
         """Parameters that override the files'."""
@@ -50,6 +58,23 @@ class Arguments:
         if value.lower() not in _FLAGS:
             raise InputError(f"the launch argument {name} must be true or false, not {value!r}")
         return _FLAGS[value.lower()]
+
+    @property
+    def namespace(self) -> str:
+        """Of this copy of the pipeline."""
+        outer = self._values.get("namespace", "").strip("/")
+        if outer and not re.fullmatch(r"([A-Za-z_]\w*/)+", f"{outer}/", re.ASCII):
+            raise InputError(
+                "the launch argument namespace must be letters, digits and underscores, with no "
+                f"digit first, not {outer!r}"
+            )
+        return f"/{outer}/{NAMESPACE}" if outer else f"/{NAMESPACE}"
+
+    def transport(self, *, sends_images: bool) -> dict[str, str]:
+        """The environment that gives a process our Fast DDS profile."""
+        places = share("config", "fastdds.xml"), Path(launch_config.log_dir)
+        free = free_shared_memory()
+        return transport_environment(*places, self._environment, free, sends_images=sends_images)
 
     def node(self, executable: str, **options: Any) -> Node:
         """One of this package's executables. A bad parameter stops the launch here."""
@@ -64,28 +89,33 @@ class Arguments:
             package=PACKAGE,
             executable=executable,
             parameters=[*map(str, self.files), typed],
-            additional_env=transport_environment(),
+            additional_env=self.transport(sends_images=executable in _IMAGE_SENDERS),
             output="screen",
-            **options,
+            **(self._placement() | options),
         )
 
     def pipeline(self, **options: Any) -> list[Node]:
         """The five stages, and RViz if it is asked for."""
         names = ["pipeline"] if self.flag("single_process") else PIPELINE
         nodes = [self.node(name, **options) for name in names]
-        if self.flag("rviz"):
-            layout = ["-d", str(share("rviz", "tracking.rviz"))]
-            clock = {"use_sim_time": self.flag("use_sim_time")}
-            nodes.append(
-                Node(
-                    package="rviz2",
-                    executable="rviz2",
-                    arguments=layout,
-                    parameters=[clock],
-                    additional_env=transport_environment(),
-                )
-            )
-        return nodes
+        return [*nodes, self._rviz()] if self.flag("rviz") else nodes
+
+    def _rviz(self) -> Node:
+        frame = frame_prefix(self.namespace) + DISPLAY_FRAME
+        shown = "points", "markers"
+        return Node(
+            package="rviz2",
+            executable="rviz2",
+            arguments=["-d", str(share("rviz", "tracking.rviz")), "-f", frame],
+            parameters=[{"use_sim_time": self.flag("use_sim_time")}],
+            remappings=[(f"/{NAMESPACE}/{name}", f"{self.namespace}/{name}") for name in shown],
+            additional_env=self.transport(sends_images=False),
+            **self._placement(),
+        )
+
+    def _placement(self) -> dict[str, Any]:
+        """Unless one is asked for, a namespace that an including file has pushed holds."""
+        return {"namespace": self.namespace} if frame_prefix(self.namespace) else {}
 
 
 def _refuse_bad_input(event: Any, context: LaunchContext) -> None:
@@ -101,7 +131,7 @@ def end_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
     return [] if context.is_shutdown else [Shutdown(reason=f"{event.process_name} has finished")]
 
 
-RESTARTED = {"respawn": True, "respawn_delay": 1.0, "on_exit": _refuse_bad_input}
+RESTARTED = {"respawn": True, "respawn_delay": 0.2, "on_exit": _refuse_bad_input}
 """The options of a live node."""
 
 
@@ -116,15 +146,5 @@ def describe(
         DeclareLaunchArgument(name, default_value=default, description=text)
         for name, (default, text) in arguments.items()
     ]
-    start = OpaqueFunction(function=lambda context: list(actions(Arguments(context))))
+    start = OpaqueFunction(function=lambda context: list(actions(Arguments(context, arguments))))
     return LaunchDescription([*declared, start])
-
-
-def transport_environment() -> dict[str, str]:
-    """Our Fast DDS profile, unless the user has their own."""
-    if (
-        any(map(os.environ.get, _PROFILE_VARIABLES))
-        or Path("DEFAULT_FASTRTPS_PROFILES.xml").exists()
-    ):
-        return {}
-    return {_PROFILE_VARIABLES[0]: str(share("config", "fastdds.xml"))}

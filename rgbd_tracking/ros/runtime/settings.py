@@ -4,7 +4,7 @@ The files are read by the code that `rgbd-tracking track --config` uses. ROS's o
 refuse a list such as [0, 0, 1.5], and would pass over a misspelt name in silence.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -53,18 +53,33 @@ def _operand(option: str, words: Iterator[str]) -> str:
     return operand
 
 
-def declare(node: Node, config: Config) -> None:
-    """Declare every parameter with its value, read-only."""
+def declare(node: Node, config: Config, refusal: Callable[[str], str]) -> None:
+    """Declare every parameter with its value, and with the reason if it cannot be changed.
+
+    None is marked read-only, as ROS would then refuse a change before the node could say why.
+    """
     groups = {prefix: getattr(config, prefix) for prefix in group_classes()}
     groups |= {f"cameras.{name}": camera for name, camera in config.cameras.items()}
-    node.declare_parameters(
-        "",
-        [
-            (f"{prefix}.{name}", _ros_value(getattr(group, name)), _descriptor(spec))
-            for prefix, group in groups.items()
-            for name, spec in group.specs().items()
-        ],
-    )
+    declarations = []
+    for prefix, group in groups.items():
+        for leaf, spec in group.specs().items():
+            name, value = f"{prefix}.{leaf}", _ros_value(getattr(group, leaf))
+            declarations.append((name, value, _descriptor(spec, refusal(name))))
+    node.declare_parameters("", declarations)
+
+
+def changes(node: Node, parameters: Sequence[Any]) -> dict[str, Any]:
+    """Those of a request's values that are ours and new, so that a dump can be loaded again."""
+    values = {each.name: _plain(each) for each in parameters if not is_ros_parameter(each.name)}
+    return {
+        name: value for name, value in values.items() if value != _plain(node.get_parameter(name))
+    }
+
+
+def _plain(parameter: Any) -> Any:
+    if parameter.value is None or parameter.type_.name.endswith("ARRAY"):
+        return list(parameter.value or ())
+    return parameter.value
 
 
 def _ros_value(value: Any) -> Any:
@@ -72,13 +87,13 @@ def _ros_value(value: Any) -> Any:
     return (list(value) or None) if isinstance(value, tuple) else value
 
 
-def _descriptor(spec: Spec) -> ParameterDescriptor:
+def _descriptor(spec: Spec, refusal: str) -> ParameterDescriptor:
     constraints = ", ".join(spec.choices)
     if isinstance(spec.default, int | float) and not isinstance(spec.default, bool):
         constraints = f"{spec.low:g} to {spec.high:g} {spec.unit}".strip()
     return ParameterDescriptor(
         description=spec.description,
-        additional_constraints=constraints,
-        read_only=True,
-        dynamic_typing=isinstance(spec.default, tuple),
+        additional_constraints="; ".join(filter(None, [constraints, refusal])),
+        # `ros2 param set` sends 2 as an integer, also for a parameter that is a float.
+        dynamic_typing=isinstance(spec.default, tuple | float),
     )

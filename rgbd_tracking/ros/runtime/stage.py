@@ -1,16 +1,21 @@
 """What all the nodes share: parameters, a queue of frames, and diagnostics."""
 
 import time
+from collections.abc import Sequence
 from typing import Any
 
+from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
 
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.ros.runtime import settings
+from rgbd_tracking.ros.runtime import adjusting, settings
 from rgbd_tracking.ros.runtime.health import Health
-from rgbd_tracking.ros.runtime.wiring import NAMESPACE
+from rgbd_tracking.ros.runtime.wiring import NAMESPACE, frame_prefix
 from rgbd_tracking.ros.topics.ports import SILENCE, Inlet, Outlet
 from rgbd_tracking.ros.topics.queues import Backlog
+
+VIEWS_TYPE = "rgbd_tracking/msg/Views"
 
 _SURVEY_PERIOD = 0.2
 _REPORT_PERIOD = 1.0
@@ -26,8 +31,11 @@ class Stage(Node):
 
     def __init__(self, name: str, config: Config) -> None:
         super().__init__(name, namespace=NAMESPACE)
-        settings.declare(self, config)
-        self.config = config
+        settings.declare(self, config, lambda each: adjusting.refusal(name, each, config))
+        self.add_on_set_parameters_callback(self._set_parameters_now)
+        self.config, self._executable = config, name
+        self.frame_prefix = frame_prefix(self.get_namespace())
+        """For the tf frames that the node makes, so that copies of the pipeline do not clash."""
         self.health = Health(self)
         self.inlets: list[Inlet] = []
         self.outlets: list[Outlet] = []
@@ -53,6 +61,13 @@ class Stage(Node):
     def process(self, frame: Any) -> float | None:
         """Do the node's work on one frame of the backlog, and return its stamp if it went out."""
         raise NotImplementedError
+
+    def reconfigure(self, config: Config) -> str:
+        """Take up what `adjusting` lets this node change, and return any remark for the user.
+
+        `self.config` is still the old one. After an InputError, nothing may have changed.
+        """
+        return ""
 
     def finish(self) -> None:
         """Publish and write what is left."""
@@ -109,8 +124,10 @@ class Stage(Node):
         if self._started:
             meters = [*self.inlets, *self.outlets]
             rates = {f"{meter.topic} (Hz)": f"{meter.rate():.1f}" for meter in meters}
+            peers = {f"{each.topic} (publishers)": len(each.publishers) for each in self.inlets}
+            peers |= {f"{each.topic} (subscribers)": each.subscribers for each in self.outlets}
             with self.health.guard("a report"):
-                self.health.publish(self.problems(), rates | self.figures())
+                self.health.publish(self.problems(), rates | peers | self.figures())
         elif self.age > SILENCE:
             self.health.publish(["not ready yet: the first run compiles its kernels"], {})
 
@@ -118,6 +135,28 @@ class Stage(Node):
         """The nodes that publish `topic`, other than those named `besides`."""
         found = self.get_publishers_info_by_topic(self.resolve_topic_name(topic))
         return sorted({publisher.node_name for publisher in found} - {besides, _UNKNOWN_NODE})
+
+    def outside_topics(self) -> dict[str, str]:
+        """The graph's topics with their types, but for the clouds of any copy of the pipeline."""
+        topics = {topic: kinds[0] for topic, kinds in self.get_topic_names_and_types()}
+        views = [topic for topic, kind in topics.items() if kind == VIEWS_TYPE]
+        ours = {topic.removesuffix("views") + "points" for topic in views}
+        ours |= {*views, self.resolve_topic_name("points")}
+        return {topic: kind for topic, kind in topics.items() if topic not in ours}
+
+    def _set_parameters_now(self, parameters: Sequence[Any]) -> SetParametersResult:
+        try:
+            if not (values := settings.changes(self, parameters)):
+                return SetParametersResult(successful=True)
+            config = adjusting.adjusted(self._executable, self.config, values)
+            if not self._started:
+                raise InputError("the node is not ready yet")
+            remark = self.reconfigure(config)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self.config, self.backlog.max_delay = config, config.node.max_delay
+        self.get_logger().info("; ".join(f"{name} is now {new}" for name, new in values.items()))
+        return SetParametersResult(successful=True, reason=remark)
 
     def _work(self) -> None:
         with self.health.guard("a frame"):

@@ -13,3 +13,13 @@ PIPELINE = {
 
 DISPLAY_FRAME = "rgbd_world"
 """A tf frame that coincides with the world, whatever that is called: RViz's fixed frame."""
+
+
+def pipeline_of(namespace: str) -> str:
+    """The copy of the pipeline that a namespace is part of: /rgbd, or such as /robot/rgbd."""
+    return f"{namespace}/".rpartition(f"/{NAMESPACE}/")[0] + f"/{NAMESPACE}"
+
+
+def frame_prefix(namespace: str) -> str:
+    """What that copy puts before the tf frames that it makes: nothing, or such as robot/."""
+    return pipeline_of(namespace).removesuffix(NAMESPACE).lstrip("/")

@@ -10,11 +10,10 @@ from rgbd_tracking.cameras.sync.synchroniser import Synchroniser
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.stage import VIEWS_TYPE, Stage
+from rgbd_tracking.ros.runtime.wiring import pipeline_of
 from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
 from rgbd_tracking.ros.topics.ports import SILENCE
-
-_VIEWS = "rgbd_tracking/msg/Views"
 
 
 class EdgeTopics:
@@ -31,10 +30,12 @@ class EdgeTopics:
 
     def survey(self) -> None:
         own = self._stage.resolve_topic_name("views")
+        pipeline = pipeline_of(self._stage.get_namespace())
         for topic, kinds in self._stage.get_topic_names_and_types():
             edge = topic.removesuffix("/views")
             is_new = edge not in self._edges and len(self._edges) < MAX_CAMERAS
-            if _VIEWS in kinds and topic not in (own, edge) and is_new:
+            is_ours = topic not in (own, edge) and pipeline_of(edge) == pipeline
+            if VIEWS_TYPE in kinds and is_ours and is_new:
                 self._edges[edge] = CloudInlet(self._stage, f"{edge}/")
                 self._synchroniser.expect(self._edges)
 

@@ -15,7 +15,7 @@ class Pace:
     """Keeps to the stamps at `rate`, but slows down sooner than run ahead of the tracker."""
 
     def __init__(self, rate: float) -> None:
-        self._rate = rate
+        self.rate = rate
         self._last: tuple[float, float] | None = None
         """The last frame's stamp, and when it was due."""
         self._unanswered: deque[tuple[float, float]] = deque()
@@ -47,6 +47,6 @@ class Pace:
             self._unanswered.popleft()
 
     def _due(self, stamp: float) -> float:
-        if self._last is None or not self._rate:
+        if self._last is None or not self.rate:
             return time.monotonic()
-        return self._last[1] + min(max(stamp - self._last[0], 0.0), _LONGEST_PAUSE) / self._rate
+        return self._last[1] + min(max(stamp - self._last[0], 0.0), _LONGEST_PAUSE) / self.rate

@@ -5,13 +5,14 @@ Between nodes of one process, values are handed over as they are, without a mess
 
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from rclpy.duration import Duration
-from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
+
+from rgbd_tracking.ros.runtime.releases import quiet_publisher, quiet_subscription, with_info
 
 Stage = Any
 """The node that owns a topic: a `stage.Stage`, which imports this module."""
@@ -129,9 +130,9 @@ class Inlet(Meter):
         self.subscription = self._stage.create_subscription(
             self._kind,
             self._name,
-            self._on_message,
+            with_info(self._on_message),
             QoSProfile(depth=self._depth, reliability=reliability),
-            event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+            event_callbacks=quiet_subscription(),
             raw=self._raw,
         )
         if reliability == ReliabilityPolicy.BEST_EFFORT:
@@ -142,7 +143,7 @@ class Inlet(Meter):
             self._stage.destroy_subscription(self.subscription)
         self.subscription = self._sequence = None
 
-    def _on_message(self, message: Any, info: dict[str, Any]) -> None:
+    def _on_message(self, message: Any, info: Mapping[str, Any]) -> None:
         self._count_losses(info.get("publication_sequence_number"))
         if self._note_arrival():
             with self._stage.health.guard(f"a message on {self.topic}"):
@@ -170,8 +171,9 @@ class Outlet(Meter):
     ) -> None:
         super().__init__(stage.resolve_topic_name(topic))
         self._encode = encode
-        events = PublisherEventCallbacks(use_default_callbacks=False)
-        self._publisher = stage.create_publisher(kind, topic, depth, event_callbacks=events)
+        self._publisher = stage.create_publisher(
+            kind, topic, depth, event_callbacks=quiet_publisher()
+        )
         _outlets[self.topic].append(self)
         stage.outlets.append(self)
 

@@ -21,7 +21,7 @@ class Backlog(Generic[Item]):
     """Frames that wait their turn. Once the oldest has waited too long, only the newest is kept."""
 
     def __init__(self, max_delay: float) -> None:
-        self._max_delay = max_delay
+        self.max_delay = max_delay
         self._waiting: deque[tuple[float, Item]] = deque()
 
     def __len__(self) -> int:
@@ -33,7 +33,7 @@ class Backlog(Generic[Item]):
     def shed(self) -> int:
         """Drop what is stale, and return how many frames that was."""
         count = len(self._waiting)
-        if count > IN_FLIGHT and time.monotonic() - self._waiting[0][0] > self._max_delay:
+        if count > IN_FLIGHT and time.monotonic() - self._waiting[0][0] > self.max_delay:
             self._waiting = deque([self._waiting[-1]])
         return count - len(self._waiting)
 
@@ -45,9 +45,9 @@ class Backlog(Generic[Item]):
 class _Waiting:
     """Items that wait for another topic, but not for one that has stopped delivering."""
 
-    def __init__(self, patience: float) -> None:
+    def __init__(self, patience: float, first_wait: float = _FIRST_WAIT) -> None:
         self._patience = patience
-        self._allowance = min(patience, _FIRST_WAIT)
+        self._allowance = min(patience, first_wait)
         self._waiting: deque[tuple[float, float, Any]] = deque(maxlen=_MAX_WAITING)
 
     def _hold(self, stamp: float, item: Any) -> None:
@@ -99,8 +99,8 @@ class Pairing(_Waiting):
 class Preference(_Waiting):
     """Passes each frame on once: from the preferred topic if it comes in time, else the other."""
 
-    def __init__(self, patience: float) -> None:
-        super().__init__(patience)
+    def __init__(self, patience: float, first_wait: float = _FIRST_WAIT) -> None:
+        super().__init__(patience, first_wait)
         self._chosen: list[Any] = []
         self._twins_to_come: OrderedDict[float, bool] = OrderedDict()
         """For each frame that was passed on alone: whether it was the preferred one."""

@@ -1,0 +1,119 @@
+"""A tracker whose ids outlast it: through a restart, a reset and a change of its parameters."""
+
+from collections import OrderedDict, deque
+from collections.abc import Iterable
+from dataclasses import fields, replace
+
+import numpy as np
+
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.ros.runtime.ids import LastingIds
+from rgbd_tracking.tracking.tracker import Tracker, Update
+
+_RECENT_SECONDS, _RECENT_FRAMES = 4.0, 200
+"""How much of the past a successor is shown."""
+_MAX_NAMES = 100_000
+"""Ten times the largest gallery."""
+
+
+class LastingTracker(Tracker):
+    """Gives the ids of `tracker` new ones from `ids`, in their order."""
+
+    def __init__(self, tracker: Tracker, ids: LastingIds | None) -> None:
+        """Without `ids`, the tracker's own are kept for as long as it is."""
+        super().__init__()
+        self.counters = tracker.counters
+        self._tracker, self._ids = tracker, ids
+        self._names: OrderedDict[int, int] = OrderedDict()
+        self._highest = 0
+        self._recent: deque[Detections] = deque(maxlen=_RECENT_FRAMES)
+        self._recent_final: deque[Tracks] = deque(maxlen=_RECENT_FRAMES)
+        self._given: set[float] = set()
+        """The stamps that a predecessor has made final, and that the tracker has yet to."""
+
+    def update(self, detections: Detections) -> Update:
+        update = self._tracker.update(detections)
+        final = self._final(update.final)
+        if update.current is None:
+            return Update(None, final)
+        self._recent.append(detections)
+        while not 0 <= detections.stamp - self._recent[0].stamp <= _RECENT_SECONDS:
+            self._recent.popleft()
+        return Update(self._renamed(update.current), final)
+
+    def flush(self) -> tuple[Tracks, ...]:
+        final = self._final(self._tracker.flush())
+        self._recent.clear()
+        self._given.clear()
+        return final
+
+    def revisable(self) -> tuple[Tracks, ...]:
+        frames = self._tracker.revisable()
+        return tuple(self._renamed(frame) for frame in frames if frame.stamp not in self._given)
+
+    def hand_over(self, successor: Tracker) -> tuple[Tracks, ...]:
+        """Go on with a new tracker, and return the frames that this makes final.
+
+        It is shown the last seconds again, and each of its tracks takes the id of the one that
+        last held the same detection. If it refuses them, nothing has changed.
+        """
+        rehearsed: dict[float, Tracks] = {}
+        pending = {detections.stamp for detections in self._recent}
+        for detections in self._recent:
+            update = successor.update(detections)
+            frames = (update.current, *update.final)
+            rehearsed |= {frame.stamp: frame for frame in frames if frame is not None}
+            pending -= {frame.stamp for frame in update.final}
+        rehearsed |= {frame.stamp: frame for frame in successor.revisable()}
+        final = self._final(self._tracker.flush())
+        self._names = _heirs(reversed(self._recent_final), rehearsed)
+        self._ids = self._ids or LastingIds(last=self._highest)
+        successor.counters.clear()
+        successor.counters.update(self.counters)
+        self._tracker, self.counters, self._given = successor, successor.counters, pending
+        return final
+
+    def _final(self, frames: tuple[Tracks, ...]) -> tuple[Tracks, ...]:
+        final = []
+        for frame in frames:
+            if frame.stamp in self._given:
+                self._given.remove(frame.stamp)
+            else:
+                final.append(self._renamed(frame))
+        self._recent_final += final
+        return tuple(final)
+
+    def _renamed(self, tracks: Tracks) -> Tracks:
+        if self._ids is None:
+            self._highest = max([self._highest, *tracks.ids.tolist()])
+            return tracks
+        for own in tracks.ids.tolist():
+            if own not in self._names:
+                self._names[own] = self._ids.take()
+            self._names.move_to_end(own)
+        names = [self._names[own] for own in tracks.ids.tolist()]
+        while len(self._names) > _MAX_NAMES:
+            self._names.popitem(last=False)
+        tracks = replace(tracks, ids=np.array(names, np.int64))
+        return tracks if names == sorted(names) else _rows(tracks, np.argsort(names))
+
+
+def _heirs(newest_first: Iterable[Tracks], new: dict[float, Tracks]) -> OrderedDict[int, int]:
+    """For each id in the frames `new`, the id that it continues."""
+    heirs: OrderedDict[int, int] = OrderedDict()
+    inherited = set()
+    for old in newest_first:
+        if (frame := new.pop(old.stamp, None)) is not None:
+            holders = dict(zip(frame.detection_indices.tolist(), frame.ids.tolist(), strict=True))
+            for index, name in zip(old.detection_indices.tolist(), old.ids.tolist(), strict=True):
+                heir = holders.get(index) if index >= 0 else None
+                if heir is not None and heir not in heirs and name not in inherited:
+                    heirs[heir] = name
+                    inherited.add(name)
+    return heirs
+
+
+def _rows(tracks: Tracks, order: np.ndarray) -> Tracks:
+    values = {field.name: getattr(tracks, field.name) for field in fields(tracks)}
+    return replace(tracks, **{k: v[order] for k, v in values.items() if isinstance(v, np.ndarray)})

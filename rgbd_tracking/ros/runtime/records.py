@@ -1,0 +1,64 @@
+"""What the tracker node keeps on the disk: its tables, and how far its ids have come."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from rgbd_tracking.base.staging import staged, unfinished
+from rgbd_tracking.config.config import Config
+from rgbd_tracking.config.node_parameters import NodeParameters
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.io.tables.log import Split, TableLog
+from rgbd_tracking.io.tables.writing import TRACKS_HEADER, track_lines
+from rgbd_tracking.ros.runtime.ids import LastingIds, highest_id
+
+ONLINE, FINAL = "online.csv", "tracks.csv"
+
+
+class Records:
+    """A live node carries on from its last run, in the visible tables.
+
+    A replay is like `track`: its ids start at 1, and its tables replace the old ones at the end.
+    """
+
+    def __init__(self, config: Config, mark: Path) -> None:
+        """`mark` is the file for the last id that does not depend on node.out."""
+        self.ids: LastingIds | None = None
+        self._log: TableLog | None = None
+        self._notes: list[str] = []
+        self._stack = ExitStack()
+        self._is_live = is_live = not config.replay.input
+        marks, last = [mark], 0
+        if config.node.out:
+            out = Path(config.node.out).expanduser()
+            self._notes = [f"{path} is from a run that did not end" for path in unfinished(out)]
+            folder = out if is_live else self._stack.enter_context(staged(out))
+            self._log = TableLog(folder, dict.fromkeys((ONLINE, FINAL), TRACKS_HEADER), Split())
+            self._stack.callback(self._log.close)
+            self.split_by(config.node)
+            marks.append(out / ".last_id")
+            if is_live and not marks[-1].exists():
+                last = highest_id([*out.glob("online*.csv"), *out.glob("tracks*.csv")])
+        if is_live:
+            self.ids = LastingIds(marks, last)
+            self._stack.callback(self.ids.close)
+
+    def split_by(self, node: NodeParameters) -> None:
+        if self._log and self._is_live:
+            self._log.split = Split(node.split_duration, round(node.split_size * 1e6))
+
+    def write(self, table: str, tracks: Tracks) -> None:
+        if self._log:
+            self._log.tables[table].add(tracks.stamp, track_lines(tracks))
+
+    def warnings(self) -> list[str]:
+        """What is to be said once."""
+        return self._notes + (self.ids.warnings if self.ids else [])
+
+    def problems(self) -> list[str]:
+        return self._log.problems() if self._log else []
+
+    def figures(self) -> dict[str, object]:
+        return {"frames not written": self._log.lost} if self._log else {}
+
+    def close(self) -> None:
+        self._stack.close()

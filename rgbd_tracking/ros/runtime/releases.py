@@ -1,0 +1,27 @@
+"""Where the rclpy of Humble differs from that of later releases."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from rclpy.subscription import Subscription
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ImportError:
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
+
+
+def quiet_publisher() -> Any:
+    """For `event_callbacks`. rclpy's own would log mismatches that a node explains or mends."""
+    return PublisherEventCallbacks(use_default_callbacks=False)
+
+
+def quiet_subscription() -> Any:
+    return SubscriptionEventCallbacks(use_default_callbacks=False)
+
+
+def with_info(callback: Callable[[Any, Mapping[str, Any]], None]) -> Callable[..., None]:
+    """A subscription's callback that also takes the message's info, which is empty on Humble."""
+    if hasattr(Subscription, "CallbackType"):
+        return callback
+    return lambda message: callback(message, {})
