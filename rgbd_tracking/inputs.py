@@ -20,6 +20,10 @@ def open_recording(path: str | Path, config: Config | None = None) -> Recording:
         raise InputError(f"{path}: no such file or folder")
     if suffix in _WORKBOOK_SUFFIXES:
         raise InputError(f"{path}: is a workbook; save its sheet as CSV")
+    if suffix in (".svo", ".svo2"):
+        raise InputError(
+            f"{path}: is a ZED recording; play it through its driver, and record a bag"
+        )
     if suffix in _TABLE_SUFFIXES:
         return TableRecording(path)
     if suffix in _MARKER_SUFFIXES:
@@ -52,9 +56,13 @@ def _open_dataset(path: Path, config: Config) -> Recording | None:
     from rgbd_tracking.io.datasets.clouds import CloudDataset
     from rgbd_tracking.io.datasets.epfl import EpflDataset
     from rgbd_tracking.io.datasets.mensa import MensaDataset
+    from rgbd_tracking.io.datasets.open3d_folder import Open3dDataset
     from rgbd_tracking.io.datasets.tum import TumDataset
 
-    for dataset in (TumDataset, MensaDataset, EpflDataset, CloudDataset):
+    # A reconstruction leaves its clouds in the folder that it was made from.
+    if Open3dDataset.is_complete(path) and not TumDataset.recognises(path):
+        return Open3dDataset(path, config.dataset, config.cameras)
+    for dataset in (TumDataset, MensaDataset, EpflDataset, CloudDataset, Open3dDataset):
         if dataset.recognises(path):
             return dataset(path, config.dataset, config.cameras)
     return None
@@ -69,5 +77,6 @@ def _open_inside(folder: Path, config: Config) -> Recording:
         raise InputError(f"{folder}: holds two recordings; give {found[0]} or {found[1]}")
     raise InputError(
         f"{folder}: is not a recording. A folder must hold a bag, depth.txt (TUM layout), "
-        "depth000000.png (EPFL), depth/seq0_0000_0.pgm (Freiburg mensa), or PCD or PLY files"
+        "depth/*.png (Open3D), depth000000.png (EPFL), depth/seq0_0000_0.pgm (Freiburg mensa), "
+        "or PCD or PLY files"
     )

@@ -12,5 +12,10 @@ MAX_COORDINATE = 1e7
 """Metres from the origin: room for UTM coordinates."""
 MAX_LINE_LENGTH = 1 << 20
 """Characters in one line of a table."""
+MAX_TEXT_LENGTH = 4096
+"""Characters in a parameter's name, or in its value."""
+MAX_YAML_ITEMS = 300_000
+"""Keys, values, lists and maps in one document, with each alias counted as what it stands for."""
+MAX_YAML_DEPTH = 64
 MAX_STAMP = 8e9
 """Seconds: beyond this a float no longer holds microseconds."""

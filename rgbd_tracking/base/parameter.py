@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, TypeVar
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_TEXT_LENGTH
+from rgbd_tracking.base.text import quoted, shortened
 
 Value = TypeVar("Value")
 
@@ -23,9 +25,12 @@ class Spec:
 
     def checked(self, name: str, value: Any) -> Any:
         """Return `value` in this parameter's type, or raise an InputError that names it."""
+        name = shortened(name)
+        if value is None:
+            raise InputError(f"parameter {name} has no value")
         if isinstance(self.default, bool):
             if not isinstance(value, bool):
-                raise InputError(f"parameter {name} must be true or false, not {value!r}")
+                raise InputError(f"parameter {name} must be true or false, not {quoted(value)}")
             return value
         if isinstance(self.default, str):
             return self._text(name, value)
@@ -34,21 +39,25 @@ class Spec:
         number = self._number(name, value)
         if isinstance(self.default, int):
             if not number.is_integer():
-                raise InputError(f"parameter {name} must be a whole number, not {value!r}")
+                raise InputError(f"parameter {name} must be a whole number, not {quoted(value)}")
             return int(number)
         return number
 
     def _text(self, name: str, value: Any) -> str:
         if self.choices and value not in self.choices:
             options = ", ".join(self.choices)
-            raise InputError(f"parameter {name} must be one of {options}, not {value!r}")
+            raise InputError(f"parameter {name} must be one of {options}, not {quoted(value)}")
         if not isinstance(value, str):
-            raise InputError(f"parameter {name} must be text, not {value!r}")
+            raise InputError(f"parameter {name} must be text, not {quoted(value)}")
+        if len(value) > MAX_TEXT_LENGTH:
+            raise InputError(f"parameter {name} is longer than {MAX_TEXT_LENGTH} characters")
+        if "\0" in value:
+            raise InputError(f"parameter {name} holds a NUL character")
         return value
 
     def _numbers(self, name: str, value: Any) -> tuple[float, ...]:
-        if isinstance(value, str | bytes | dict) or not hasattr(value, "__len__"):
-            raise InputError(f"parameter {name} must be a list of numbers, not {value!r}")
+        if isinstance(value, str | bytes | dict | set) or not hasattr(value, "__len__"):
+            raise InputError(f"parameter {name} must be a list of numbers, not {quoted(value)}")
         if len(value) and self.lengths and len(value) not in self.lengths:
             counts = " or ".join(map(str, self.lengths))
             raise InputError(f"parameter {name} must hold {counts} numbers, not {len(value)}")
@@ -61,10 +70,10 @@ class Spec:
         except (TypeError, ValueError, OverflowError):
             number = math.nan
         if not math.isfinite(number):
-            raise InputError(f"parameter {name} must be a finite number, not {value!r}")
+            raise InputError(f"parameter {name} must be a finite number, not {quoted(value)}")
         if not self.low <= number <= self.high:
             bounds = f"{self.low:g} and {self.high:g} {self.unit}".strip()
-            raise InputError(f"parameter {name} must be between {bounds}, not {value!r}")
+            raise InputError(f"parameter {name} must be between {bounds}, not {quoted(value)}")
         return number
 
 

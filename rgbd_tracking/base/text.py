@@ -2,14 +2,15 @@
 
 import codecs
 import io
+import re
+import reprlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
-import yaml
-
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.foreign import HEAD_BYTES, describe_foreign
 from rgbd_tracking.base.limits import MAX_LINE_LENGTH
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -30,18 +31,6 @@ def read_text(path: Path, max_bytes: int) -> str:
     return text
 
 
-def read_yaml(path: Path, max_bytes: int, loader: type[yaml.SafeLoader] = yaml.SafeLoader) -> Any:
-    """The document in a YAML file."""
-    text = read_text(path, max_bytes)
-    try:
-        return yaml.load(text, loader)
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from error
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid YAML: {error}") from error
-
-
 def read_lines(path: Path) -> Iterator[str]:
     """Stream the lines of a text file of any length. Every kind of line end becomes `\\n`."""
     with _opened(path) as stream:
@@ -55,9 +44,27 @@ def read_lines(path: Path) -> Iterator[str]:
             yield line
 
 
-def quoted(text: str) -> str:
-    """A user's text, made short and printable for a message."""
-    return repr(text if len(text) <= 40 else text[:37] + "...")
+def has_legacy_bytes(text: str) -> bool:
+    """Whether `text` was read from bytes that are not Unicode, and so is not what was typed."""
+    return bool(re.search(r"\\x[89a-f][0-9a-f]", text))
+
+
+def shortened(text: str, length: int = 80) -> str:
+    """A user's text, such as a name, cut to what a message can show."""
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def quoted(value: Any) -> str:
+    """A user's text or other value, made short and printable for a message."""
+    if isinstance(value, str):
+        return repr(shortened(value, 40))
+    return shortened(reprlib.repr(value))
+
+
+def readable(message: str) -> str:
+    """A whole message as one line, with no endless word and nothing that a terminal would obey."""
+    text = re.sub(r"(\S{300})\S{100,}(\S{100})", r"\1...\2", shortened(message, 20_000))
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
 @contextmanager
@@ -65,8 +72,11 @@ def _opened(path: Path) -> Iterator[TextIO]:
     # A legacy code page cannot be told from the bytes, and need not be: numbers and names of
     # columns are ASCII. Any other byte reads as \xNN, so texts that differ still differ.
     try:
-        with path.open("rb") as raw:
-            encoding = _encoding(raw.peek(512)[:512])
+        with io.BufferedReader(io.FileIO(path), HEAD_BYTES) as raw:
+            start = raw.peek(HEAD_BYTES)
+            if kind := describe_foreign(start):
+                raise InputError(f"{path}: {kind}")
+            encoding = _encoding(start[:512])
             yield io.TextIOWrapper(raw, encoding, errors="backslashreplace")
     except (OSError, UnicodeError) as error:
         reason = getattr(error, "strerror", None) or error

@@ -6,7 +6,9 @@ import sys
 from collections.abc import Sequence
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.notices import printed_warnings
 from rgbd_tracking.base.process import tune_process
+from rgbd_tracking.base.text import readable
 
 # Each is a module of this package with add_arguments(parser) and run(arguments). Only the chosen
 # one is imported, which keeps start-up short.
@@ -27,9 +29,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = _parser(words[0] if words else "").parse_args(words)
     try:
-        arguments.run(arguments)
+        with printed_warnings("rgbd-tracking"):
+            arguments.run(arguments)
     except (InputError, OSError) as error:
-        print(f"rgbd-tracking: error: {error}", file=sys.stderr)
+        print(f"rgbd-tracking: error: {readable(str(error))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("rgbd-tracking: interrupted", file=sys.stderr)

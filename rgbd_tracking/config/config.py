@@ -3,16 +3,17 @@
 import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from rgbd_tracking.appearance.parameters import DescriptorParameters
+from rgbd_tracking.base.documents import parse_yaml, read_yaml
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.limits import MAX_CAMERAS
+from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_TEXT_LENGTH
+from rgbd_tracking.base.notices import warn
 from rgbd_tracking.base.parameter import Group, Spec
-from rgbd_tracking.base.text import read_yaml
+from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
 from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
 from rgbd_tracking.config.node_parameters import MarkerParameters, NodeParameters, ReplayParameters
 from rgbd_tracking.detection.external_parameters import ExternalParameters
@@ -28,22 +29,6 @@ from rgbd_tracking.tracking.smp.parameters import SmpParameters
 
 _MAX_FILE_BYTES = 1 << 20
 _MAX_DEPTH = 8
-
-
-class _Loader(yaml.SafeLoader):
-    """Reads the tuples that launch_ros writes, and lets no key silently replace another."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if (name := str(key.value)) in seen:
-                raise yaml.MarkedYAMLError(None, None, f"{name} is given twice", key.start_mark)
-            seen.add(name)
-        return super().construct_mapping(node, deep)
-
-
-_SEQUENCE: Any = yaml.SafeLoader.construct_sequence
-_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _SEQUENCE)
 
 
 @dataclass(frozen=True)
@@ -84,6 +69,7 @@ class Config:
         return cls(cameras=_cameras(grouped), **parts)
 
 
+@cache
 def groups() -> dict[str, Any]:
     """The class of each group of parameters, by prefix, except the per-camera one."""
     factories = {item.name: item.default_factory for item in fields(Config)}
@@ -94,6 +80,7 @@ def groups() -> dict[str, Any]:
     }
 
 
+@cache
 def specs() -> dict[str, Spec]:
     """Every parameter's definition by dotted name, except the per-camera ones."""
     return {
@@ -105,6 +92,7 @@ def specs() -> dict[str, Spec]:
 
 def find_spec(name: str) -> Spec:
     """The definition of one dotted name, or an InputError that suggests the nearest."""
+    _check_length(name)
     known = specs()
     parts = name.split(".")
     if parts[0] == "cameras":
@@ -113,32 +101,34 @@ def find_spec(name: str) -> Spec:
     if name in known:
         return known[name]
     nearest = [key for key in known if key.endswith(f".{name}")]
-    nearest = nearest or difflib.get_close_matches(name, known, n=1)
+    if not nearest and len(name) < 200:
+        nearest = difflib.get_close_matches(name, known, n=1)
     hint = f"did you mean {nearest[0]}?" if nearest else "see docs/parameters.md"
-    raise InputError(f"unknown parameter {name}; {hint}")
+    shown = shortened(name) if name.isascii() and name.isprintable() else ascii(shortened(name))
+    raise InputError(f"unknown parameter {shown}; {shortened(hint, 200)}")
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
     """Split `name=value`, reading the value as YAML unless the parameter is text."""
     name, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
-        raise InputError(f"expected name=value, not {text!r}")
+        raise InputError(f"expected name=value, not {quoted(text)}")
     if isinstance(find_spec(name).default, str):
         return name, value.strip("'\"")
-    try:
-        return name, yaml.safe_load(value)
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise InputError(f"parameter {name} cannot be {value!r}") from error
+    return name, parse_yaml(value, f"parameter {shortened(name)} cannot be {quoted(value)}")
 
 
 def read_parameter_file(path: Path) -> dict[str, Any]:
     """The checked values in a ROS 2 parameter file, whichever nodes it addresses them to."""
-    document = _parse_yaml(path)
-    values = {}
+    leaves, values = _leaves(path), {}
+    if not leaves:
+        warn(f"{path} sets no parameter")
     try:
-        for name, value in _flatten(document, ()):
+        for name, value in leaves:
             if not is_ros_parameter(name):
                 values[name] = find_spec(name).checked(name, value)
+            if isinstance(value, str) and has_legacy_bytes(value):
+                warn(f"{path}: {shortened(name)} reads as {quoted(value)}; save the file as UTF-8")
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return values
@@ -146,9 +136,7 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
 
 def read_ros_parameters(path: Path) -> dict[str, Any]:
     """The values in a parameter file that are for ROS itself, such as use_sim_time."""
-    return {
-        name: value for name, value in _flatten(_parse_yaml(path), ()) if is_ros_parameter(name)
-    }
+    return {name: value for name, value in _leaves(path) if is_ros_parameter(name)}
 
 
 def is_ros_parameter(name: str) -> bool:
@@ -160,24 +148,38 @@ def is_ros_parameter(name: str) -> bool:
     )
 
 
-def _parse_yaml(path: Path) -> dict[Any, Any]:
-    document = read_yaml(path, _MAX_FILE_BYTES, _Loader)
+def _leaves(path: Path) -> list[tuple[str, Any]]:
+    document = read_yaml(path, _MAX_FILE_BYTES, unique_keys=True)
     if document is not None and not isinstance(document, dict):
         raise InputError(f"{path}: expected parameters under '/**:' and 'ros__parameters:'")
-    return document or {}
+    try:
+        return list(_flatten(document or {}, ()))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
 
 
 def _flatten(tree: dict[Any, Any], path: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
     """Leaves by dotted name below `ros__parameters`."""
     if len(path) > _MAX_DEPTH:
-        raise InputError(f"{'.'.join(path)} is nested too deeply")
+        raise InputError(f"{shortened('.'.join(path))} is nested too deeply")
     for key, value in tree.items():
         here = (*path, str(key))
-        name = ".".join(here).rpartition("ros__parameters.")[2]
+        dotted = ".".join(here)
+        name = dotted.rpartition("ros__parameters.")[2]
+        _check_length(dotted)
         if isinstance(value, dict) and (value or name not in specs()):
             yield from _flatten(value, here)
+        elif name in groups() and isinstance(value, str) and value:
+            raise InputError(
+                f"{name} holds {quoted(value)}; a name needs a colon and a space after it"
+            )
         elif value is not None or not (key == "ros__parameters" or name in groups()):
             yield name, value
+
+
+def _check_length(name: str) -> None:
+    if len(name) > MAX_TEXT_LENGTH:
+        raise InputError(f"the name {quoted(name)} is longer than {MAX_TEXT_LENGTH} characters")
 
 
 def _cameras(grouped: Mapping[str, dict[str, Any]]) -> dict[str, CameraParameters]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.io.datasets.images import read_colour
-from rgbd_tracking.io.datasets.listings import natural_order
+from rgbd_tracking.io.datasets.listings import files_in
 from rgbd_tracking.messages.buffers import check_image_size
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".ppm", ".pgm")
@@ -21,11 +21,7 @@ class Footage:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
         self._path = path
-        files = path.iterdir() if path.is_dir() else ()
-        self._files = sorted(
-            (f for f in files if f.suffix.lower() in _SUFFIXES and not f.name.startswith(".")),
-            key=natural_order,
-        )
+        self._files = files_in(path, _SUFFIXES)
         self.count = len(self._files) or None
         """How many pictures there are, if that is known."""
         if path.is_dir() and not self._files:

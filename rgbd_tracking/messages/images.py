@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import quoted
 from rgbd_tracking.messages.buffers import bytes_of, check_image_size, plain, rows_of
 from rgbd_tracking.messages.pictures import decode_picture, picture_kind, picture_size
 
@@ -64,7 +65,8 @@ def check_depth(message: Any) -> None:
     """Refuse an encoding that cannot hold depth, without decoding any pixel."""
     if not _is_compressed(message):
         if message.encoding.lower() not in _DEPTH_TYPES:
-            raise InputError(f"depth must be 16UC1, mono16 or 32FC1, not {message.encoding!r}")
+            given = quoted(message.encoding)
+            raise InputError(f"depth must be 16UC1, mono16 or 32FC1, not {given}")
         return
     data = bytes_of(message)
     kinds = picture_kind(data), picture_kind(data[_DEPTH_HEADER.size :])
@@ -78,7 +80,7 @@ def check_depth(message: Any) -> None:
 def check_colour(message: Any) -> None:
     """Refuse an encoding that is not one of colour, without decoding any pixel."""
     if not _is_compressed(message) and message.encoding.lower() not in _COLOUR_LAYOUTS:
-        raise InputError(f"the colour encoding {message.encoding!r} is not supported")
+        raise InputError(f"the colour encoding {quoted(message.encoding)} is not supported")
 
 
 def decode_depth(message: Any) -> np.ndarray:
@@ -87,7 +89,7 @@ def decode_depth(message: Any) -> np.ndarray:
     image = _compressed_depth(message) if _is_compressed(message) else _raw_depth(message)
     if image.ndim != 2 or image.dtype.itemsize == 1:
         raise InputError(
-            f"depth must be one channel of 16 or 32 bits, not {encoding_of(message)!r}"
+            f"depth must be one channel of 16 or 32 bits, not {quoted(encoding_of(message))}"
         )
     if image.dtype.kind == "i":
         image = np.maximum(image, 0)

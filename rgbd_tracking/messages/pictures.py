@@ -36,7 +36,8 @@ def decode_picture(data: np.ndarray, flags: int = cv2.IMREAD_UNCHANGED) -> np.nd
     """The pixels, as `cv2.imdecode` gives them."""
     picture_size(data)
     try:
-        image = cv2.imdecode(data, flags)
+        is_cut = picture_kind(data) == "PNG" and _png_overruns(data.data)
+        image = None if is_cut else cv2.imdecode(data, flags)
     except cv2.error:
         image = None
     if image is None:
@@ -46,6 +47,15 @@ def decode_picture(data: np.ndarray, flags: int = cv2.IMREAD_UNCHANGED) -> np.nd
 
 def _png_size(data: memoryview) -> tuple[int, ...]:
     return struct.unpack_from(">II", data, 16)
+
+
+def _png_overruns(data: memoryview) -> bool:
+    """OpenCV would set aside as much memory as a chunk claims, up to gigabytes."""
+    position, kind = 8, b""
+    while position + 8 <= len(data) and kind != b"IEND":
+        length, kind = struct.unpack_from(">I4s", data, position)
+        position += 12 + length
+    return position > len(data) + 4
 
 
 def _jpeg_size(data: memoryview) -> tuple[int, ...]:

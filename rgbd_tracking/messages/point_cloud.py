@@ -7,6 +7,7 @@ import numpy as np
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_POINTS
+from rgbd_tracking.base.text import quoted, shortened
 from rgbd_tracking.messages.buffers import bytes_of, rows_of
 
 _FIELD_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 8: "f8"}
@@ -34,7 +35,8 @@ def decode_points(message: Any) -> tuple[np.ndarray, np.ndarray | None]:
     records = point_fields(message)
     names = records.dtype.names or ()
     if not all(axis in names and records[axis].dtype.kind == "f" for axis in "xyz"):
-        raise InputError(f"the cloud needs float fields x, y and z, but has {', '.join(names)}")
+        given = shortened(", ".join(names), 200)
+        raise InputError(f"the cloud needs float fields x, y and z, but has {given}")
     return _columns(records, "xyz", np.float32), _colours(records)
 
 
@@ -49,7 +51,8 @@ def _record_type(message: Any) -> np.dtype:
         dtype = np.dtype(order + _FIELD_TYPES[field.datatype])
         if field.offset + dtype.itemsize > message.point_step:
             raise InputError(
-                f"the field {field.name!r} lies outside the point's {message.point_step} bytes"
+                f"the field {quoted(field.name)} lies outside the point's "
+                f"{message.point_step} bytes"
             )
         layout.setdefault(field.name, (dtype, int(field.offset)))
     formats, offsets = ([place[part] for place in layout.values()] for part in (0, 1))

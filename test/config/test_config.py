@@ -36,10 +36,23 @@ def test_every_default_is_valid_and_described():
         "rgbd:\n  tracker:\n    ros__parameters:\n      tracker.window: 15e-1\n",
         CLEAN + "    use_sim_time: true\n",
         "tracker: {window: 1.5}",
+        f"```yaml\n{CLEAN}```\n",
+        CLEAN.replace(" ", "\xa0"),
+        CLEAN.replace(":", "\u202f:\u200b").replace("\n", "\xa0\n"),
+        CLEAN.replace(": ", ":\xa0").encode("cp1252"),
     ],
 )
 def test_a_file_as_people_save_it_equals_the_clean_one(tmp_path, content):
     assert load(tmp_path, content) == load(tmp_path, CLEAN) != Config()
+
+
+def test_a_no_break_space_within_a_name_is_kept(tmp_path):
+    assert load(tmp_path, "replay: {input:\xa0my\xa0bag}").replay.input == "my\xa0bag"
+
+
+def test_text_in_a_legacy_code_page_is_not_misread_in_silence(tmp_path):
+    with pytest.warns(UserWarning, match="external.classes reads as .* save the file as UTF-8"):
+        load(tmp_path, "external: {classes: piéton}".encode("cp1252"))
 
 
 def test_later_files_and_overrides_win(tmp_path):
@@ -61,6 +74,11 @@ def test_later_files_and_overrides_win(tmp_path):
         ("cameras: {a: {pose: [1, 2]}}", "cameras.a.pose must hold"),
         ("tracker:\n  window: [1\n", "0.yaml, line 3: not valid YAML"),
         ("tracker:\n  window: 1\ntracker:\n  max_gap: 2\n", "line 3: .*tracker is given twice"),
+        ("tracker:\n\twindow: 1", "line 2: .*spaces, not tabs"),
+        ("tracker:\n  window:1", "a colon and a space"),
+        ("tracker:\n  window=1\n  max_gap: 2", "a colon and a space"),
+        ("tracker: {w\u0456ndow: 1}", r"tracker.w\\u0456ndow.*did you mean tracker.window"),
+        ("tracker:\n  algorithm:", "tracker.algorithm has no value"),
         ("- 1", "expected parameters"),
         ("a: &a {b: *a}", "nested too deeply"),
     ],

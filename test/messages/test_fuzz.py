@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -85,6 +86,14 @@ def test_clouds_with_wrong_layouts(changes, index, field_changes):
 def test_damaged_pgm(data):
     with suppress(InputError):
         assert decode_netpbm(data).ndim in (2, 3)
+
+
+def test_a_png_chunk_that_claims_gigabytes_never_reaches_the_decoder(monkeypatch):
+    fields = encoders.compressed_depth_fields(DEPTH, "png")
+    data = bytes(fields["data"]).replace(b"\0\0\0\0IEND", b"\x7f\0\0\0tEXt")
+    monkeypatch.delattr(cv2, "imdecode")
+    with pytest.raises(InputError, match="PNG data is cut short or damaged"):
+        decode_depth(encoders.as_message(fields | {"data": np.frombuffer(data, np.uint8)}))
 
 
 def test_colour_that_reads_as_nan_keeps_its_points():

@@ -5,13 +5,12 @@ import re
 import tempfile
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
-import yaml
-
+from rgbd_tracking.base.documents import read_yaml
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.text import read_text
+from rgbd_tracking.base.text import shortened
 from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.io.bags import mcap, ros1, sqlite
 from rgbd_tracking.io.bags.message_types import MessageTypes
@@ -31,7 +30,9 @@ _MAX_METADATA_BYTES = 1 << 22
 def is_bag(path: Path) -> bool:
     """Whether `path` is a bag's file, by its name or its first bytes, or a bag's folder."""
     if path.is_dir():
-        return bool(_files_in(path) or _metadata(path))
+        with suppress(InputError):
+            return bool(_files_in(path) or _metadata(path))
+        return False
     named = path.name.lower().endswith(_SUFFIXES) or path.name == _METADATA
     return named or (path.is_file() and _first_bytes(path).startswith(tuple(_STORAGES)))
 
@@ -90,8 +91,7 @@ class Bag:
         except InputError as error:
             raise InputError(f"{file}: {error}") from error
         self._learn(storage)
-        if storage.damaged:
-            self._warn_damaged(file)
+        self._warn_of_faults(file, storage)
 
     def _learn(self, storage: Storage) -> int:
         for channel in storage.channels.values():
@@ -108,8 +108,7 @@ class Bag:
                     raise InputError(f"{file}: {error}") from error
                 self._warn(f"{file} is skipped, as it is cut short or damaged: {error}")
                 return None
-        if self._open[1].damaged:
-            self._warn_damaged(file)
+        self._warn_of_faults(file, self._open[1])
         return self._open[1]
 
     def _opened(self, file: Path) -> Storage:
@@ -128,21 +127,26 @@ class Bag:
         raise InputError(f"the file is {what}")
 
     def _read_metadata(self) -> None:
-        if not self.path.is_dir():
+        if not (self.path / _METADATA).is_file():
             return
-        details = _metadata(self.path)
+        try:
+            files, topics = _listed(self.path / _METADATA, _metadata(self.path))
+        except InputError as error:
+            self._warn(f"{error}; the bag is read without it")
+            return
         present = {file.name.removesuffix(".zstd") for file in self.files}
-        with suppress(KeyError, TypeError, ValueError, AttributeError):
-            for name in details["relative_file_paths"]:
-                if Path(name).name.removesuffix(".zstd") not in present:
-                    self._warn(f"{self.path / name} is missing, so the bag has a gap")
-            for item in details["topics_with_message_count"]:
-                topic = absolute(item["topic_metadata"]["name"])
-                self.counts[topic] = int(item["message_count"])
-                self.topics[topic] = type_name(item["topic_metadata"]["type"])
+        if missing := [name for name in files if name.removesuffix(".zstd") not in present]:
+            others = f", as are {len(missing) - 1} more" if missing[1:] else ""
+            first = self.path / shortened(missing[0], 255)
+            self._warn(f"{first} is missing{others}, so the bag has a gap")
+        for topic, kind, count in topics:
+            self.topics[topic], self.counts[topic] = kind, count
 
-    def _warn_damaged(self, file: Path) -> None:
-        self._warn(f"{file} is cut short or damaged; only the part that can be read is used")
+    def _warn_of_faults(self, file: Path, storage: Storage) -> None:
+        if storage.damaged:
+            self._warn(f"{file} is cut short or damaged; only the part that can be read is used")
+        for doubt in sorted(storage.doubts):
+            self._warn(f"{file} {doubt}")
 
     def _warn(self, text: str) -> None:
         if text not in self.warnings:
@@ -167,8 +171,19 @@ def _files_in(folder: Path) -> list[Path]:
 
 
 def _metadata(folder: Path) -> Any:
-    with suppress(InputError, yaml.YAMLError, KeyError, TypeError, ValueError, RecursionError):
-        text = read_text(folder / _METADATA, _MAX_METADATA_BYTES)
-        loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-        return yaml.load(text, loader)["rosbag2_bagfile_information"]
-    return {}
+    document = read_yaml(folder / _METADATA, _MAX_METADATA_BYTES)
+    return document.get("rosbag2_bagfile_information") if isinstance(document, dict) else None
+
+
+def _listed(path: Path, details: Any) -> tuple[list[str], list[tuple[str, str, int]]]:
+    """The names of the files, and each topic with its type and its number of messages."""
+    try:
+        files = [PureWindowsPath(name).name for name in details["relative_file_paths"]]
+        items = [
+            (i["topic_metadata"], i["message_count"]) for i in details["topics_with_message_count"]
+        ]
+        return files, [
+            (absolute(t["name"]), type_name(t["type"].strip()), int(n)) for t, n in items
+        ]
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise InputError(f"{path}: does not list the bag's files and topics") from error

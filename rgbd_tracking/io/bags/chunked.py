@@ -34,6 +34,7 @@ class ChunkedStorage(Storage):
         """Whether the file's closing records were found, which name every channel."""
         position = first_record
         with path.open("rb", buffering=0) as file:
+            self._prepare(file)
             try:
                 while position < self._size and not self._indexed:
                     file.seek(position)
@@ -50,12 +51,15 @@ class ChunkedStorage(Storage):
             blocks = ((self._starts[index], int(index)) for index in order)
             yield from in_time_order(blocks, lambda index: self._read(file, index, wanted))
 
+    def _prepare(self, file: BinaryIO) -> None:
+        """Read whatever helps the survey."""
+
     @abstractmethod
     def _survey(self, file: BinaryIO, position: int) -> int:
         """Take note of the record at `position`, and return where the next begins."""
 
     @abstractmethod
-    def _entries(self, records: memoryview) -> Iterator[Entry]:
+    def _entries(self, data: memoryview) -> Iterator[Entry]:
         """The messages in a series of records, chunks included. May raise one of DAMAGE."""
 
     def _add_block(self, position: int, end: int, start: float = math.inf, *, run: bool) -> None:

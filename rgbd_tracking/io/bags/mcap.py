@@ -1,82 +1,170 @@
-"""MCAP files, whole or cut short."""
+"""MCAP files: whole or cut short, with or without chunks, indexes, a summary and checksums.
+
+The `mcap` library gives up at the first damage, and sorts a file without an index in memory.
+"""
 
 import struct
-from collections.abc import Iterator
+import zlib
+from bisect import bisect_right
+from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from rgbd_tracking.base.text import quoted
 from rgbd_tracking.cameras.names import absolute
-from rgbd_tracking.io.bags.chunked import ChunkedStorage, sized
+from rgbd_tracking.io.bags import mcap_records as records
+from rgbd_tracking.io.bags.chunked import DAMAGE, ChunkedStorage, sized
+from rgbd_tracking.io.bags.mcap_records import CHUNK_HEAD, MESSAGE_HEAD, RECORD
 from rgbd_tracking.io.bags.storage import Channel, Entry, check_record_size, decompress
 from rgbd_tracking.messages.header import seconds, type_name
 
-MAGIC = b"\x89MCAP0\r\n"
-_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = range(2, 7)
-_RECORD = struct.Struct("<BQ")
-_MESSAGE_HEAD = struct.Struct("<HIQQ")
-"""Channel, sequence, recording time, publishing time."""
-_CHUNK_HEAD = struct.Struct("<QQQI")
-"""Start time, end time, unpacked size, checksum."""
+MAGIC = records.MAGIC
+_COMPRESSIONS = ("", "zstd", "lz4")
 
 
 class McapStorage(ChunkedStorage):
+    """Knows every channel once it is open, so that the messages can come in order of time."""
+
     def __init__(self, path: Path) -> None:
         self._schemas: dict[int, tuple[str, str]] = {0: ("", "")}
-        self._summarised = False
+        self._declared: dict[int, tuple[str, bool]] = {}
+        """Each channel's topic, and whether it is of ROS 1."""
+        self._waiting: dict[int, set[int]] = {}
+        """The channels whose schema has not been met, by that schema."""
+        self._landmarks: list[int] = []
+        """Where the summary says that records begin: each chunk, and then itself."""
+        self._first_uses: dict[int, int] = {}
+        """For each channel, the first block that a message index lists it in."""
+        self._unlisted: set[int] = set()
+        """The chunks that no message index follows."""
+        self._data_checksum = 0, 0
+        """How many bytes it covers, and its value; 0 if there is none."""
+        self._all_checked = True
+        """Whether every message is in a chunk that has a checksum."""
+        self._is_open = False
         super().__init__(path, len(MAGIC))
-        self._file_order |= not self._summarised
+        self._file_order = False
+        self._find_channels()
+        self._is_open = True
+
+    def messages(self, wanted: Container[str]) -> Iterator[Entry]:
+        yield from super().messages(wanted)
+        (size, checksum), self._data_checksum = self._data_checksum, (0, 0)
+        if checksum and not self._all_checked:
+            with self.path.open("rb") as file:
+                if records.checksum_of_start(file, size) != checksum:
+                    self.doubts.add("fails its checksum, so some of its messages may be wrong")
+
+    def _prepare(self, file: BinaryIO) -> None:
+        try:
+            start, summary = records.read_summary(file, self._size)
+            starts = {start}
+            for kind, body in records.records_in(summary):
+                if kind == records.CHUNK_INDEX:
+                    starts.add(min(records.CHUNK_INDEX_HEAD.unpack_from(body)[2], start))
+                elif kind in (records.SCHEMA, records.CHANNEL):
+                    self._define(kind, body)
+            self._landmarks = sorted(starts)
+        except DAMAGE:
+            self.damaged = True
 
     def _survey(self, file: BinaryIO, position: int) -> int:
-        head = file.read(_RECORD.size + _MESSAGE_HEAD.size)
-        kind, length = _RECORD.unpack_from(head)
-        end = position + _RECORD.size + length
-        if kind == _CHUNK:
-            start = seconds(struct.unpack_from("<Q", head, _RECORD.size)[0])
-            self._add_block(position, end, start, run=False)
-            self._summarised = False
-        elif kind == _MESSAGE:
-            start = seconds(_MESSAGE_HEAD.unpack_from(head, _RECORD.size)[2])
-            self._add_block(position, end, start, run=True)
-        elif end > self._size or kind == 0:
-            raise EOFError
-        elif kind in (_SCHEMA, _CHANNEL):
-            check_record_size(length)
-            file.seek(position + _RECORD.size)
-            self._define(kind, memoryview(file.read(length)))
-            self._summarised = True
-        self._indexed = kind == _FOOTER
+        """After damage, carry on from the next record that the summary knows of."""
+        ahead = bisect_right(self._landmarks, position)
+        landmark = self._landmarks[ahead] if ahead < len(self._landmarks) else self._size
+        try:
+            end = self._note_record(file, position, landmark)
+        except DAMAGE:
+            self.damaged, end = True, landmark
+        self._indexed = bool(self._landmarks) and end == self._landmarks[-1]
         return end
 
-    def _entries(self, records: memoryview, nested: bool = False) -> Iterator[Entry]:
-        position = 0
-        while position < len(records):
-            kind, length = _RECORD.unpack_from(records, position)
-            position += _RECORD.size + length
-            body = records[position - length : position]
-            if kind == _CHUNK and not nested:
+    def _note_record(self, file: BinaryIO, position: int, limit: int) -> int:
+        head = file.read(RECORD.size + CHUNK_HEAD.size)
+        kind, length = RECORD.unpack_from(head)
+        end = position + RECORD.size + length
+        if kind == records.CHUNK:
+            start, _, _, checksum = CHUNK_HEAD.unpack_from(head, RECORD.size)
+            self._unlisted.add(len(self._starts))
+            self._add_block(position, min(end, limit), seconds(start), run=False)
+            self._all_checked &= checksum != 0
+        if end > limit or kind == 0:
+            raise EOFError
+        if kind == records.MESSAGE:
+            time = MESSAGE_HEAD.unpack_from(head, RECORD.size)[2]
+            self._add_block(position, end, seconds(time), run=True)
+            self._all_checked = False
+        elif kind == records.MESSAGE_INDEX and self._starts:
+            (channel,) = struct.unpack_from("<H", head, RECORD.size)
+            self._first_uses.setdefault(channel, len(self._starts) - 1)
+            self._unlisted.discard(len(self._starts) - 1)
+        elif kind in (records.SCHEMA, records.CHANNEL):
+            check_record_size(length)
+            file.seek(position + RECORD.size)
+            self._define(kind, memoryview(file.read(length)))
+        elif kind == records.DATA_END:
+            self._data_checksum = position, struct.unpack_from("<I", head, RECORD.size)[0]
+            return limit
+        return end
+
+    def _find_channels(self) -> None:
+        """Read the chunks that may define what the summary does not; if need be, all of them."""
+        if self._landmarks and self.channels and not self._undefined():
+            return
+        last = {len(self._starts) - 1} - {-1}  # Its message indexes may have been cut off.
+        likely = {*self._first_uses.values(), *self._unlisted, *last}
+        with self.path.open("rb", buffering=0) as file:
+            for index in sorted(likely):
+                self._read(file, index, ())
+            # A writer may define a channel long before its first message.
+            missing = self._undefined()
+            for index in range(len(self._starts)):
+                if index not in likely and not missing <= self.channels.keys():
+                    self._read(file, index, ())
+
+    def _undefined(self) -> set[int]:
+        return (self._first_uses.keys() | self._declared.keys()) - self.channels.keys()
+
+    def _entries(self, data: memoryview, nested: bool = False) -> Iterator[Entry]:
+        for kind, body in records.records_in(data):
+            if kind == records.CHUNK and not nested:
                 yield from self._chunk_entries(body)
-            elif len(body) < length:
-                raise EOFError
-            elif kind == _MESSAGE:
-                channel, _, time, _ = _MESSAGE_HEAD.unpack_from(body)
-                yield Entry(self.channels[channel], seconds(time), body[_MESSAGE_HEAD.size :])
-            elif kind in (_SCHEMA, _CHANNEL):
+            elif kind == records.MESSAGE:
+                key, _, time, _ = MESSAGE_HEAD.unpack_from(body)
+                if key in self.channels:
+                    yield Entry(self.channels[key], seconds(time), body[MESSAGE_HEAD.size :])
+                else:
+                    self._first_uses.setdefault(key, 0)
+                    self.damaged |= self._is_open
+            elif kind in (records.SCHEMA, records.CHANNEL):
                 self._define(kind, body)
 
     def _chunk_entries(self, body: memoryview) -> Iterator[Entry]:
-        method, position = sized(body, _CHUNK_HEAD.size)
-        records = decompress(body[position + 8 :], str(method, "utf-8"))
-        yield from self._entries(memoryview(records), nested=True)
-        if len(records) != _CHUNK_HEAD.unpack_from(body)[2]:
+        _, _, size, checksum = CHUNK_HEAD.unpack_from(body)
+        name, position = sized(body, CHUNK_HEAD.size)
+        if (method := str(name, "utf-8")) not in _COMPRESSIONS and not self.doubts:
+            self.doubts.add(f"has a chunk compressed with {quoted(method)}, not zstd or lz4")
+        (length,) = struct.unpack_from("<Q", body, position)
+        packed = body[position + 8 : position + 8 + length]
+        data = decompress(packed, method, size)
+        # The start of a chunk that was cut short cannot be checked, but has no cause to be wrong.
+        if checksum and len(packed) == length and zlib.crc32(data) != checksum:
+            raise EOFError
+        yield from self._entries(memoryview(data), nested=True)
+        if len(data) != size:
             raise EOFError
 
     def _define(self, kind: int, body: memoryview) -> None:
         key, schema = struct.unpack_from("<HH", body)
-        name, position = sized(body, 2 if kind == _SCHEMA else 4)
+        name, position = sized(body, 2 if kind == records.SCHEMA else 4)
         encoding, position = sized(body, position)
-        if kind == _SCHEMA:
+        if kind == records.CHANNEL:
+            self._declared[key] = absolute(str(name, "utf-8")), encoding == b"ros1"
+            self._waiting.setdefault(schema, set()).add(key)
+        elif key not in self._schemas:
             text = sized(body, position)[0] if encoding in (b"ros1msg", b"ros2msg") else b""
             self._schemas[key] = type_name(str(name, "utf-8")), str(text, "utf-8", "replace")
-        else:
-            topic = absolute(str(name, "utf-8"))
-            self.channels[key] = Channel(topic, *self._schemas[schema], ros1=encoding == b"ros1")
+        schema = schema if kind == records.CHANNEL else key
+        for each in self._waiting.pop(schema, ()) if schema in self._schemas else ():
+            topic, is_ros1 = self._declared[each]
+            self.channels[each] = Channel(topic, *self._schemas[schema], ros1=is_ros1)

@@ -51,23 +51,23 @@ class Ros1Storage(ChunkedStorage):
         self._indexed = self._chunks_to_date == 0
         return end
 
-    def _entries(self, records: memoryview, nested: bool = False) -> Iterator[Entry]:
+    def _entries(self, data: memoryview, nested: bool = False) -> Iterator[Entry]:
         position = 0
-        while position < len(records):
-            header, position = sized(records, position)
+        while position < len(data):
+            header, position = sized(data, position)
             fields = _fields(header)
             kind = fields["op"][0]
             if kind == _CHUNK and not nested:
-                yield from self._chunk_entries(fields, records[position + 4 :])
+                yield from self._chunk_entries(fields, data[position + 4 :])
                 return
-            body, position = sized(records, position)
+            body, position = sized(data, position)
             if kind == _MESSAGE:
                 yield Entry(self.channels[_number(fields["conn"])], _time(fields["time"]), body)
             elif kind == _CONNECTION:
                 self._define(fields, body)
 
     def _chunk_entries(self, fields: dict[str, bytes], body: memoryview) -> Iterator[Entry]:
-        records = decompress(body, fields["compression"].decode())
+        records = decompress(body, fields["compression"].decode(), _number(fields["size"]))
         yield from self._entries(memoryview(records), nested=True)
         if len(records) != _number(fields["size"]):
             raise EOFError

@@ -6,12 +6,15 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import shortened
 from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.io.bags.sqlite_pages import SqlitePages
 from rgbd_tracking.io.bags.storage import Channel, Entry, Storage, in_time_order
 from rgbd_tracking.messages.header import seconds, type_name
 
 MAGIC = b"SQLite format 3\0"
+_DAMAGE = sqlite3.Error, TypeError, AttributeError, UnicodeError, MemoryError
+"""A damaged cell may be of any type, and may claim more memory than SQLite will take."""
 
 
 class SqliteStorage(Storage):
@@ -26,8 +29,9 @@ class SqliteStorage(Storage):
                 for key, topic, kind in database.execute("SELECT id, name, type FROM topics"):
                     definition = texts.get(kind, "")
                     self.channels[key] = Channel(absolute(topic), type_name(kind), definition)
-        except (sqlite3.Error, AttributeError, UnicodeError) as error:
-            raise InputError(f"its list of topics cannot be read: {error}") from error
+        except _DAMAGE as error:
+            cause = shortened(str(error)) or "it is damaged"
+            raise InputError(f"its list of topics cannot be read: {cause}") from error
 
     def messages(self, wanted: Container[str]) -> Iterator[Entry]:
         reached = None
@@ -37,7 +41,7 @@ class SqliteStorage(Storage):
                     reached = entry.time
                     yield entry
                 return
-            except (sqlite3.Error, TypeError):
+            except _DAMAGE:
                 self.damaged = True
         yield from (e for e in self._salvage(wanted) if reached is None or e.time > reached)
 
@@ -65,7 +69,7 @@ class SqliteStorage(Storage):
                 if topic in self.channels and self.channels[topic].topic in wanted:
                     query = "SELECT CAST(data AS BLOB) FROM messages WHERE id = ?"
                     (data,) = database.execute(query, (key,)).fetchone()
-                    yield Entry(self.channels[topic], seconds(time), data)
+                    yield Entry(self.channels[topic], seconds(time), data or b"")
 
     def _salvage(self, wanted: Container[str]) -> Iterator[Entry]:
         with self.path.open("rb") as file:
@@ -85,7 +89,8 @@ class SqliteStorage(Storage):
 
 def _definitions(database: sqlite3.Connection) -> dict[str, str]:
     """Before Iron, there are none."""
-    with suppress(sqlite3.Error):
+    with suppress(*_DAMAGE):
         query = "SELECT topic_type, encoded_message_definition FROM message_definitions"
-        return dict(database.execute(f"{query} WHERE encoding = 'ros2msg'"))
+        rows = database.execute(f"{query} WHERE encoding = 'ros2msg'")
+        return {kind: text for kind, text in rows if isinstance(text, str)}
     return {}

@@ -10,6 +10,7 @@ import itertools
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,8 @@ else:
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 BLOCK_BYTES = 1 << 22
 """Messages that are outside any chunk are read in runs of about this size."""
+_TRIAL_BYTES = 1 << 26
+_MAX_FRAMES = 1000
 _DECOMPRESSORS: dict[str, Any] = {
     "zstd": zstd.ZstdDecompressor,
     "lz4": lz4.frame.LZ4FrameDecompressor,
@@ -75,6 +78,8 @@ class Storage(ABC):
         """Those known so far: a file that has lost its index reveals them as it is read."""
         self.damaged = False
         """Whether any part has proved to be missing or unreadable."""
+        self.doubts: set[str] = set()
+        """What else is wrong with it, to be said after its name."""
 
     @abstractmethod
     def messages(self, wanted: Container[str]) -> Iterator[Entry]:
@@ -96,18 +101,24 @@ def in_time_order(
         yield heapq.heappop(heap)[2]
 
 
-def decompress(data: Buffer, method: str) -> Buffer:
-    """As much as can be had: all of sound data, the start of data cut short, or nothing."""
+def decompress(data: Buffer, method: str, size: int = 0) -> Buffer:
+    """As much as can be had: all of sound data, the start of data cut short, or nothing.
+
+    `size` is what the file says will come out, or 0. If it is past the limit, it may be damaged.
+    """
     if method in ("", "none"):
         return data
-    if method not in _DECOMPRESSORS:
-        return b""
-    try:
-        result = _DECOMPRESSORS[method]().decompress(data, MAX_RECORD_BYTES + 1)
-    except (zstd.ZstdError, RuntimeError, OSError):
-        return b""
-    check_record_size(len(result))
-    return result
+    room = 1 + (_TRIAL_BYTES if size > MAX_RECORD_BYTES else size or MAX_RECORD_BYTES)
+    pieces: list[bytes] = []
+    with suppress(zstd.ZstdError, RuntimeError, OSError):
+        # The data may be several frames, one after another.
+        while data and room and method in _DECOMPRESSORS and len(pieces) < _MAX_FRAMES:
+            decompressor = _DECOMPRESSORS[method]()
+            pieces.append(decompressor.decompress(data, room))
+            data, room = decompressor.unused_data or b"", room - len(pieces[-1])
+    if not room:
+        check_record_size(size or MAX_RECORD_BYTES + 1)
+    return b"".join(pieces)
 
 
 def decompress_file(source: Path, target: Path) -> bool:

@@ -11,14 +11,11 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_POINTS
 from rgbd_tracking.data.frames import PointFrame
 from rgbd_tracking.io.datasets.dataset import Dataset
-from rgbd_tracking.io.datasets.listings import natural_order
+from rgbd_tracking.io.datasets.listings import files_in, frame_numbers, stamps_in_names
 
 _SUFFIXES = (".pcd", ".ply")
 _COUNT = re.compile(rb"^(?:POINTS|element vertex)\s+(\d{1,30})", re.MULTILINE)
 _PLY_SIZES = {b"char": 1, b"int8": 1, b"short": 2, b"int16": 2, b"double": 8, b"float64": 8}
-# Unix time at the end of a name: 1548339831.25, 1548339831_250000000 or 1548339831250000.
-_UNIX_TIME = re.compile(r"(?<!\d)(1\d{9})(?:[._](\d{1,9})|(\d{3}|\d{6}|\d{9}))?$")
-_SECONDS = re.compile(r"(?<![\d.])(\d{1,9})\.(\d{1,9})()$")
 
 
 class CloudDataset(Dataset):
@@ -33,17 +30,15 @@ class CloudDataset(Dataset):
 
     def load(self) -> None:
         _open3d(self.path)
-        files = sorted(_cloud_files(self.path), key=natural_order)
+        files = _cloud_files(self.path)
         if len({file.suffix.lower() for file in files}) > 1:
             raise InputError(
                 f"{self.path}: holds both PCD and PLY files; keep one kind in a folder"
             )
-        stamps = {_stamp_in_name(file): file for file in files}
-        if None in stamps or len(stamps) < len(files):
-            self._files, self.stamps = files, self.assumed_stamps(_frame_numbers(files))
+        if named := stamps_in_names(files):
+            self.stamps, self._files = list(named), list(named.values())
         else:
-            self.stamps = sorted(stamp for stamp in stamps if stamp is not None)
-            self._files = [stamps[stamp] for stamp in self.stamps]
+            self.stamps, self._files = self.assumed_stamps(frame_numbers(files)), files
 
     def read_frame(self, index: int, camera: str) -> PointFrame:
         return PointFrame(camera, self.stamps[index], np.eye(4), *read_cloud(self._files[index]))
@@ -119,20 +114,5 @@ def _damaged(path: Path, count: int) -> InputError:
 
 
 def _cloud_files(path: Path) -> list[Path]:
-    files = path.iterdir() if path.is_dir() else [path]
-    return [file for file in files if file.suffix.lower() in _SUFFIXES and file.name[0] != "."]
-
-
-def _frame_numbers(files: list[Path]) -> list[int]:
-    """The numbers that end the names, so that a missing file leaves a gap; else 0, 1, 2..."""
-    endings = [re.search(r"(?<!\d)\d{1,8}$", file.stem) for file in files]
-    numbers = [int(ending[0]) for ending in endings if ending]
-    steps = np.diff(numbers)
-    if len(numbers) == len(files) > 1 and steps.min() == 1:
-        return numbers
-    return list(range(len(files)))
-
-
-def _stamp_in_name(path: Path) -> float | None:
-    match = _UNIX_TIME.search(path.stem) or _SECONDS.search(path.stem)
-    return round(float(f"{match[1]}.{match[2] or match[3] or 0}"), 6) if match else None
+    is_one = path.suffix.lower() in _SUFFIXES and not path.is_dir()
+    return [path] if is_one else files_in(path, _SUFFIXES)

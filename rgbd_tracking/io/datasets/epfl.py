@@ -7,9 +7,10 @@ from typing import Any
 import cv2
 import numpy as np
 
+from rgbd_tracking.base.documents import read_yaml
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_COORDINATE
-from rgbd_tracking.base.text import quoted, read_yaml
+from rgbd_tracking.base.text import quoted, shortened
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
 from rgbd_tracking.io.datasets.dataset import Dataset
@@ -108,7 +109,8 @@ class EpflDataset(Dataset):
                     self.boxes[indices[int(number)]] = boxes
         except (AttributeError, TypeError, ValueError, OverflowError) as error:
             raise InputError(
-                f"{path}: expected [x, y, w, h] under sequence, frame number and person: {error}"
+                f"{path}: expected [x, y, w, h] under sequence, frame number and person: "
+                + shortened(str(error))
             ) from error
         if not self.boxes:
             self.warnings.append(f"{path} has no labels for the frames of {quoted(sequence)}")

@@ -3,17 +3,23 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.notices import warn
 from rgbd_tracking.base.text import read_lines
 from rgbd_tracking.io.tables.numbers import parse_number
+
+# Unix time at the end of a name: 1548339831.25, 1548339831_250000000 or 1548339831250000.
+_UNIX_TIME = re.compile(r"(?<!\d)(1\d{9})(?:[._](\d{1,9})|(\d{3}|\d{6}|\d{9}))?$")
+_SECONDS = re.compile(r"(?<![\d.])(\d{1,9})\.(\d{1,9})()$")
 
 
 def read_records(path: Path, names: str) -> Iterator[tuple[str, list[str]]]:
     """Each line's place, for messages, and its fields, which `names` lists. # starts a comment."""
-    count = len(names.split())
+    count, is_empty = len(names.split()), True
     for number, line in enumerate(read_lines(path), 1):
         text, place = line.strip(), f"{path}, line {number}"
         if text and not text.startswith("#"):
@@ -22,7 +28,10 @@ def read_records(path: Path, names: str) -> Iterator[tuple[str, list[str]]]:
             fields = fields if len(fields) >= count else text.split(",")
             if len(fields) < count:
                 raise InputError(f"{place}: expected {names}")
+            is_empty = False
             yield place, [field.removesuffix(",").strip() for field in fields[:count]]
+    if is_empty:
+        warn(f"{path} lists nothing")
 
 
 def numbers_of(place: str, fields: Sequence[str], limit: float = math.inf) -> list[float]:
@@ -35,6 +44,31 @@ def numbers_of(place: str, fields: Sequence[str], limit: float = math.inf) -> li
     if len(usable) < len(values):
         raise InputError(f"{place}: a number is missing or out of range")
     return usable
+
+
+def files_in(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
+    """In natural order, without hidden ones; none, if `folder` is not a folder."""
+    files = sorted(folder.iterdir()) if folder.is_dir() else ()
+    found = (file for file in files if file.suffix.lower() in suffixes and file.name[0] != ".")
+    return sorted(found, key=natural_order)
+
+
+def frame_numbers(files: list[Path]) -> list[int]:
+    """The numbers that end the names, so that a missing file leaves a gap; else 0, 1, 2..."""
+    endings = [re.search(r"(?<!\d)\d{1,8}$", file.stem) for file in files]
+    numbers = [int(ending[0]) for ending in endings if ending]
+    if len(numbers) == len(files) > 1 and min(b - a for a, b in pairwise(numbers)) == 1:
+        return numbers
+    return list(range(len(files)))
+
+
+def stamps_in_names(files: list[Path]) -> dict[float, Path]:
+    """The files by the stamps that end their names, in order; empty unless each has its own."""
+    named = {}
+    for file in files:
+        if match := _UNIX_TIME.search(file.stem) or _SECONDS.search(file.stem):
+            named[round(float(f"{match[1]}.{match[2] or match[3] or 0}"), 6)] = file
+    return dict(sorted(named.items())) if len(named) == len(files) else {}
 
 
 def natural_order(path: Path) -> list[Any]:

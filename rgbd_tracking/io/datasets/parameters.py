@@ -28,14 +28,19 @@ class DatasetParameters(Group):
     )
     intrinsics: tuple[float, ...] = parameter(
         (),
-        "fx fy cx cy of a folder in the TUM layout. Empty: by the folder's name, else a Kinect's.",
+        "fx fy cx cy of a folder in TUM's or Open3D's layout. Empty: by the folder's name or its "
+        "JSON file, else a Kinect's.",
         "px",
         low=1,
         high=1e6,
         lengths=(4,),
     )
     depth_scale: float = parameter(
-        5000.0, "Depth units in a metre, for a folder in the TUM layout.", low=1, high=1e6
+        5000.0,
+        "Depth units in a metre, for a folder in the TUM layout. Unless this is changed, Open3D's "
+        "layout goes by its JSON file, or else has 1000.",
+        low=1,
+        high=1e6,
     )
 
     def check(self) -> None:

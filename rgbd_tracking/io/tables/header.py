@@ -17,6 +17,8 @@ SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e3, "us": 1e6, "\N{GREEK SMALL LETTER MU
 
 _SEPARATORS = ",;\t| "
 _MAX_TITLE_LINES = 200
+_MAX_TITLE_LENGTH = 1 << 17
+_MAX_HEADER_LENGTH = 1 << 16
 _UNIT = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -50,11 +52,11 @@ def find_header(path: Path, columns: Sequence[Column]) -> Header:
     """The first line that names every required column. Whatever stands above it is a title."""
     required = [column for column in columns if column.required]
     nearest: tuple[int, list[Column]] = (0, required)
-    lines = list(islice((line[:65536] for line in read_lines(path)), _MAX_TITLE_LINES))
+    lines = _first_lines(path)
     for number, line in enumerate(lines, 1):
         for separator in _SEPARATORS:
             cells = _split(line, separator)
-            keys = [_name_and_unit(cell)[0] for cell in cells]
+            keys = [_name_and_unit(cell)[0] for cell in set(cells)]
             missing = [column for column in required if not _places(column, keys)]
             if not missing:
                 below = _split(lines[number], separator) if number < len(lines) else []
@@ -69,6 +71,17 @@ def find_header(path: Path, columns: Sequence[Column]) -> Header:
         )
     problem = "has no header" if any(map(str.strip, lines)) else "is empty"
     raise InputError(f"{path}: {problem}; expected a CSV table with the columns {expected}")
+
+
+def _first_lines(path: Path) -> list[str]:
+    """Those among which the header is sought."""
+    lines, length = [], 0
+    for line in islice(read_lines(path), _MAX_TITLE_LINES):
+        lines.append(line[:_MAX_HEADER_LENGTH])
+        length += len(lines[-1])
+        if length > _MAX_TITLE_LENGTH:
+            break
+    return lines
 
 
 def _header(

@@ -14,9 +14,14 @@ _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?", re.ASCII)
 
 
+def may_hold_mark(text: str) -> bool:
+    """False if `text` reads the same whichever the decimal mark is."""
+    return "." in text or "," in text or not text.isascii()
+
+
 def find_decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark in the first of `cells` where it cannot be a separator of thousands."""
-    for cell in map(_tidied, cells):
+    for cell in map(_tidied, filter(may_hold_mark, cells)):
         if _AMBIGUOUS.fullmatch(cell):
             continue
         if (grouped := _GROUPED.fullmatch(cell)) and grouped[3] is not None:

@@ -1,5 +1,7 @@
 """Reads tables of detections, tracks and truth."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,7 +10,8 @@ import numpy as np
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_COORDINATE
-from rgbd_tracking.base.text import quoted
+from rgbd_tracking.base.notices import warn
+from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT, DEFAULT_RADIUS, Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Labels
@@ -95,6 +98,7 @@ class LabelsTable:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._table = Table(path, _LABEL_COLUMNS, _complete_label)
+        self._check_spelling()
 
     def __iter__(self) -> Iterator[Labels]:
         for stamp, rows in self._table.frames():
@@ -102,6 +106,25 @@ class LabelsTable:
             values = np.array([row[1:5] for row in rows], dtype=float).reshape(-1, 4)
             ids = tuple(row[0] for row in rows)
             yield Labels(stamp, ids, values[:, :3].copy(), values[:, 3] > 0)
+
+    def _check_spelling(self) -> None:
+        """Ids are exact text, but two that look alike were probably meant as one."""
+        first: dict[str, str] = {}
+        pairs, legacy, is_unicode = [], [], False
+        for name, line in self._table.distinct(1):
+            place = f"{shortened(name, 40)!a} (line {line})"
+            if (earlier := first.setdefault(_look(name), place)) != place:
+                pairs.append(f"{earlier} and {place}")
+            legacy += [place] * has_legacy_bytes(name)
+            is_unicode |= not (name.isascii() or has_legacy_bytes(name))
+        if legacy and is_unicode:
+            warn(f"{self._path}: mixes encodings, so {legacy[0]} may be another id misspelt")
+        if pairs:
+            more = f", and {len(pairs) - 3} more" if pairs[3:] else ""
+            warn(
+                f"{self._path}: ids that differ only in letter case, Unicode form, spaces or zeros "
+                f"count as different people: {'; '.join(pairs[:3])}{more}"
+            )
 
     def _check_unique(self, rows: list[tuple[Any, ...]]) -> None:
         lines: dict[str, int] = {}
@@ -112,6 +135,14 @@ class LabelsTable:
                     f"{self._path}, line {second}: track {quoted(name)} "
                     f"already has this stamp on line {first}"
                 )
+
+
+def _look(name: str) -> str:
+    """What is left of an id without the differences that an eye or a spreadsheet passes over."""
+    text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name[:200]).casefold())
+    text = "".join(c for c in text if not c.isspace() and unicodedata.category(c) != "Cf")
+    number = re.fullmatch(r"(\d+)(?:[.,]0*)?", text)
+    return (number[1].lstrip("0") or "0" if number else text) + name[200:]
 
 
 def _complete_label(name: Any, x: Any, y: Any, z: Any, ignore: Any) -> tuple[Any, ...]:

@@ -13,7 +13,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_DETECTIONS, MAX_STAMP
 from rgbd_tracking.base.text import read_lines
 from rgbd_tracking.io.tables.header import Column, Header, find_header
-from rgbd_tracking.io.tables.numbers import find_decimal_mark, parse_number
+from rgbd_tracking.io.tables.numbers import find_decimal_mark, may_hold_mark, parse_number
 
 _END = "#end"
 
@@ -47,32 +47,54 @@ class Table:
         for microseconds, group in groupby(rows, itemgetter(0)):
             yield microseconds / 1e6, [row[1:] for row in group if row[1] is not None]
 
+    def distinct(self, column: int) -> Iterator[tuple[Any, int]]:
+        """Each value of a column, with the first line that has it."""
+        name = f"c{column}"
+        query = f"SELECT {name}, MIN(line) FROM rows WHERE {name} NOT NULL GROUP BY 1 ORDER BY 2"
+        return self._database.execute(query)
+
     def _store(self, header: Header) -> None:
         slots = ", ".join("?" * (len(self._columns) + 1))
         try:
             self._database.execute(f"CREATE TABLE rows ({self._fields}, line)")
-            self._database.executemany(f"INSERT INTO rows VALUES ({slots})", self._rows(header))
+            rows = self._in_small_runs(self._rows(header))
+            self._database.executemany(f"INSERT INTO rows VALUES ({slots})", rows)
             self._database.execute("CREATE INDEX by_stamp ON rows (c0)")
         except sqlite3.OperationalError as error:
             raise InputError(
                 f"{self._path}: cannot be sorted in the temporary folder (TMPDIR): {error}"
             ) from error
 
+    def _in_small_runs(self, rows: Iterator[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
+        """Refuse a frame that is too large without reading on, if its rows stand together."""
+        for _, run in groupby(rows, itemgetter(0)):
+            count = first = 0
+            for row in run:
+                count, first = count + (row[1] is not None), first or row[-1]
+                if count > MAX_DETECTIONS:
+                    raise self._too_many(first)
+                yield row
+
     def _check_frame_sizes(self) -> None:
-        query = "SELECT MIN(line), COUNT(c1) FROM rows GROUP BY c0 HAVING COUNT(c1) > ?"
-        for line, count in self._database.execute(query, (MAX_DETECTIONS,)):
-            raise InputError(
-                f"{self._path}, line {line}: {count} rows have this stamp; "
-                f"the limit is {MAX_DETECTIONS}"
-            )
+        query = "SELECT MIN(line) FROM rows GROUP BY c0 HAVING COUNT(c1) > ?"
+        for (line,) in self._database.execute(query, (MAX_DETECTIONS,)):
+            raise self._too_many(line)
+
+    def _too_many(self, line: int) -> InputError:
+        return InputError(
+            f"{self._path}, line {line}: more than the limit of {MAX_DETECTIONS} rows "
+            "have this stamp"
+        )
 
     def _rows(self, header: Header) -> Iterator[tuple[Any, ...]]:
         layout = list(zip(self._columns, header.indices, header.divisors, strict=True))
         numeric = [index for column, index, _ in layout if column.numeric and index is not None]
-        mark = find_decimal_mark(
-            cells[index] for _, cells in _cells(self._path, header) for index in numeric
-        )
+        mark, is_sought = None, False
         for line, cells in _cells(self._path, header):
+            if not is_sought and any(may_hold_mark(cells[index]) for index in numeric):
+                ahead = _cells(self._path, header)
+                mark = find_decimal_mark(row[index] for _, row in ahead for index in numeric)
+                is_sought = True
             try:
                 if len(cells) > len(header.cells) and "".join(cells[len(header.cells) :]).strip():
                     raise InputError(f"{len(cells)} cells, but the header has {len(header.cells)}")
@@ -87,16 +109,17 @@ class Table:
 
 
 def _cells(path: Path, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """The number of the line where each row starts, and at least a cell for each column."""
+    """The number of the line where each row starts, and at least a cell for each column in use."""
     lines = chain(islice(read_lines(path), header.line, None), [_END])
     if header.separator == " ":
         lines = chain(line.strip() for line in lines)
     reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
     line, previous = header.line + 1, None
+    width = 1 + max(index for index in header.indices if index is not None)
     try:
         for cells in reader:
             if previous:
-                yield previous[0], previous[1] + [""] * (len(header.cells) - len(previous[1]))
+                yield previous[0], previous[1] + [""] * (width - len(previous[1]))
             previous, line = (line, cells), header.line + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {line}: a quote is not closed, or {error}") from error
@@ -142,4 +165,4 @@ def _is_decoration(cells: list[str], header: Header) -> bool:
     """Whether a row is a comment, a ruled line, or the header again where files were joined."""
     text = "".join(cells).strip(" \N{ZERO WIDTH NO-BREAK SPACE}")
     is_comment = text.startswith("#") and not text.startswith(("#N/A", "#VALUE", "#DIV", "#REF"))
-    return is_comment or not text.strip("-=_+|: ") or text == "".join(header.cells).strip()
+    return is_comment or not text.strip("-=_+|:` ") or text == "".join(header.cells).strip()

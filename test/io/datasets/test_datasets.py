@@ -11,6 +11,7 @@ from support.lenses import other_lens, rays, through
 from support.runs import refusal, track_command
 
 from rgbd_tracking import Config, Pipeline, evaluate, open_recording
+from rgbd_tracking.io.datasets.listings import read_records
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 MARKERS = Path(__file__).resolve().parents[3] / "config/markers.yaml"
@@ -84,6 +85,12 @@ def test_the_tum_layout_with_a_moving_camera(tmp_path):
         (tmp_path / f"{kind}.txt").write_text(text)
     track_command(tmp_path, tmp_path / "out", intrinsics)
     assert evaluate(robot.truth(), tmp_path / "out/tracks.csv")["MOTA"] > 90
+
+
+def test_an_empty_listing_is_not_passed_over_in_silence(tmp_path):
+    (tmp_path / "rgb.txt").write_text("# stamp path\n")
+    with pytest.warns(UserWarning, match="rgb.txt lists nothing"):
+        assert not list(read_records(tmp_path / "rgb.txt", "stamp path"))
 
 
 @pytest.mark.parametrize("suffix", [".pcd", ".ply"])

@@ -37,6 +37,7 @@ SAVED = {
     "columns reversed": by_line(lambda line: ",".join(line.split(",")[::-1])).encode(),
     "quoted": by_line(lambda line: '"' + line.replace(",", '","') + '"').encode(),
     "another column": by_line(lambda line: line + ",café").encode("cp1252"),
+    "a code block": f"```csv\n{CLEAN}```\n".encode(),
     "a title": ("Run 4, room 2\n\n" + CLEAN).encode(),
     "blank rows": CLEAN.replace("\n", "\n,,,,\n\n").encode(),
     "unsorted": "\n".join([HEADER, *np.random.default_rng(0).permutation(ROWS)]).encode(),
@@ -83,6 +84,21 @@ def test_an_unusable_table_is_refused_and_earlier_results_stay(text, words, tmp_
     assert [(out / name).read_bytes() for name in ("tracks.csv", "online.csv")] == before
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (("1,2," * 40_000 + "\n") * 3, "has no header"),
+        ("stamp,x,y\n" + "0,1,2\n" * (MAX_DETECTIONS + 2), "more than the limit"),
+        ("stamp,x,y\n0,one,2\n" + "0,1,2\n" * 300, "not a finite number"),
+    ],
+    ids=["no header", "one stamp", "a word"],
+)
+def test_a_hopeless_table_is_not_read_to_its_end(text, message, tmp_path):
+    (tmp_path / "a.csv").write_text(text + "\0")
+    with pytest.raises(InputError, match=message):
+        read_detections(tmp_path / "a.csv")
+
+
 @settings(max_examples=200)
 @given(st.lists(st.sampled_from([*',;\t\n\r"\0.-e019 é', "nan", "1e999", "x"]), max_size=25))
 def test_any_text_is_read_or_refused(tmp_path_factory, pieces):
@@ -92,11 +108,18 @@ def test_any_text_is_read_or_refused(tmp_path_factory, pieces):
         assert all(np.isfinite(frame.positions).all() for frame in read_detections(path))
 
 
+@pytest.mark.filterwarnings("ignore:.*ids that differ")
 def test_ids_stay_text(tmp_path):
     ids = ("=1+1", "007", "7", 'a,"b"')
     write_truth(tmp_path / "t.csv", [Labels(0.0, ids, np.eye(4, 3), np.zeros(4, bool))])
     assert ",=1+1" not in (tmp_path / "t.csv").read_text()
     assert set(read_labels(tmp_path / "t.csv")[0].ids) == set(ids)
+
+
+def test_ids_in_mixed_encodings_bring_a_warning(tmp_path):
+    (tmp_path / "t.csv").write_bytes("t,id,x,y\n0,Zoë,1,2\n".encode() + b"1,Zo\xeb,1,2\n")
+    with pytest.warns(UserWarning, match="mixes encodings.*line 3"):
+        read_labels(tmp_path / "t.csv")
 
 
 def test_a_trc_file_is_read_in_metres(tmp_path):
