@@ -7,12 +7,15 @@ import pytest
 from rosbags.typesys import get_types_from_msg
 from support import bag_forms, other_detectors
 from support.drivers import plain, publish
+from support.encoders import as_message
 from support.faults import in_order
 from support.other_detectors import boxes_in_image, boxes_in_space, detected, pose_array, yolo_ros
 from support.runs import refusal, track_command
 
-from rgbd_tracking import Config, evaluate, open_recording
+from rgbd_tracking import Config, Pipeline, evaluate, open_recording
+from rgbd_tracking.detection.external import boxes_of
 from rgbd_tracking.detection.external_types import DEFINITIONS
+from rgbd_tracking.detection.lifting import lift_in_cloud
 from rgbd_tracking.io.bags.writing import BagWriter
 from rgbd_tracking.messages.encoding import compressed_fields, header_fields, image_fields
 from rgbd_tracking.simulation.scenarios import create_scenario
@@ -108,6 +111,14 @@ def test_each_detectors_people_land_where_they_stand(name, moment, tmp_path):
     (positions,), said = found_in(bag_forms.humble(bag, tmp_path / "bare"), **settings)
     assert are_right(positions, labels)
     assert note in said
+
+
+def test_a_networks_boxes_are_placed_in_a_cloud_too_as_the_node_does_it(moment):
+    (capture, labels), frame = moment, moment[0].frames[0]
+    parameters = Config.load(overrides={"external.network_size": [640, 640]}).external
+    boxes = boxes_of(as_message(other_detectors.isaac_yolov8(frame, labels).fields), parameters)
+    found = lift_in_cloud(boxes, Pipeline().process(capture).cloud, frame.intrinsics, frame.pose)
+    assert are_right(found.positions, labels)
 
 
 def test_depthais_class_15_is_not_a_person_once_the_classes_are_given(moment, tmp_path):
