@@ -1,6 +1,7 @@
 """Recognises what kind of recording a path is. Each reader is imported only if it is needed."""
 
 from pathlib import Path
+from typing import Any
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
@@ -60,17 +61,23 @@ def _open_dataset(path: Path, config: Config) -> Recording | None:
     from rgbd_tracking.io.datasets.tum import TumDataset
 
     # A reconstruction leaves its clouds in the folder that it was made from.
-    if Open3dDataset.is_complete(path) and not TumDataset.recognises(path):
-        return Open3dDataset(path, config.dataset, config.cameras)
-    for dataset in (TumDataset, MensaDataset, EpflDataset, CloudDataset, Open3dDataset):
+    kinds: list[Any] = [TumDataset, MensaDataset, EpflDataset, CloudDataset]
+    if not _recordings_in(path):
+        place = kinds.index(EpflDataset) if Open3dDataset.is_complete(path) else len(kinds)
+        kinds.insert(place, Open3dDataset)
+    for dataset in kinds:
         if dataset.recognises(path):
             return dataset(path, config.dataset, config.cameras)
     return None
 
 
+def _recordings_in(folder: Path) -> list[Path]:
+    return [path for path in (folder / "bag", folder / "detections.csv") if path.exists()]
+
+
 def _open_inside(folder: Path, config: Config) -> Recording:
     """A folder such as `simulate` writes stands for the recording in it."""
-    found = [path for path in (folder / "bag", folder / "detections.csv") if path.exists()]
+    found = _recordings_in(folder)
     if len(found) == 1:
         return open_recording(found[0], config)
     if found:

@@ -19,7 +19,7 @@ from rgbd_tracking.io.bags.storage import Channel, Entry, check_record_size, dec
 from rgbd_tracking.messages.header import seconds, type_name
 
 MAGIC = records.MAGIC
-_COMPRESSIONS = ("", "zstd", "lz4")
+_COMPRESSIONS = ("", "none", "zstd", "lz4", "bz2")
 
 
 class McapStorage(ChunkedStorage):

@@ -36,7 +36,8 @@ class Open3dDataset(Dataset):
     @staticmethod
     def recognises(path: Path) -> bool:
         """Whether `path` is such a folder, even if it lacks the intrinsics."""
-        return bool(_images(path, ("depth",), (".png",)))
+        is_tum = (path / "rgb.txt").exists() and not files_in(path, (".json",))
+        return not is_tum and bool(_images(path, ("depth",), (".png",)))
 
     @staticmethod
     def is_complete(path: Path) -> bool:
@@ -53,6 +54,10 @@ class Open3dDataset(Dataset):
                 "at 640x480 are assumed (dataset.intrinsics)"
             )
         self._scale = self._setting("depth_scale", details, "depth_scale", 1, 1e6) or 1000.0
+        if not details:
+            self.warnings.append(
+                f"depth is taken to have {self._scale:g} units in a metre (dataset.depth_scale)"
+            )
         self._depths = _images(self.path, ("depth",), (".png",))
         if named := stamps_in_names(self._depths):
             self.stamps, self._depths = list(named), list(named.values())
@@ -76,18 +81,18 @@ class Open3dDataset(Dataset):
         named = [file for file in files if "intrinsic" in file.name.lower()]
         found = {file: _object(file, strict=bool(named)) for file in named or files}
         found = {file: details for file, details in found.items() if named or _MATRIX in details}
-        for file in found if len(found) > 1 else ():
-            if "depth" in file.name.lower():
-                found = {file: found[file]}
-                break
         if len({_lens(file, details) for file, details in found.items()}) > 1:
             names = " and ".join(file.name for file in found)
             raise InputError(f"{self.path}: {names} give different intrinsics; keep one")
         if not found:
             return self.path, {}
-        scale = _object(self.path / "config.json", strict=False).get("depth_scale")
         file, details = next(iter(found.items()))
-        return file, {"depth_scale": scale} | details
+        config = self.path / "config.json"
+        if "depth_scale" not in details and config.is_file():
+            settings = _object(config, strict=True)
+            if "depth_scale" in settings:
+                details["depth_scale"] = _number(config, settings, "depth_scale", 1, 1e6)
+        return file, details
 
     def _setting(
         self, parameter: str, details: dict[str, Any], key: str, low: float, high: float

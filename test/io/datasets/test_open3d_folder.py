@@ -74,6 +74,19 @@ def test_a_realsenses_rate_and_scale_hold_unless_parameters_say_otherwise(origin
     assert second.stamp == 0.2 and np.array_equal(second.depth, depth)
 
 
+def test_a_reconstructions_config_gives_the_scale(original, folder):
+    (folder / "config.json").write_text('{"depth_scale": 500}')
+    assert np.array_equal(frames_in(folder)[0].depth, 2 * frames_in(original)[0].depth)
+
+
+def test_other_recordings_with_a_depth_folder_are_not_taken_for_this_layout(folder, capsys):
+    (folder / "intrinsic.json").rename(folder / "rgb.txt")
+    assert "depth.txt (TUM layout)" in refusal(capsys, "inspect", folder)
+    (folder / "rgb.txt").rename(folder / "intrinsic.json")
+    (folder / "detections.csv").write_text("stamp,x,y\n0,1,2\n")
+    assert "a table" in open_recording(folder).describe()[0]
+
+
 def test_the_matrix_may_be_typed_row_by_row_in_a_file_of_any_name(original, folder):
     lens = frames_in(original)[0].intrinsics
     amend(folder, intrinsic_matrix=[[lens.fx, 0, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]])
