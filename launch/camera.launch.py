@@ -26,16 +26,17 @@ class Driver(NamedTuple):
 
 
 _BUILD = "build https://github.com/{} in your workspace"
+_KINECT = _BUILD + "; after Humble, change its cv_bridge.h to cv_bridge.hpp"
 _APT = "run `sudo apt install ros-$ROS_DISTRO-{}`"
 DRIVERS = {
     # Its launch files start their own RViz, so the node is started directly.
-    "kinect_v1": Driver("kinect_ros2", _BUILD.format("fadlio/kinect_ros2"), ""),
+    "kinect_v1": Driver("kinect_ros2", _KINECT.format("fadlio/kinect_ros2"), ""),
     "kinect_v2": Driver(
-        "kinect2_bridge", _BUILD.format("krepa098/kinect2_ros2"), "kinect2_bridge_launch.yaml"
+        "kinect2_bridge", _KINECT.format("krepa098/kinect2_ros2"), "kinect2_bridge_launch.yaml"
     ),
     "azure_kinect": Driver(
         "azure_kinect_ros_driver",
-        _BUILD.format("microsoft/Azure_Kinect_ROS_Driver (branch humble)"),
+        _KINECT.format("microsoft/Azure_Kinect_ROS_Driver (branch humble)"),
         "driver.launch.py",
         # It refuses a coloured cloud without a cloud, and by default replaces the robot's model.
         "fps:=30 depth_mode:=NFOV_UNBINNED color_resolution:=720P point_cloud:=false "

@@ -17,7 +17,8 @@ def pytest_pycollect_makemodule(module_path, parent):
 def graph(tmp_path, monkeypatch):
     # Humble always checks the type of what is put in a message, and later releases on request.
     monkeypatch.setenv("ROS_PYTHON_CHECK_FIELDS", "1")
-    with ros.Graph(tmp_path) as graph:
+    # On a busy machine, the nodes would be right to skip frames.
+    with ros.Graph(tmp_path, settings={"node.max_delay": 60.0}) as graph:
         yield graph
         for process in graph.processes:
             print(process.log)

@@ -25,7 +25,7 @@ def tracks(graph):
 
 def start(graph, **settings):
     settings = {f"node.{name}": value for name, value in settings.items()}
-    tracker = graph.start("tracker", {"node.max_delay": 60, "tracker.window": 1} | settings)
+    tracker = graph.start("tracker", {"tracker.window": 1} | settings)
     graph.connected()
     return tracker
 

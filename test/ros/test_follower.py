@@ -9,7 +9,7 @@ from rgbd_tracking.ros.conversions.fields import build
 
 
 def test_a_box_starts_it_and_it_says_when_it_is_lost(graph):
-    graph.start("feature_follower", {"follow.image": "/camera/image", "node.max_delay": 60})
+    graph.start("feature_follower", {"follow.image": "/camera/image"})
     boxes = graph.collect(PolygonStamped, "/rgbd/followed_box")
     images = graph.publisher(Image, "/camera/image")
     regions = graph.publisher(RegionOfInterest, "/rgbd/box")

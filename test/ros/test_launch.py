@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-import yaml
+from rcl_interfaces.srv import GetParameters
 from rgbd_tracking.msg import Tracks
 from support import faults, ros
 from support.drivers import publish
@@ -53,7 +53,7 @@ def test_live_cameras_on_a_lagging_and_looping_tf(launches, graph, room):
     graph.advertise(messages)
     ros.wait_until(lambda: processes[0].log.count("]: ready") == 5, 400)
     graph.connected()
-    graph.play(messages)
+    graph.play(messages, tracks)
     ros.wait_until(lambda: len(tracks) >= 52)
     assert len(tracks[20].tracks) == len(tracks[-1].tracks) == 5
 
@@ -74,7 +74,7 @@ def test_a_missing_driver_is_named_with_what_to_install(driver, advice, graph):
     assert advice in process.log
 
 
-def test_the_driver_gets_the_profile_and_only_its_own_arguments(graph):
+def test_the_driver_gets_the_profile_and_only_its_own_arguments(graph, tmp_path):
     probe = ros.ROOT / "test/ros/probe.launch.py"
     arguments = {"driver_launch": probe, "driver_arguments": "fps:=15", "namespace": "left"}
     process = graph.launch("camera", driver="azure_kinect", single_process=True, **arguments)
@@ -84,16 +84,27 @@ def test_the_driver_gets_the_profile_and_only_its_own_arguments(graph):
     assert (given["fps"], given["overwrite_robot_description"]) == ("15", "false")
     assert not given.keys() & {"rviz", "namespace", "config"}
     (profile,) = set(re.findall(r"DEFAULT_PROFILES_FILE=(.*)", process.log))
+    assert Path(profile).is_relative_to(tmp_path)
     assert "segment_size" in Path(profile).read_text()
     graph.ready()
 
 
 def test_each_node_that_is_killed_comes_back_and_no_id_does(graph, room, tmp_path):
-    settings = ros.pose_settings(room.capture(0)) | {"node.out": str(tmp_path / "out")}
-    (config := tmp_path / "config.yaml").write_text(yaml.safe_dump(settings))
-    messages, process = publish(room, tf=False), graph.launch("tracking", config=config)
+    settings = ros.pose_settings(room.capture(0)) | {"node.out": str(tmp_path)}
+    messages, process = publish(room, tf=False), graph.launch("tracking", settings)
     markers = graph.collect(MarkerArray, "/rgbd/markers")
     graph.advertise(messages)
+
+    def shown_at_the_end():
+        people = [m for array in markers[-1:] for m in array.markers if m.ns == "people"]
+        return {
+            m.id for m in people if m.action == m.ADD and stamp_of(m) > messages[-1].stamp - 0.3
+        }
+
+    def written():
+        with (tmp_path / "tracks.csv").open() as table:
+            return {int(row["track_id"] or 0) for row in csv.DictReader(table)}
+
     earlier = set()
     for count, victim in enumerate([None, *PIPELINE], 5):
         if victim:
@@ -101,17 +112,19 @@ def test_each_node_that_is_killed_comes_back_and_no_id_does(graph, room, tmp_pat
         ros.wait_until(lambda n=count: process.log.count("]: ready") == n, 400)
         graph.connected()
         markers.clear()
-        graph.play(messages)
-        ros.wait_until(
-            lambda: markers and stamp_of(markers[-1].markers[0]) > messages[-1].stamp - 0.5
-        )
-        shown = {m.id for m in markers[-1].markers if m.ns == "people" and m.action == m.ADD}
+        graph.play(messages, markers)
+        shown = ros.wait_until(shown_at_the_end)
         assert len(shown) == 5
         assert not shown & earlier
         earlier |= shown
-    assert process.interrupt() == 0
-    with (tmp_path / "out/tracks.csv").open() as table:
-        assert {int(row["track_id"] or 0) for row in csv.DictReader(table)} >= earlier
+        ros.wait_until(lambda ids=earlier: (tmp_path / "tracks.csv").exists() and written() >= ids)
+
+
+def test_a_parameter_files_use_sim_time_is_kept(graph):
+    graph.launch("distributed", {"use_sim_time": True}, cameras="/door")
+    graph.ready()
+    service = "/rgbd/edge_door/cloud_merger/get_parameters"
+    assert graph.call(GetParameters, service, names=["use_sim_time"]).values[0].bool_value
 
 
 def test_tracking_starts_and_stops_cleanly_under_launch_testing(graph):

@@ -11,7 +11,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 
 def test_bad_messages_are_counted_and_ctrl_c_flushes_the_window(graph):
-    tracker = graph.start("tracker", {"tracker.window": 2, "node.max_delay": 10})
+    tracker = graph.start("tracker", {"tracker.window": 2})
     now, final = (graph.collect(Tracks, f"/rgbd/{name}") for name in ("tracks", "final_tracks"))
     messages = [walker(frame) for frame in range(40)]
     messages[9].detections[0].position.x = math.nan
@@ -40,7 +40,7 @@ def test_overload_drops_the_oldest_and_counts_them(graph):
 
 def test_markers_show_a_person_fade_and_are_deleted(graph):
     for node in ("tracker", "marker_publisher"):
-        graph.start(node, {"node.max_delay": 10})
+        graph.start(node)
     arrays = graph.collect(MarkerArray, "/rgbd/markers")
     send(graph, "/rgbd/detections", [walker(frame, frame < 40) for frame in range(100)])
     ros.wait_until(lambda: len(arrays) == 100)

@@ -28,7 +28,7 @@ print(json.dumps(stage.outside_topics()))
 
 def test_each_has_its_own_edges_ids_markers_and_diagnostics(graph):
     for copy in COPIES:
-        settings = {"node.max_delay": 60, "node.central": True}
+        settings = {"node.central": True}
         graph.start("pipeline", settings, "-r", f"__ns:={copy}")
         graph.publisher(Detections, f"{copy}/detections")
         graph.publisher(Views, f"{copy}/edge_door/views")
@@ -53,15 +53,14 @@ def test_another_copys_cloud_is_not_among_the_topics_of_cameras(graph):
     assert [topic for topic in topics if topic.endswith("points")] == ["/camera/points"]
 
 
-def test_the_launch_argument_keeps_their_topics_and_frames_apart(graph, tmp_path):
+def test_the_launch_argument_keeps_their_topics_and_frames_apart(graph):
     pytest.importorskip("launch_testing")
     kind = pytest.importorskip("tf2_msgs.msg").TFMessage
-    (config := tmp_path / "tf.yaml").write_text("node: {publish_tf: true, max_delay: 60}")
     latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     sent = graph.collect(kind, "/tf")
     graph.node.create_subscription(kind, "/tf_static", lambda each: sent.append(each), latched)
     for copy, arguments in zip(COPIES, ({}, {"namespace": "left"}), strict=True):
-        graph.launch("tracking", single_process=True, config=config, **arguments)
+        graph.launch("tracking", {"node.publish_tf": True}, single_process=True, **arguments)
         graph.publisher(Detections, f"{copy}/detections")
         graph.collect(MarkerArray, f"{copy}/markers")
     tracks = [graph.collect(Tracks, f"{copy}/tracks") for copy in COPIES]

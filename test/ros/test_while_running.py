@@ -14,7 +14,7 @@ TRACKER = "/rgbd/tracker"
 
 
 def test_parameters_change_or_are_refused_and_a_reset_ends_the_tracks(graph):
-    graph.start("pipeline", {"node.max_delay": 60})
+    graph.start("pipeline")
     now, final = (graph.collect(Tracks, f"/rgbd/{name}") for name in ("tracks", "final_tracks"))
     markers = graph.collect(MarkerArray, "/rgbd/markers")
     graph.publisher(Detections, "/rgbd/detections")
@@ -56,7 +56,7 @@ def test_parameters_change_or_are_refused_and_a_reset_ends_the_tracks(graph):
     assert walk(graph, now, range(80, 100)) == [2]
 
 
-def test_the_ros2_command_shows_the_reason(graph, tmp_path):
+def test_the_ros2_command_shows_the_reason(graph):
     pytest.importorskip("ros2param")
     graph.start("tracker")
     graph.connected()

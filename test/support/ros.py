@@ -5,6 +5,7 @@ import ctypes
 import fcntl
 import importlib.util
 import itertools
+import json
 import os
 import re
 import shutil
@@ -14,6 +15,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections import Counter
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -26,6 +28,8 @@ ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 90.0
 """Seconds for what takes a few on an idle machine. Only a failing test waits so long."""
 _DOMAINS = itertools.cycle([20 + (7 * os.getpid() + step) % 80 for step in range(80)])
+_FRAMES_AHEAD = 9
+"""Fewer than a camera's subscription queues."""
 _READY = re.compile(r"\[([\w.]+)\]: ready")
 
 
@@ -54,6 +58,9 @@ if AVAILABLE:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     if os.getenv("ROS_DISTRO") == "humble":
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    # Another's profile, such as that of the process that started this one, would keep ours out.
+    for _name in ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"):
+        os.environ.pop(_name, None)
     _PROFILE_FOLDER = tempfile.TemporaryDirectory()
     atexit.register(_PROFILE_FOLDER.cleanup)
     _PROFILE = transport_environment(
@@ -136,12 +143,13 @@ def wait_until(condition, timeout=PATIENCE):
 class Graph:
     """A context manager, with a node of its own that spins in a thread."""
 
-    def __init__(self, folder, domain=None):
+    def __init__(self, folder, domain=None, settings=None):
+        """`settings` are for every node that does not have its own."""
         import rclpy
         from diagnostic_msgs.msg import DiagnosticArray
         from rclpy.executors import SingleThreadedExecutor
 
-        self._folder, self.processes = folder, []
+        self._folder, self.processes, self._settings = folder, [], settings or {}
         self.domain, self._lock = claim_domain() if domain is None else (domain, None)
         self._log_numbers = itertools.count()
         self._context, self._publishers = rclpy.Context(), {}
@@ -174,11 +182,16 @@ class Graph:
         self.processes.append(Process(command, log, self.domain, environment, pass_fds=held))
         return self.processes[-1]
 
-    def launch(self, name, environment=None, **arguments):
+    def launch(self, name, settings=None, **arguments):
         """`ros2 launch`, which is left to choose the Fast DDS profile."""
-        words = [f"{key}:={value}" for key, value in ({"rviz": False} | arguments).items()]
+        config = self._folder / f"config_{next(self._log_numbers)}.yaml"
+        config.write_text(
+            json.dumps({"/**": {"ros__parameters": self._settings | (settings or {})}})
+        )
+        arguments = {"rviz": False, "config": config} | arguments
+        words = [f"{key}:={value}" for key, value in arguments.items()]
         command = ros2("launch", "rgbd_tracking", f"{name}.launch.py", *words)
-        return self.run(["env", *(f"-u{name}" for name in _PROFILE), *command], environment)
+        return self.run(["env", *(f"-u{name}" for name in _PROFILE), *command])
 
     def kill(self, process):
         kill(process.pid)
@@ -201,7 +214,7 @@ class Graph:
         return self.call(SetParameters, f"{node}/set_parameters", parameters=parameters).results[0]
 
     def start(self, executable, settings=None, *ros_arguments):
-        return self.run(node_command(executable, settings, *ros_arguments))
+        return self.run(node_command(executable, self._settings | (settings or {}), *ros_arguments))
 
     def ready(self):
         """Wait for every process. The first run ever compiles the kernels."""
@@ -243,11 +256,18 @@ class Graph:
         for message in messages:
             self.publisher(message_class(message.type), message.topic, qos)
 
-    def play(self, messages):
+    def play(self, messages, answers=None):
+        """In real time. Given a list that grows by one a frame, it pauses for nodes that lag."""
         from rgbd_tracking.ros.conversions.fields import build
 
         start = time.monotonic() - messages[0].stamp
+        sent, counted = Counter(), next((m.topic for m in messages if "depth" in m.topic), "")
         for message in messages:
+            sent[message.topic] += 1
+            if answers is not None and message.topic == counted:
+                paused = time.monotonic()
+                wait_until(lambda: len(answers) >= sent[counted] - _FRAMES_AHEAD)
+                start += time.monotonic() - paused
             time.sleep(max(start + message.stamp - time.monotonic(), 0))
             publisher = self._publishers[message.topic]
             publisher.publish(build(publisher.msg_type, message.fields))

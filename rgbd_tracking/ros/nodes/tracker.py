@@ -1,5 +1,6 @@
 """The tracker node: detections in; `tracks`, `final_tracks`, `poses` and tables out."""
 
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -98,8 +99,8 @@ class TrackerNode(Stage):
         return remark
 
     def finish(self) -> None:
-        self._publish_final(self._tracker.flush())
-        self._records.close()
+        with closing(self._records):
+            self._publish_final(self._tracker.flush())
 
     def problems(self) -> list[str]:
         return (self._described.silence() and self._bare.silence()) + self._records.problems()

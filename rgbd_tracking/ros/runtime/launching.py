@@ -4,7 +4,7 @@ An installed `ros2` runs them in the system's Python, so they can import nothing
 """
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -40,9 +40,8 @@ def share(*parts: str) -> Path:
 class Arguments:
     """A launch file's arguments, and the nodes that follow from them."""
 
-    def __init__(self, context: LaunchContext, names: Collection[str]) -> None:
-        """Only `names` are read: the context also holds those of a file that includes ours."""
-        self._values = {name: context.launch_configurations[name] for name in names}
+    def __init__(self, context: LaunchContext) -> None:
+        self._values = context.launch_configurations
         self._environment = context.environment
         files = self._values.get("config", "")
         parts = [files] if Path(files).expanduser().is_file() else files.split(",")
@@ -79,7 +78,8 @@ class Arguments:
     def node(self, executable: str, **options: Any) -> Node:
         """One of this package's executables. A bad parameter stops the launch here."""
         Config.load(self.files, self.settings)
-        settings = {"use_sim_time": self.flag("use_sim_time")} | self.settings
+        # The default must not undo a parameter file's, or an including file's, use_sim_time.
+        settings = ({"use_sim_time": True} if self.flag("use_sim_time") else {}) | self.settings
         # Left alone, launch would read text such as "123" or "a: b" as YAML.
         typed = {
             name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
@@ -88,7 +88,7 @@ class Arguments:
         return Node(
             package=PACKAGE,
             executable=executable,
-            parameters=[*map(str, self.files), typed],
+            parameters=[*map(str, self.files), *([typed] if typed else [])],
             additional_env=self.transport(sends_images=executable in _IMAGE_SENDERS),
             output="screen",
             **(self._placement() | options),
@@ -146,5 +146,5 @@ def describe(
         DeclareLaunchArgument(name, default_value=default, description=text)
         for name, (default, text) in arguments.items()
     ]
-    start = OpaqueFunction(function=lambda context: list(actions(Arguments(context, arguments))))
+    start = OpaqueFunction(function=lambda context: list(actions(Arguments(context))))
     return LaunchDescription([*declared, start])
