@@ -15,7 +15,10 @@ def actions(arguments: Arguments) -> list[Action]:
         "node.out": str(Path(arguments.text("out")).expanduser().absolute()),
     }
     options = {"on_exit": end_launch, "sigterm_timeout": "20"}
-    return [*arguments.pipeline(**options), arguments.node("dataset_publisher", **options)]
+    player = arguments.node("dataset_publisher", **options)
+    # The player goes at the nodes' pace, so on a busy machine a late message is no lost one.
+    arguments.settings |= {"input.max_wait": 2.5, "node.max_delay": 60.0}
+    return [*arguments.pipeline(**options), player]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -11,6 +11,7 @@ from rcl_interfaces.srv import GetParameters
 from rgbd_tracking.msg import Tracks
 from support import faults, ros
 from support.drivers import publish
+from support.runs import track_command
 from visualization_msgs.msg import MarkerArray
 
 from rgbd_tracking import evaluate
@@ -21,13 +22,13 @@ from rgbd_tracking.simulation.bag import write_bag
 pytest.importorskip("launch_testing")
 
 
-def test_replay_writes_the_same_tracks_run_after_run_and_exits(graph, room, tmp_path):
+def test_replay_writes_the_tables_of_track_run_after_run_and_exits(graph, room, tmp_path):
     write_bag(room, tmp_path / "bag")
-    written = set()
+    track_command(tmp_path / "bag", tmp_path)
     for _ in range(2):
         assert graph.launch("replay", input=tmp_path / "bag", out=tmp_path / "out").wait(500) == 0
-        written.add((tmp_path / "out/tracks.csv").read_text())
-    assert len(written) == 1
+        for table in ("online.csv", "tracks.csv"):
+            assert (tmp_path / "out" / table).read_text() == (tmp_path / table).read_text()
     assert evaluate(room.truth(), tmp_path / "out/tracks.csv")["MOTA"] > 95
 
 

@@ -12,7 +12,7 @@ from rgbd_tracking.simulation.bag import write_bag
 def replay(graph, source, out, executables):
     settings = ros.pose_settings(next(iter(open_recording(source))))
     settings |= {"replay.input": source, "replay.rate": 0, "node.out": out}
-    stages = [graph.start(name, settings) for name in executables]
+    stages = [graph.start(name, settings | {"input.max_wait": 2.5}) for name in executables]
     player = graph.start("dataset_publisher", settings | {"replay.wait_for_pipeline": True})
     assert player.wait(500) == 0
     assert [stage.interrupt() for stage in stages] == [0] * len(stages)

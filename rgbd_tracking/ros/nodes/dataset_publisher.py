@@ -78,7 +78,7 @@ class DatasetPublisherNode(Stage):
     def step(self) -> None:
         super().step()
         if self._next is None:
-            self.done = not self._pace.outstanding
+            self.done = self._pace.is_answered
         elif not self._awaited and not self._pace.wait_for(self._next.stamp):
             self._publish(self._next)
             self._next = next(self._captures, None)
@@ -128,7 +128,8 @@ class DatasetPublisherNode(Stage):
     def _publish(self, capture: Capture) -> None:
         for frame in capture.frames:
             self._tf.publish(frame.stamp, frame_transforms(frame, self._world))
-        for message in self._messages:
+        # Colour before depth, so that no frame has to guess whether its colour will still come.
+        for message in reversed(self._messages):
             self._topics[message.topic].publish(message.fields)
         if capture.detections is not None:
             self._topics["detections"].publish(Framed(self._world, capture.detections))

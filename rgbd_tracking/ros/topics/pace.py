@@ -7,6 +7,8 @@ from rgbd_tracking.ros.topics.queues import IN_FLIGHT
 
 _GIVE_UP_AFTER = 3.0
 """Seconds after which a frame that the tracker has not answered counts as dropped."""
+_LAST_WAIT = 10.0
+"""The same for the last frames, after which the nodes are stopped."""
 _LONGEST_PAUSE = 5.0
 """Seconds of a gap in the recording that are played."""
 
@@ -26,6 +28,11 @@ class Pace:
         while self._unanswered and time.monotonic() - self._unanswered[0][1] > _GIVE_UP_AFTER:
             self._unanswered.popleft()
         return len(self._unanswered)
+
+    @property
+    def is_answered(self) -> bool:
+        """Whether, with nothing more to send, there is nothing to wait for either."""
+        return not self._unanswered or time.monotonic() - self._unanswered[-1][1] > _LAST_WAIT
 
     def wait_for(self, stamp: float) -> float:
         """Seconds until the frame with this stamp may go."""
