@@ -7,6 +7,7 @@
       acceleration: 1.5
       detection_probability: 0.85
       neutral_score: 0.85
+      company: 1.0
       clutter_density: 0.003
       birth_rate: 0.02
       hiding_rate: 0.5

@@ -1,8 +1,9 @@
 """A scene as a recording, rendered as it is read."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
@@ -24,15 +25,16 @@ class RenderedScenario(Recording):
     """The same seed gives the same frames, whichever of them are asked for and in any order.
 
     If `labelled`, captures carry the true position of everyone in view who is not hidden, as in
-    the thesis's experiments, and so bypass the detector.
+    the thesis's experiments, and so bypass the detector. `light` gives the strength of red, green
+    and blue at a time.
     """
 
     def __init__(
-        self, scene: Scene, seed: int, duration: float, rate: float, *, labelled: bool = False
+        self, scene: Scene, seed: int, duration: float, rate: float, *, labelled: bool = False, light: Callable[[float], np.ndarray] | None = None
     ) -> None:
         super().__init__()
         self.scene, self.rate = scene, rate
-        self._seed, self._labelled = seed, labelled
+        self._seed, self._labelled, self._light = seed, labelled, light
         self._count = max(round(duration * rate), 1)
         self._figures = Figures(scene.bodies)
         self._rasterisers = [Rasteriser(camera.rays, camera.gains) for camera in scene.cameras]
@@ -85,6 +87,8 @@ class RenderedScenario(Recording):
         canvas = self._backdrop(number, pose)
         shapes, owners = self._figures.posed(self.scene.states(time))
         areas = self._rasterisers[number].draw(canvas, shapes, pose) / (lens.fx * lens.fy)
+        if self._light is not None:
+            cv2.multiply(canvas.colour, (*self._light(time).tolist(), 0.0), canvas.colour)
         exposure = 1 + 0.04 * np.sin(0.5 * time + 2 * number)
         depth, colour = measure(canvas, lens.fx, exposure, rng)
         frame = ImageFrame(

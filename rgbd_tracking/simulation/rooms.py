@@ -43,6 +43,7 @@ class Cast:
     look_alikes: Sequence[tuple[int, int]] = ()
     """Pairs of people who wear the same."""
     head_start: float = 0.0
+    light: Callable[[float], np.ndarray] | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Room:
         paths = walk(cast.walkers + robots, plan, duration, cast.head_start)
         cameras = random_cameras(lenses, cast.mounts, size, paths[-1] if robots else None)
         scene = Scene(cast.interior.shapes(), plan, cameras, tuple(bodies), paths[: len(bodies)])
-        return RenderedScenario(scene, seed, duration, rate, labelled=labelled)
+        return RenderedScenario(scene, seed, duration, rate, labelled=labelled, light=cast.light)
 
 
 def _room(rng: Rng, duration: float, people: int) -> Cast:
@@ -92,7 +93,7 @@ def _room(rng: Rng, duration: float, people: int) -> Cast:
 
 def _lab(rng: Rng, duration: float, people: int) -> Cast:
     """Thesis §6.2.1. Two circle and embrace, a look-alike walks behind, a fourth leaves."""
-    interior, mounts = _classroom(rng)
+    interior, mounts = classroom(rng)
     plan, side = interior.plan(), rng.choice([-1, 1])
     centre = complex(rng.uniform(3.0, 3.6), side * rng.uniform(0.2, 0.6))
     first, second = Walker(centre + 0.7j), Walker(centre - 0.7j)
@@ -126,7 +127,7 @@ def _round_the_back(walker: Walker, rng: Rng, plan: Plan, side: int) -> Script:
 
 def _milling(rng: Rng, duration: float, people: int) -> Cast:
     """One camera, and people who mill about, leave its view and return."""
-    interior, mounts = _classroom(rng)
+    interior, mounts = classroom(rng)
     plan = interior.plan()
     walkers = scattered(rng, plan, _STAGE, people)
     for walker in walkers:
@@ -143,7 +144,7 @@ def _come_and_go(walker: Walker, rng: Rng, plan: Plan) -> Script:
         yield from go_to(walker, _STAGE.sample(rng), rng.uniform(0.9, 1.3))
 
 
-def _classroom(rng: Rng) -> tuple[Interior, list[np.ndarray]]:
+def classroom(rng: Rng) -> tuple[Interior, list[np.ndarray]]:
     """A camera on a stand at the origin, with room to walk out of its view on either side."""
     floor = Area(-1.6 - 3.8j, complex(rng.uniform(7.0, 7.6), 3.8))
     interior = Interior(rng, floor, 3.0, [Area(floor.low + 0.7j, 6.0 + 3.1j)])

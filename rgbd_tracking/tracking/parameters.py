@@ -59,11 +59,22 @@ class TrackerParameters(Group):
         low=0.01,
         high=0.98,
     )
+    company: float = parameter(
+        0.0,
+        "Log odds that a detection gains within 5 m of a confident one. For open country, where "
+        "people keep together and false alarms fall anywhere.",
+        low=0,
+        high=10,
+    )
     hiding_rate: float = parameter(
         0.2, "How often someone vanishes for a while, for no known cause.", "1/s", low=0, high=100
     )
     exit_rate: float = parameter(
         0.1, "How often someone in view leaves for good.", "1/s", low=1e-6, high=100
+    )
+    learning: bool = parameter(
+        True,
+        "Whether to learn how people walk here and where they leave. Unused in 3D.",
     )
     appearance_weight: float = parameter(
         2.0, "How many looks at a person in a second count as independent.", "1/s", low=0, high=100

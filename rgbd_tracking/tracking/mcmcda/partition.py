@@ -12,7 +12,7 @@ from rgbd_tracking.tracking.windowed.likelihood import (
     BELIEF,
     Scene,
     follow,
-    miss,
+    miss_at,
     observe,
     step_energy,
     total_energy,
@@ -127,7 +127,7 @@ def grow(
     for index in range(start, len(chain)):
         frame = scene.frames[index]
         work.beliefs[1] = work.beliefs[0]
-        miss(missed, frame, scene.sight[target, index], model)
+        miss_at(missed, frame, scene.spots[target, index], model)
         total = weight = math.exp(_TEMPER * (belief.energy - total_energy(missed))) + 1e-30
         count = gate_ahead(belief, frame, scene.detections, model, work.found)
         for slot in range(count):

@@ -43,7 +43,7 @@ def grow_tracklets(scene: Scene, owners: np.ndarray) -> tuple[np.ndarray, np.nda
                 if (
                     index > last + 1 and gap > _MAX_TRACKLET_GAP
                 ) or index > last + _MAX_TRACKLET_MISSES:
-                    miss(belief, frame, 1.0, model)
+                    miss(belief, frame, model)
                     continue
                 best, lowest = -1, belief.energy + 2.0
                 for slot in range(gate_ahead(belief, frame, detections, model, found)):
@@ -53,7 +53,7 @@ def grow_tracklets(scene: Scene, owners: np.ndarray) -> tuple[np.ndarray, np.nda
                         if trial.energy < lowest:
                             best, lowest, beliefs[2] = found[slot], trial.energy, beliefs[1]
                 if best < 0:
-                    miss(belief, frame, 1.0, model)
+                    miss(belief, frame, model)
                 else:
                     beliefs[0], tracklets[count, index] = beliefs[2], best - frame.begin
                     depths[best] = max(depths[best], length)

@@ -67,7 +67,7 @@ def offers_of(
         for row in range(samples.counts[sample]):
             target = samples.targets[sample, row]
             missed[0] = target.belief
-            miss(missed[0], frame, 1.0, model)
+            miss(missed[0], frame, model)
             for slot in range(gate_ahead(target.belief, frame, detections, model, found)):
                 detection, member = detections[found[slot]], found[slot] - frame.begin
                 energy = step_energy(target.belief, frame, detection, model)
@@ -187,7 +187,7 @@ def advance(
                 targets[sample, counts[sample]] = samples.targets[parents[sample], row]
                 # Every target's miss is counted here, as the odds of a detection are against it.
                 before = belief.visible + belief.hidden + belief.gone
-                miss(belief, frame, 1.0, model)
+                miss(belief, frame, model)
                 present = belief.visible + belief.hidden
                 samples.log_weights[sample] += math.log((present + belief.gone) / before)
                 samples.log_posteriors[sample] += math.log((present + belief.gone) / before)

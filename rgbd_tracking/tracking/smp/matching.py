@@ -93,7 +93,7 @@ def link_by_marriage(scene: Scene, first: int, owners: np.ndarray) -> np.ndarray
                 taken[frame.begin + partners[row]] = row
                 observe(beliefs[row], frame, scene.detections[frame.begin + partners[row]], model)
             else:
-                miss(beliefs[row], frame, 1.0, model)
+                miss(beliefs[row], frame, model)
                 beliefs[row].born &= total_energy(beliefs[row]) < _HOPELESS
         for detection in range(frame.begin, frame.end):
             if taken[detection] < 0:

@@ -8,7 +8,7 @@ from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking import imm
 from rgbd_tracking.tracking.gating import gate
 from rgbd_tracking.tracking.motion import Record, squared_distance
-from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Model, Scene, follow
+from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Model, Scene, follow, open_spots
 from rgbd_tracking.tracking.windowed.window import splice
 
 _GATE_DEVIATIONS = 4.0
@@ -41,9 +41,10 @@ def gate_ahead(
 
 def with_stranger(scene: Scene) -> Scene:
     """The scene with one more target, last, who has no past and stands for any new one."""
+    spots = open_spots((1, len(scene.frames)), scene.model.exit_rate)
     return scene._replace(
         anchors=splice(scene.anchors, len(scene.anchors), np.zeros(1, BELIEF)),
-        sight=np.vstack([scene.sight, np.ones((1, len(scene.frames)))]),
+        spots=splice(scene.spots, len(scene.spots), spots),
         references=np.vstack([scene.references, scene.references[-1:]]),
     )
 

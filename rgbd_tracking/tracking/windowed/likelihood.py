@@ -27,6 +27,10 @@ BELIEF = np.dtype(
 """`modes` is as of `seen`, the last detection; `ahead` is room for a prediction. The three presence
 terms are joint probabilities with the misses since `seen`. All zeros is a target not yet born."""
 
+SPOT = np.dtype([("sight", "f8"), ("exit_rate", "f8"), ("push", "c16"), ("pull", "c16")])
+"""The place where a target was expected in a frame: how visible it was, how often people leave
+there, and how those nearby would turn a walker aside or draw them along."""
+
 _REAPPEARANCE_RATE = 1.0
 _OUTSIDE_EXIT_RATE = 2.0
 _FIRST_FRAME_SECONDS = 3.0
@@ -79,6 +83,13 @@ def build_model(tracker: TrackerParameters, dimensions: int) -> Model:
     )
 
 
+def open_spots(shape: int | tuple[int, ...], exit_rate: float) -> np.ndarray:
+    """Places in plain view, with nothing special about them."""
+    spots = np.zeros(shape, SPOT)
+    spots["sight"], spots["exit_rate"] = 1.0, exit_rate
+    return spots
+
+
 class Scene(NamedTuple):
     """The window and its M targets, as kernels take them."""
 
@@ -90,8 +101,8 @@ class Scene(NamedTuple):
     """(M,) beliefs at the start of the window."""
     chains: np.ndarray
     """(M, F): the present solution."""
-    sight: np.ndarray
-    """(M, F): how visible each target's expected place was."""
+    spots: np.ndarray
+    """(M, F) of `SPOT`."""
     references: np.ndarray
     """(M + 1, signature size): what each target looks like. The last row is scratch."""
     mismatches: np.ndarray
@@ -113,12 +124,23 @@ def _presence(
 
 
 @inner_kernel
-def miss(belief: Record, frame: Record, sight: float, model: Model) -> None:
-    """Pass a frame with no detection."""
+def miss(belief: Record, frame: Record, model: Model) -> None:
+    """Pass a frame with no detection, in plain view."""
+    _miss(belief, frame, 1.0, model.exit_rate, model)
+
+
+@inner_kernel
+def miss_at(belief: Record, frame: Record, spot: Record, model: Model) -> None:
+    """Pass a frame with no detection, at this `SPOT`."""
+    exit_rate = _OUTSIDE_EXIT_RATE if spot.sight == OUT_OF_VIEW else spot.exit_rate
+    _miss(belief, frame, max(spot.sight, 0.0), exit_rate, model)
+
+
+@inner_kernel
+def _miss(belief: Record, frame: Record, sight: float, exit_rate: float, model: Model) -> None:
     if belief.born:
-        exit_rate = _OUTSIDE_EXIT_RATE if sight == OUT_OF_VIEW else model.exit_rate
         visible, belief.hidden, belief.gone = _presence(belief, frame.elapsed, exit_rate, model)
-        belief.visible = visible * (1 - model.detection_probability * max(sight, 0.0) ** 2)
+        belief.visible = visible * (1 - model.detection_probability * sight**2)
 
 
 @inner_kernel
@@ -183,7 +205,7 @@ def follow(
     scene: Scene, target: int, belief: Record, chain: np.ndarray, start: int, stop: int
 ) -> float:
     """Run `belief` along `chain[start:stop]` as `target`, and return the energy so far."""
-    frames, detections, model, sight = scene.frames, scene.detections, scene.model, scene.sight
+    frames, detections, model, spots = scene.frames, scene.detections, scene.model, scene.spots
     described, looks_like = scene.signatures.shape[1] > 0, target
     if described and not belief.born:
         looks_like = len(scene.anchors)
@@ -191,7 +213,7 @@ def follow(
     for index in range(start, stop):
         frame = frames[index]
         if chain[index] < 0:
-            miss(belief, frame, sight[target, index], model)
+            miss_at(belief, frame, spots[target, index], model)
             continue
         detection = frame.begin + chain[index]
         # The first look after a gap is a fresh one, however short the frames are.

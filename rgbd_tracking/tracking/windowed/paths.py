@@ -9,17 +9,22 @@ from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.merging.visibility import OUT_OF_VIEW
 from rgbd_tracking.tracking import imm, motion
 from rgbd_tracking.tracking.motion import STATE, Record
+from rgbd_tracking.tracking.walking.manners import MANNERS, PLAIN
 from rgbd_tracking.tracking.windowed import likelihood
 from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Model, Scene
-from rgbd_tracking.tracking.windowed.targets import add_evidence
+from rgbd_tracking.tracking.windowed.strides import redraw
+from rgbd_tracking.tracking.windowed.targets import Targets, add_evidence
 
-_CLOSE_ENOUGH = 6.0
-"""An unseen target is reported while it is probably within this many `position_noise`."""
+_CLOSE_ENOUGH, _CLOSE_RADII = 6.0, 1.6
+"""A target's reach, in `position_noise`, or on a floor in its radii if that is more."""
+_PRESENT, _CLOSE = 0.52, 0.3
+"""An unseen target is reported while it has these chances of being present, and within reach."""
 _SMOOTHING = 0.2
 """The smoother's diffusion, as a share of the agile mode's."""
 _SURE = 2.5
 """The log odds of being a person that a target needs to be reported while unseen."""
-_MIN_CONFIDENCE = 0.45
+_MOST_DOUBT = -4.0
+"""Log odds. Scores are low at long range, which must not weigh on someone who has come near."""
 
 
 class Paths(NamedTuple):
@@ -36,9 +41,24 @@ class Paths(NamedTuple):
     """(2, M): the stamps of the first and last detections."""
 
 
+def draw_paths(scene: Scene, targets: Targets, manner: int) -> Paths:
+    """Estimate every target's state in every frame of the window, by this way of walking."""
+    paths, chances, reaches = _estimate(scene, targets.people)
+    presence, closeness = chances
+    if manner != PLAIN:
+        walkers = np.ascontiguousarray(targets.walkers[:, manner])
+        redraw(scene, walkers, MANNERS[manner], paths.states, closeness, reaches)
+    _show(scene, targets.people, paths.shown, (presence > _PRESENT) & (closeness > _CLOSE))
+    return paths
+
+
 @kernel
-def draw_paths(scene: Scene, people: np.ndarray) -> Paths:
-    """Estimate every target's state in every frame of the window."""
+def _estimate(scene: Scene, people: np.ndarray) -> tuple[Paths, np.ndarray, np.ndarray]:
+    """By the plain model, with nobody yet shown.
+
+    Also (2, F, M): the chances that a target is present, and that it is within its (M,) reach of
+    where we say. Both are 1 up to its last detection, and presence is 0 before its first.
+    """
     count, length = scene.chains.shape
     paths = Paths(
         np.zeros((length, count), STATE),
@@ -47,18 +67,35 @@ def draw_paths(scene: Scene, people: np.ndarray) -> Paths:
         np.zeros((2, count)),
         np.zeros((2, count)),
     )
+    chances, reaches = np.ones((2, length, count)), np.empty(count)
     beliefs, predicted = np.empty(1, BELIEF), np.empty(length, STATE)
-    evidence = np.empty(length)
+    belief, gone, model = beliefs[0], np.empty(length), scene.model
     for target in range(count):
         beliefs[0] = scene.anchors[target]
-        last = _filter(scene, paths, target, beliefs[0], predicted)
+        last = _filter(scene, paths, target, belief, predicted, gone)
         _smooth(scene, paths, target, last, predicted)
-        _show(scene, paths, target, people[target], beliefs[0], last, evidence)
-    return paths
+        _measure(scene, paths, target, people[target], belief.seen)
+        reaches[target] = _CLOSE_ENOUGH * math.sqrt(model.motion.noise_variance)
+        if model.motion.dimensions == 2:
+            reaches[target] = max(reaches[target], _CLOSE_RADII * paths.sizes[0, target])
+        for index in range(length):
+            stamp, state = scene.frames[index].stamp, paths.states[index, target]
+            if not belief.born or stamp < paths.spans[0, target]:
+                chances[0, index, target] = 0.0
+            elif index == last:
+                imm.combine(state, belief.modes, model.motion)
+            elif index > last:
+                total = belief.visible + belief.hidden + belief.gone
+                chances[0, index, target] = 1 - gone[index] / total
+                chances[1, index, target] = _closeness(belief, stamp, reaches[target], model)
+                imm.combine(state, belief.ahead, model.motion)
+    return paths, chances, reaches
 
 
 @inner_kernel
-def _filter(scene: Scene, paths: Paths, target: int, belief: Record, predicted: np.ndarray) -> int:
+def _filter(
+    scene: Scene, paths: Paths, target: int, belief: Record, predicted: np.ndarray, gone: np.ndarray
+) -> int:
     """Run forward, and return the index of the last frame with a detection, or -1."""
     model, states, last = scene.model, paths.states, -1
     diffusion = _SMOOTHING * model.motion.agile_diffusion
@@ -73,7 +110,8 @@ def _filter(scene: Scene, paths: Paths, target: int, belief: Record, predicted: 
             motion.predict(state, frame.elapsed, diffusion, 0.0)
         predicted[index] = states[index, target]
         if member < 0:
-            likelihood.miss(belief, frame, scene.sight[target, index], model)
+            likelihood.miss_at(belief, frame, scene.spots[target, index], model)
+            gone[index] = belief.gone
             continue
         detection, last = scene.detections[frame.begin + member], index
         paths.sources[index, target] = detection.source
@@ -94,56 +132,52 @@ def _smooth(scene: Scene, paths: Paths, target: int, last: int, predicted: np.nd
 
 
 @inner_kernel
-def _show(
-    scene: Scene,
-    paths: Paths,
-    target: int,
-    person: Record,
-    belief: Record,
-    last: int,
-    evidence: np.ndarray,
-) -> None:
-    """Report a target that is probably a person, and probably where we say. `belief` is for now."""
-    frames, chain, model = scene.frames, scene.chains[target], scene.model
-    born = scene.anchors[target].born
-    running, looks = person.evidence, 4.0 if born else 0.0
+def _measure(scene: Scene, paths: Paths, target: int, person: Record, seen: float) -> None:
+    frames, chain, born = scene.frames, scene.chains[target], scene.anchors[target].born
+    looks = 4.0 if born else 0.0
     radius, height = person.radius * looks, person.height * looks
-    paths.spans[0, target], paths.spans[1, target] = person.first_seen, belief.seen
+    paths.spans[0, target], paths.spans[1, target] = person.first_seen, seen
     for index in range(len(frames)):
-        frame, state = frames[index], paths.states[index, target]
-        if chain[index] >= 0:
-            detection = scene.detections[frame.begin + chain[index]]
-            running = add_evidence(running, detection.evidence, frame.elapsed)
-            radius, height, looks = radius + detection.radius, height + detection.height, looks + 1
-            if not born:
-                born, paths.spans[0, target] = True, frame.stamp
-        evidence[index] = running
-        shown = born and (chain[index] >= 0 or scene.sight[target, index] != OUT_OF_VIEW)
-        if born and index > last:
-            shown &= _confidence(belief, frame.stamp, model) > _MIN_CONFIDENCE
-            imm.combine(state, belief.ahead, model.motion)
-        elif index == last:
-            imm.combine(state, belief.modes, model.motion)
-        paths.shown[index, target] = shown
-    paths.sizes[0, target], paths.sizes[1, target] = radius / looks, height / looks
-    running = 0.0
-    for index in range(len(frames) - 1, -1, -1):
-        paths.shown[index, target] &= evidence[index] + running >= _SURE * (chain[index] < 0)
         if chain[index] >= 0:
             detection = scene.detections[frames[index].begin + chain[index]]
-            running = add_evidence(running, detection.evidence, frames[index].elapsed)
+            radius, height, looks = radius + detection.radius, height + detection.height, looks + 1
+            if not born:
+                born, paths.spans[0, target] = True, frames[index].stamp
+    paths.sizes[0, target], paths.sizes[1, target] = radius / looks, height / looks
+
+
+@kernel
+def _show(scene: Scene, people: np.ndarray, shown: np.ndarray, placed: np.ndarray) -> None:
+    """Report the targets that are probably people, in the frames where they are `placed`."""
+    frames, evidence = scene.frames, np.empty(len(scene.frames))
+    for target in range(len(people)):
+        chain, running = scene.chains[target], max(people[target].evidence, _MOST_DOUBT)
+        for index in range(len(frames)):
+            evidence[index] = running = _with_score(scene, chain, index, running)
+        running = 0.0
+        for index in range(len(frames) - 1, -1, -1):
+            if chain[index] >= 0:
+                shown[index, target] = evidence[index] + running >= 0
+            elif scene.spots[target, index].sight != OUT_OF_VIEW:
+                shown[index, target] = placed[index, target] and evidence[index] + running >= _SURE
+            running = _with_score(scene, chain, index, running)
 
 
 @inner_kernel
-def _confidence(belief: Record, stamp: float, model: Model) -> float:
-    """The probability that an unseen target is still present, and close to its prediction."""
-    ahead = belief.ahead
+def _with_score(scene: Scene, chain: np.ndarray, index: int, evidence: float) -> float:
+    if chain[index] < 0:
+        return evidence
+    frame = scene.frames[index]
+    detection = scene.detections[frame.begin + chain[index]]
+    return max(add_evidence(evidence, detection.evidence, frame.elapsed), _MOST_DOUBT)
+
+
+@inner_kernel
+def _closeness(belief: Record, stamp: float, reach: float, model: Model) -> float:
+    ahead, limit = belief.ahead, reach * reach / 2
     imm.predict(ahead, belief.modes, stamp - belief.seen, model.motion)
-    reach = _CLOSE_ENOUGH**2 * model.motion.noise_variance / 2
-    far = (1 - ahead.agility) * math.exp(-reach / ahead.steady.position_variance)
-    far += ahead.agility * math.exp(-reach / ahead.agile.position_variance)
-    present = belief.visible + belief.hidden
-    return (1 - far) * present / (present + belief.gone)
+    far = (1 - ahead.agility) * math.exp(-limit / ahead.steady.position_variance)
+    return 1 - far - ahead.agility * math.exp(-limit / ahead.agile.position_variance)
 
 
 def expected_places(paths: Paths, index: int, elapsed: float) -> np.ndarray:

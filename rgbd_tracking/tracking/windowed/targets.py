@@ -3,8 +3,10 @@
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
+from rgbd_tracking.tracking.walking.filter import MODES, WALKER
+from rgbd_tracking.tracking.walking.manners import MANNERS
 from rgbd_tracking.tracking.windowed import likelihood
-from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Model, Scene
+from rgbd_tracking.tracking.windowed.likelihood import BELIEF, SPOT, Model, Scene, open_spots
 from rgbd_tracking.tracking.windowed.window import Window, splice
 
 PERSON = np.dtype(
@@ -34,7 +36,9 @@ class Targets:
         self.anchors = np.zeros(0, BELIEF)
         self.signatures = np.zeros((0, 0), np.float32)
         self.chains = np.zeros((0, 0), np.int32)
-        self.sight = np.zeros((0, 0))
+        self.spots = np.zeros((0, 0), SPOT)
+        self.walkers = np.zeros((0, len(MANNERS), MODES), WALKER)
+        """Like `anchors`, for each way of walking."""
         self._last_key = 0
 
     def __len__(self) -> int:
@@ -51,18 +55,18 @@ class Targets:
             _complete_references(window.frames, window.signatures, self.chains, references)
         mismatches = np.full((len(window.detections) if size else 0, _CACHE_SLOTS, 2), -1.0)
         arrays = window.frames, window.detections, window.signatures
-        return Scene(model, *arrays, self.anchors, self.chains, self.sight, references, mismatches)
+        return Scene(model, *arrays, self.anchors, self.chains, self.spots, references, mismatches)
 
-    def insert_frame(self, index: int, sight: np.ndarray) -> None:
+    def insert_frame(self, index: int, spots: np.ndarray) -> None:
         """Add a column in which nobody has a detection yet."""
         self.chains = _with_column(self.chains, index, -1)
-        self.sight = _with_column(self.sight, index, sight)
+        self.spots = _with_column(self.spots, index, spots)
 
     def reorder_frame(self, index: int, order: np.ndarray) -> None:
         """Follow a frame's detections to the places that `Window.add` gave them."""
         self.chains[:, index] = np.append(np.argsort(order), -1)[self.chains[:, index]]
 
-    def add(self, chains: np.ndarray) -> None:
+    def add(self, chains: np.ndarray, exit_rate: float) -> None:
         """Create targets with no past."""
         count, end = len(chains), len(self)
         people = np.zeros(count, PERSON)
@@ -73,13 +77,14 @@ class Targets:
         blank = np.zeros((count, self.signatures.shape[1]), np.float32)
         self.signatures = np.concatenate((self.signatures, blank))
         self.chains = np.concatenate((self.chains, chains))
-        self.sight = np.concatenate((self.sight, np.ones(chains.shape)))
+        self.spots = splice(self.spots, end, open_spots(chains.shape, exit_rate))
+        self.walkers = splice(self.walkers, end, np.zeros((count, len(MANNERS), MODES), WALKER))
 
     def keep(self, rows: np.ndarray) -> None:
         """Remove the targets for which `rows` is false."""
         self.people, self.anchors = self.people[rows], self.anchors[rows]
-        self.signatures = self.signatures[rows]
-        self.chains, self.sight = self.chains[rows], self.sight[rows]
+        self.signatures, self.walkers = self.signatures[rows], self.walkers[rows]
+        self.chains, self.spots = self.chains[rows], self.spots[rows]
 
     def augment(self, window: Window, count: int, model: Model) -> None:
         """Make the oldest `count` frames of each chain part of the target's past (2.10)."""
@@ -92,9 +97,9 @@ class Targets:
             self.anchors,
             self.signatures,
             self.chains,
-            self.sight,
+            self.spots,
         )
-        self.chains, self.sight = self.chains[:, count:].copy(), self.sight[:, count:].copy()
+        self.chains, self.spots = self.chains[:, count:].copy(), self.spots[:, count:].copy()
 
 
 def _with_column(table: np.ndarray, index: int, column: np.ndarray | int) -> np.ndarray:
@@ -131,14 +136,14 @@ def _absorb(
     anchors: np.ndarray,
     looks: np.ndarray,
     chains: np.ndarray,
-    sight: np.ndarray,
+    spots: np.ndarray,
 ) -> None:
     for target in range(len(people)):
         person, anchor = people[target], anchors[target]
         for index in range(len(frames)):
             frame = frames[index]
             if chains[target, index] < 0:
-                likelihood.miss(anchor, frame, sight[target, index], model)
+                likelihood.miss_at(anchor, frame, spots[target, index], model)
                 continue
             row = frame.begin + chains[target, index]
             detection, elapsed = detections[row], min(frame.elapsed, 1.0)

@@ -18,7 +18,7 @@ from rgbd_tracking.tracking.windowed.gallery import Gallery
 from rgbd_tracking.tracking.windowed.identities import Identities
 from rgbd_tracking.tracking.windowed.likelihood import build_model
 from rgbd_tracking.tracking.windowed.paths import Paths, draw_paths
-from rgbd_tracking.tracking.windowed.sight import sight_of_targets
+from rgbd_tracking.tracking.windowed.surroundings import Surroundings
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
 
@@ -46,11 +46,11 @@ class WindowedTracker(Tracker):
         is_new = not window.stamps or detections.stamp >= window.stamps[-1] + SAME_STAMP / 2
         if not is_new:
             self.counters["frames_late"] += 1
-        sight = sight_of_targets(self._paths, window.stamps, detections)
+        spots = self._surroundings.spots(self._paths, window.stamps, detections, self._model)
         start = detections.stamp - self._parameters.window - SAME_STAMP
         leaving = max(bisect.bisect_left(window.stamps, start), len(window) + is_new - _MAX_FRAMES)
         final, replaced = self._finalise(leaving)
-        index = self._receive(detections, sight)
+        index = self._receive(detections, spots)
         self._retire(replaced)
         self._associate(index)
         return Update(self._tracks(len(window) - 1) if is_new else None, final)
@@ -76,9 +76,11 @@ class WindowedTracker(Tracker):
         """One with no past."""
 
     def _restart(self) -> None:
-        self._window, self._targets = Window(self._parameters.neutral_score), Targets()
+        self._window = Window(self._parameters.neutral_score, self._parameters.company)
+        self._targets = Targets()
         self._paths: Paths | None = None
         self._gallery.clear()
+        self._surroundings = Surroundings(self._parameters)
         self._association = self._new_association()
 
     def _is_usable(self, stamp: float) -> bool:
@@ -93,20 +95,22 @@ class WindowedTracker(Tracker):
         shown = np.asarray(self._paths.shown[:count].any(axis=0))
         replaced = self._identities.settle(self._window, self._targets, shown)
         self._association.finalise(self._window, self._targets, count)
+        self._surroundings.finalise(self._window, self._targets, self._paths, count, self._model)
         self._targets.augment(self._window, count, self._model)
         self._window.drop(count)
         return final, replaced
 
-    def _receive(self, detections: Detections, sight: np.ndarray) -> int:
+    def _receive(self, detections: Detections, spots: np.ndarray) -> int:
         """Put the detections in the window, and return the index of their frame."""
         if self._space.notice(detections) != self._model.motion.dimensions:
             self._model = build_model(self._parameters, self._space.dimensions)
+        self._model = self._surroundings.adapted(self._model, detections)
         index, exists = self._window.place(detections.stamp)
         if exists:
             self._targets.reorder_frame(index, self._window.add(index, detections))
         else:
             self._window.insert(index, detections)
-            self._targets.insert_frame(index, sight)
+            self._targets.insert_frame(index, spots)
         self._association.receive(self._window, detections)
         return index
 
@@ -118,6 +122,7 @@ class WindowedTracker(Tracker):
         stale = ~targets.anchors["born"] | (targets.anchors["seen"] < cutoff)
         leaving = stale & (targets.chains.max(axis=1) < 0) & ~replaced
         if leaving.any() or replaced.any():
+            self._surroundings.retire(targets, leaving, self._model)
             self._gallery.admit(targets, np.flatnonzero(leaving))
             targets.keep(~(leaving | replaced))
 
@@ -129,10 +134,10 @@ class WindowedTracker(Tracker):
         if dissolved.any():
             targets.keep(~dissolved)
         if len(births):
-            targets.add(births)
+            targets.add(births, self._model.exit_rate)
         if len(births) or dissolved.any():
             scene = targets.scene(window, self._model)
-        self._paths = draw_paths(scene, targets.people)
+        self._paths = draw_paths(scene, targets, self._surroundings.manner(self._model))
         self._identities.recognise(window, targets, self._paths)
 
     def _tracks(self, index: int, ids: np.ndarray | None = None) -> Tracks:

@@ -24,12 +24,14 @@ DETECTION = np.dtype(
 `label` the id under which it was last published, or 0."""
 
 _SCORE_RANGE = 0.01, 0.99
+_CONFIDENT, _COMPANY_RANGE = 1.0, (0.45, 5.0)
+"""Log odds, and metres. Anything nearer may be a second detection of the same person."""
 
 
 class Window:
     """Frames in order of time. Within each, detections are in order of x, as gating needs."""
 
-    def __init__(self, neutral_score: float) -> None:
+    def __init__(self, neutral_score: float, company: float = 0.0) -> None:
         self.frames = np.zeros(0, FRAME)
         self.detections = np.zeros(0, DETECTION)
         self.signatures = np.zeros((0, 0), np.float32)
@@ -39,6 +41,7 @@ class Window:
         """Of the last frame to have left."""
         self.received = 0
         """How many detections have ever come."""
+        self._company = company
         self._views: tuple[View, ...] = ()
         self._neutral = np.log(neutral_score / (1 - neutral_score))
 
@@ -89,6 +92,8 @@ class Window:
         rows["score"], rows["radius"], rows["height"] = given.scores, given.radii, given.heights
         scores = np.minimum(np.maximum(given.scores, _SCORE_RANGE[0]), _SCORE_RANGE[1])
         rows["evidence"] = np.log(scores / (1 - scores)) - self._neutral
+        if self._company and len(given) > 1:
+            rows["evidence"] += self._company * _accompanied(given.positions, rows["evidence"])
         if self._views:
             rows["exposure"] = visibility(self._views, given.positions, given.heights).clip(0)
         self._views = given.views
@@ -107,10 +112,17 @@ class Window:
         self.signatures = splice(self.signatures, row, added)
 
 
+def _accompanied(positions: np.ndarray, evidence: np.ndarray) -> np.ndarray:
+    from scipy.spatial import cKDTree
+
+    distances = cKDTree(positions[evidence > _CONFIDENT]).query(positions, 3)[0]
+    return ((distances > _COMPANY_RANGE[0]) & (distances < _COMPANY_RANGE[1])).any(axis=1)
+
+
 def splice(rows: np.ndarray, index: int, added: np.ndarray) -> np.ndarray:
     """`np.insert` along the first axis, several times faster on records."""
     result = np.empty((len(rows) + len(added), *rows.shape[1:]), rows.dtype)
     raw = [part.view(np.uint8) if part.dtype.names else part for part in (result, rows, added)]
-    scale = rows.itemsize if rows.dtype.names else 1
+    scale = rows.itemsize if rows.dtype.names and rows.ndim == 1 else 1
     np.concatenate((raw[1][: index * scale], raw[2], raw[1][index * scale :]), out=raw[0])
     return result
