@@ -7,7 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from rgbd_tracking.appearance import fpfh, layout
+from rgbd_tracking.appearance.body import HEADROOM, measure_bodies
 from rgbd_tracking.appearance.colour import add_colours
+from rgbd_tracking.appearance.light import LightMeter
 from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.base.errors import InputError
@@ -33,26 +35,40 @@ class DescriptorExtractor:
     def __init__(self, parameters: DescriptorParameters | None = None) -> None:
         self._parameters = parameters or DescriptorParameters()
         self._mean_fpfh = _backend(self._parameters.backend)
+        self._light = LightMeter()
 
     def warm_up(self) -> None:
         """Compile or load the kernels."""
         points, colours = np.full((1, 3), 0.1, np.float32), np.zeros((1, 3), np.uint8)
         view = View.blank()
         cloud = Cloud(0.0, points, colours, np.ones(1, bool), np.zeros(1, np.uint8), (view,))
-        self.describe(cloud, Detections.of(0.0, [[0.0, 0.0]]))
+        DescriptorExtractor(self._parameters).describe(cloud, Detections.of(0.0, [[0.0, 0.0]]))
 
     def describe(self, cloud: Cloud, detections: Detections) -> Detections:
         """The same detections, with descriptors."""
         histograms = np.zeros((len(detections), layout.SLICES, layout.BINS), np.float32)
         members, people = _members(cloud, detections)
+        measures = np.zeros((len(detections), layout.MEASURES), np.float32)
         points, owners = cloud.points.take(members, axis=0), cloud.view_indices[members]
+        owners = owners if cloud.views else np.zeros_like(owners)
+        cameras = _main_cameras(people, owners, len(detections), len(cloud.views))
+        if self._parameters.body:
+            starts = np.searchsorted(people, np.arange(len(detections) + 1))
+            body = np.asarray(points, np.float32), starts, cameras, np.array(detections.positions)
+            measure_bodies(measures, *body, cloud.views, cloud.voxel_size)
+        gains = np.zeros((len(cloud.views) or 1, 3))
+        if self._parameters.colour and self._parameters.steady_light:
+            gains = self._light.gains(cloud, members)
+            measures[:, layout.LIGHT] = gains[cameras]
+        inside = points[:, 2] < (detections.heights + _MARGIN)[people]
+        members, people, points, owners = (each[inside] for each in (members, people, points, owners))
         levels = points[:, 2] * (layout.SLICES / detections.heights[people])
         slices = np.minimum(levels.astype(np.intp), layout.SLICES - 1)
         rows = people * layout.SLICES + slices
         if self._parameters.colour:
             clear = clear_of_outlines(cloud.views, points, owners)
             weights = np.where(clear, 1.0, _OUTLINE_WEIGHT) * cloud.coloured[members]
-            colours = cloud.colours.take(members, axis=0)
+            colours = np.minimum(cloud.colours.take(members, axis=0) * np.exp(-gains)[owners], 255)
             add_colours(histograms.reshape(-1, layout.BINS), colours, rows, weights)
         if self._parameters.fpfh:
             if cloud.views:
@@ -67,15 +83,14 @@ class DescriptorExtractor:
                     NEIGHBOURHOOD * cloud.voxel_size,
                 )
         counts = np.bincount(rows, minlength=len(detections) * layout.SLICES).astype(np.int32)
-        return replace(
-            detections, descriptors=Descriptors(histograms, counts.reshape(-1, layout.SLICES))
-        )
+        descriptors = Descriptors(histograms, counts.reshape(-1, layout.SLICES), measures)
+        return replace(detections, descriptors=descriptors)
 
 
 def _members(cloud: Cloud, detections: Detections) -> tuple[np.ndarray, np.ndarray]:
     """The indices of the points in cylinders, and of their detections; by detection, then by z."""
     cylinders = np.column_stack(
-        [detections.positions[:, :2], detections.radii + _MARGIN, detections.heights + _MARGIN]
+        [detections.positions[:, :2], detections.radii + _MARGIN, detections.heights + HEADROOM]
     )
     people = _owners(np.require(cloud.points, np.float32, ["C", "W"]), cylinders)
     members = np.flatnonzero(people >= 0)
@@ -84,6 +99,13 @@ def _members(cloud: Cloud, detections: Detections) -> tuple[np.ndarray, np.ndarr
     members = np.sort(heights.astype(np.int64) << 32 | members) & 0xFFFFFFFF
     members = members[np.argsort(people[members].astype(np.int16), kind="stable")]
     return members, people[members].astype(np.intp)
+
+
+def _main_cameras(people: np.ndarray, owners: np.ndarray, count: int, views: int) -> np.ndarray:
+    """For each detection, the view that has most of its points."""
+    views = max(views, 1)
+    cells = people * views + np.minimum(owners, views - 1)
+    return np.bincount(cells, minlength=count * views).reshape(count, views).argmax(axis=1)
 
 
 def _spans(people: np.ndarray, count: int) -> Iterator[tuple[int, slice]]:

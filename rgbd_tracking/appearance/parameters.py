@@ -13,4 +13,8 @@ class DescriptorParameters(Group):
         "numba", "What computes normals and FPFH. Open3D is an extra.", choices=("numba", "open3d")
     )
     colour: bool = parameter(True, "Whether descriptors hold colour histograms.")
+    body: bool = parameter(True, "Whether descriptors hold the body's stature and widths.")
+    steady_light: bool = parameter(
+        True, "Whether colours are corrected for changes of light, as the background shows them."
+    )
     fpfh: bool = parameter(True, "Whether descriptors hold FPFH.")

@@ -31,6 +31,8 @@ _TRAITS = np.array(
     ]
 )
 SIGNATURE_SIZE = 3 * len(_TRAITS)
+COLOUR_TRAITS = 8
+"""Those come first."""
 
 _PARTS = np.array(
     [
@@ -91,11 +93,11 @@ def log_likelihood_ratio(first: np.ndarray, second: np.ndarray) -> float:
         variance = (scatter + _PRIOR_FRAMES * _TRAITS[trait, 1] ** 2) / freedom
         same = variance * (2 * _LASTING + (1 - _LASTING) * (1 / weight_a + 1 / weight_b))
         same += _TRAITS[trait, 2] ** 2
-        ratio *= _student(a - b, same) / _student(a - b, same + _TRAITS[trait, 0] ** 2)
+        ratio *= student(a - b, same) / student(a - b, same + _TRAITS[trait, 0] ** 2)
     return math.log(ratio + 1e-300)
 
 
 @inner_kernel
-def _student(offset: float, variance: float) -> float:
+def student(offset: float, variance: float) -> float:
     """Student's density with seven degrees of freedom, up to a constant."""
     return 1 / ((1 + offset * offset / (6 * variance)) ** 4 * math.sqrt(variance))

@@ -21,6 +21,8 @@ class Descriptors:
     """(N, slices, bins) float32, laid out as `appearance.layout` says; zero where unknown."""
     point_counts: np.ndarray
     """(N, slices) int32."""
+    measures: np.ndarray | None = None
+    """(N, measures) float32: the body's sizes and the light, as `appearance.layout` says."""
 
 
 @dataclass(frozen=True)

@@ -4,30 +4,17 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.bookkeeping import IdSource
-from rgbd_tracking.tracking.windowed.gallery import Gallery
-from rgbd_tracking.tracking.windowed.paths import Paths
+from rgbd_tracking.tracking.windowed.recognition import Recognition
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
 
 
 class Identities:
-    """A target's id stays open to correction until its first row is final."""
+    """A target's id stays open to correction until its first row is final, or a stranger's longer."""
 
-    def __init__(self, gallery: Gallery) -> None:
-        self._gallery = gallery
+    def __init__(self, recognition: Recognition) -> None:
+        self._recognition = recognition
         self._source = IdSource()
-
-    def recognise(self, window: Window, targets: Targets, paths: Paths) -> None:
-        """Decide afresh which newcomers are someone seen before, and hide whom they replace."""
-        people = targets.people
-        newcomers = np.flatnonzero(~people["settled"] & paths.shown.any(axis=0))
-        if not window.signatures.shape[1]:
-            return
-        aliases = self._gallery.match(window, targets, paths, newcomers)
-        people["alias"] = 0
-        people["alias"][newcomers] = aliases
-        if aliases.any():
-            paths.shown[:, np.isin(people["id"], aliases[aliases > 0])] = False
 
     def name(self, window: Window, targets: Targets, shown: np.ndarray) -> np.ndarray:
         """The id of every target. Those that are `shown` get one if they have none."""
@@ -40,15 +27,14 @@ class Identities:
         return ids
 
     def settle(self, window: Window, targets: Targets, shown: np.ndarray) -> np.ndarray:
-        """Fix the ids of the `shown` targets for good. Returns the targets that they replace."""
+        """Fix the ids of the `shown` targets. Returns the targets that they replace."""
         people, replaced = targets.people, np.zeros(len(targets), bool)
-        for target in np.flatnonzero(shown & ~people["settled"]):
-            self._gallery.count_arrival(people[target]["alias"] > 0)
+        for target in np.flatnonzero(shown & (~people["settled"] | (people["alias"] > 0))):
+            people[target]["doubted"] = not people[target]["alias"]
             if alias := people[target]["alias"]:
                 earlier = people["id"] == alias
-                targets.signatures[target] += targets.signatures[earlier].sum(axis=0)
-                targets.signatures[target] += self._gallery.withdraw(alias)
-                people["id"][earlier] = 0
+                self._recognition.merge(targets, target, earlier)
+                people["id"][earlier], people["doubted"][earlier] = 0, False
                 replaced |= earlier
                 people[target]["id"], people[target]["alias"] = alias, 0
             labels = window.detections["label"]

@@ -39,6 +39,8 @@ class Paths(NamedTuple):
     """(2, M): radius and height."""
     spans: np.ndarray
     """(2, M): the stamps of the first and last detections."""
+    ends: np.ndarray
+    """(2, M) complex: their places on the floor."""
 
 
 def draw_paths(scene: Scene, targets: Targets, manner: int) -> Paths:
@@ -66,6 +68,7 @@ def _estimate(scene: Scene, people: np.ndarray) -> tuple[Paths, np.ndarray, np.n
         np.full((length, count), -1),
         np.zeros((2, count)),
         np.zeros((2, count)),
+        np.zeros((2, count), np.complex128),
     )
     chances, reaches = np.ones((2, length, count)), np.empty(count)
     beliefs, predicted = np.empty(1, BELIEF), np.empty(length, STATE)
@@ -74,7 +77,7 @@ def _estimate(scene: Scene, people: np.ndarray) -> tuple[Paths, np.ndarray, np.n
         beliefs[0] = scene.anchors[target]
         last = _filter(scene, paths, target, belief, predicted, gone)
         _smooth(scene, paths, target, last, predicted)
-        _measure(scene, paths, target, people[target], belief.seen)
+        _measure(scene, paths, target, people[target], belief)
         reaches[target] = _CLOSE_ENOUGH * math.sqrt(model.motion.noise_variance)
         if model.motion.dimensions == 2:
             reaches[target] = max(reaches[target], _CLOSE_RADII * paths.sizes[0, target])
@@ -132,17 +135,20 @@ def _smooth(scene: Scene, paths: Paths, target: int, last: int, predicted: np.nd
 
 
 @inner_kernel
-def _measure(scene: Scene, paths: Paths, target: int, person: Record, seen: float) -> None:
+def _measure(scene: Scene, paths: Paths, target: int, person: Record, belief: Record) -> None:
     frames, chain, born = scene.frames, scene.chains[target], scene.anchors[target].born
     looks = 4.0 if born else 0.0
     radius, height = person.radius * looks, person.height * looks
-    paths.spans[0, target], paths.spans[1, target] = person.first_seen, seen
+    paths.spans[0, target], paths.spans[1, target] = person.first_seen, belief.seen
+    paths.ends[0, target] = person.first_place
+    paths.ends[1, target] = complex(belief.modes.agile.x, belief.modes.agile.y)
     for index in range(len(frames)):
         if chain[index] >= 0:
             detection = scene.detections[frames[index].begin + chain[index]]
             radius, height, looks = radius + detection.radius, height + detection.height, looks + 1
             if not born:
                 born, paths.spans[0, target] = True, frames[index].stamp
+                paths.ends[0, target] = complex(detection.x, detection.y)
     paths.sizes[0, target], paths.sizes[1, target] = radius / looks, height / looks
 
 

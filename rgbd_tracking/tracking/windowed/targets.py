@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rgbd_tracking.appearance.portrait import SHAPE
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.walking.filter import MODES, WALKER
 from rgbd_tracking.tracking.walking.manners import MANNERS
@@ -12,12 +13,13 @@ from rgbd_tracking.tracking.windowed.window import Window, splice
 PERSON = np.dtype(
     [(name, "i8") for name in ("key", "id", "alias")]
     + [(name, "f8") for name in ("first_seen", "evidence", "radius", "height")]
-    + [("settled", "?")],
+    + [("first_place", "c16"), ("settled", "?"), ("doubted", "?")],
     align=True,
 )
 """`key` is unique and never shown. `id` is 0 until one is needed, and `alias`, if not 0, is an
-earlier id to be shown in its place; both are fixed once `settled` by a final row. `evidence` is the
-log odds, from final scores, that the target is a person rather than lasting clutter."""
+earlier id to be shown in its place; both are fixed once `settled` by a final row, unless it is still
+`doubted` that they are a stranger. `evidence` is the log odds, from final scores, that the target
+is a person rather than lasting clutter."""
 
 MAX_EVIDENCE = 8.0
 EVIDENCE_PERIOD = 0.1
@@ -35,6 +37,7 @@ class Targets:
         self.people = np.zeros(0, PERSON)
         self.anchors = np.zeros(0, BELIEF)
         self.signatures = np.zeros((0, 0), np.float32)
+        self.portraits = np.zeros((0, *SHAPE))
         self.chains = np.zeros((0, 0), np.int32)
         self.spots = np.zeros((0, 0), SPOT)
         self.walkers = np.zeros((0, len(MANNERS), MODES), WALKER)
@@ -76,6 +79,7 @@ class Targets:
         self.anchors = splice(self.anchors, end, np.zeros(count, BELIEF))
         blank = np.zeros((count, self.signatures.shape[1]), np.float32)
         self.signatures = np.concatenate((self.signatures, blank))
+        self.portraits = np.concatenate((self.portraits, np.zeros((count, *SHAPE))))
         self.chains = np.concatenate((self.chains, chains))
         self.spots = splice(self.spots, end, open_spots(chains.shape, exit_rate))
         self.walkers = splice(self.walkers, end, np.zeros((count, len(MANNERS), MODES), WALKER))
@@ -84,6 +88,7 @@ class Targets:
         """Remove the targets for which `rows` is false."""
         self.people, self.anchors = self.people[rows], self.anchors[rows]
         self.signatures, self.walkers = self.signatures[rows], self.walkers[rows]
+        self.portraits = self.portraits[rows]
         self.chains, self.spots = self.chains[rows], self.spots[rows]
 
     def augment(self, window: Window, count: int, model: Model) -> None:
@@ -148,7 +153,9 @@ def _absorb(
             row = frame.begin + chains[target, index]
             detection, elapsed = detections[row], min(frame.elapsed, 1.0)
             share = elapsed / (elapsed + _SIZE_SECONDS) if anchor.born else 1.0
-            person.first_seen = person.first_seen if anchor.born else frame.stamp
+            if not anchor.born:
+                person.first_seen = frame.stamp
+                person.first_place = complex(detection.x, detection.y)
             person.radius += share * (detection.radius - person.radius)
             person.height += share * (detection.height - person.height)
             for column in range(looks.shape[1]):

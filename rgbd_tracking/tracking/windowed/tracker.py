@@ -18,6 +18,7 @@ from rgbd_tracking.tracking.windowed.gallery import Gallery
 from rgbd_tracking.tracking.windowed.identities import Identities
 from rgbd_tracking.tracking.windowed.likelihood import build_model
 from rgbd_tracking.tracking.windowed.paths import Paths, draw_paths
+from rgbd_tracking.tracking.windowed.recognition import Recognition
 from rgbd_tracking.tracking.windowed.surroundings import Surroundings
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
@@ -35,7 +36,8 @@ class WindowedTracker(Tracker):
         self._space = Space(tracker.space)
         self._model = build_model(tracker, self._space.dimensions)
         self._gallery = Gallery(tracker.memory, tracker.gallery_size, tracker.max_speed)
-        self._identities = Identities(self._gallery)
+        self._recognition = Recognition(self._gallery)
+        self._identities = Identities(self._recognition)
         self._restart()
 
     def update(self, detections: Detections) -> Update:
@@ -96,6 +98,7 @@ class WindowedTracker(Tracker):
         replaced = self._identities.settle(self._window, self._targets, shown)
         self._association.finalise(self._window, self._targets, count)
         self._surroundings.finalise(self._window, self._targets, self._paths, count, self._model)
+        self._recognition.finalise(self._window, self._targets, self._paths, count)
         self._targets.augment(self._window, count, self._model)
         self._window.drop(count)
         return final, replaced
@@ -123,7 +126,7 @@ class WindowedTracker(Tracker):
         leaving = stale & (targets.chains.max(axis=1) < 0) & ~replaced
         if leaving.any() or replaced.any():
             self._surroundings.retire(targets, leaving, self._model)
-            self._gallery.admit(targets, np.flatnonzero(leaving))
+            self._recognition.retire(window, targets, leaving)
             targets.keep(~(leaving | replaced))
 
     def _associate(self, index: int) -> None:
@@ -138,7 +141,7 @@ class WindowedTracker(Tracker):
         if len(births) or dissolved.any():
             scene = targets.scene(window, self._model)
         self._paths = draw_paths(scene, targets, self._surroundings.manner(self._model))
-        self._identities.recognise(window, targets, self._paths)
+        self._recognition.recognise(window, targets, self._paths)
 
     def _tracks(self, index: int, ids: np.ndarray | None = None) -> Tracks:
         """One frame of the present solution. Given `ids`, those that have none are left out."""

@@ -4,6 +4,7 @@ import bisect
 
 import numpy as np
 
+from rgbd_tracking.appearance.portrait import ROW_SIZE, trait_rows
 from rgbd_tracking.appearance.signature import SIGNATURE_SIZE, signatures
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
@@ -36,6 +37,8 @@ class Window:
         self.detections = np.zeros(0, DETECTION)
         self.signatures = np.zeros((0, 0), np.float32)
         """A row for each detection. No columns until some frame has descriptors."""
+        self.traits = np.zeros((0, 0), np.float32)
+        """Likewise, for portraits."""
         self.stamps: list[float] = []
         self.final_stamp = -np.inf
         """Of the last frame to have left."""
@@ -75,6 +78,7 @@ class Window:
         order = np.lexsort((rows["z"], rows["y"], rows["x"]))
         rows[:] = rows[order]
         self.signatures[begin : end + len(given)] = self.signatures[begin + order]
+        self.traits[begin : end + len(given)] = self.traits[begin + order]
         return order
 
     def drop(self, count: int) -> None:
@@ -85,6 +89,7 @@ class Window:
         self.frames["begin"] -= rows
         self.frames["end"] -= rows
         self.detections, self.signatures = self.detections[rows:], self.signatures[rows:]
+        self.traits = self.traits[rows:]
 
     def _rows(self, given: Detections, first_source: int) -> np.ndarray:
         rows = np.zeros(len(given), DETECTION)
@@ -105,11 +110,15 @@ class Window:
     def _add_signatures(self, row: int, given: Detections) -> None:
         if given.descriptors is None or not len(given):
             added = np.zeros((len(given), self.signatures.shape[1]), np.float32)
+            traits = np.zeros((len(given), self.traits.shape[1]), np.float32)
         else:
             added = signatures(given.descriptors, given.heights)
+            traits = trait_rows(given.descriptors, added)
             if not self.signatures.shape[1]:
                 self.signatures = np.zeros((len(self.signatures), SIGNATURE_SIZE), np.float32)
+                self.traits = np.zeros((len(self.traits), ROW_SIZE), np.float32)
         self.signatures = splice(self.signatures, row, added)
+        self.traits = splice(self.traits, row, traits)
 
 
 def _accompanied(positions: np.ndarray, evidence: np.ndarray) -> np.ndarray:
