@@ -4,7 +4,7 @@ import numpy as np
 
 from rgbd_tracking.appearance.portrait import COMPARED, SPREADS, compare, drifts
 
-K = dict(share=0.08, n=1.5, sat=10.0, lasting=0.3, ln=2.0, R=1.0, usual=2.0, rival=0.7, first=1.0, late=2.0, maxR=3.0, prob=8.0, c=1.0)
+K = dict(share=0.08, n=1.5, sat=10.0, lasting=0.12, ln=2.0, R=1.0, usual=2.0, rival=0.7, first=1.0, late=2.0, maxR=3.0, prob=8.0, c=1.0, keep=1.0)
 _MEMORY = 0.97
 """What is kept of the past at each lesson."""
 
@@ -45,5 +45,5 @@ class Population:
 
     def _compare(self, firsts: np.ndarray, seconds: np.ndarray) -> np.ndarray:
         weights, shares = self._drifts
-        lasting = np.maximum(shares + K["ln"] * K["lasting"], 0.0) / (weights + K["ln"])
+        lasting = np.maximum(shares + K["ln"] * np.where(np.arange(COMPARED) < 9, 0.3, K["lasting"]), 0.0) / (weights + K["ln"])
         return np.exp(compare(firsts, seconds, lasting, SPREADS).clip(-50, 50))

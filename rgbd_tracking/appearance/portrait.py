@@ -28,7 +28,7 @@ SPREADS = np.array(
         (0.35, 0.30, 0.12, 0.3, 0.15, 1.0),  # head: log value
         (0.20, 0.20, 0.07, 0.08, 0.05, 1.0),  # trunk: contrast
         (0.12, 0.035, 0.025, 0.0, 0.0, 1.0),  # height, as the detector has it
-        (0.125, 0.02, 0.011, 0.0, 0.0, 1.0),  # stature
+        (0.125, 0.02, 0.006, 0.0, 0.0, 1.0),  # stature
         (0.09, 0.10, 0.04, 0.08, 0.0, 0.5),  # head: log width
         (0.13, 0.06, 0.02, 0.07, 0.0, 0.8),  # shoulders
         (0.15, 0.08, 0.025, 0.08, 0.0, 0.5),  # chest
@@ -51,6 +51,7 @@ _STOOP, _FULL_STRIDE = 0.016, 1.1
 """The share of their stature by which someone is shorter on average, at this speed and above."""
 _HEADING_SPEEDS = 0.25, 0.6
 """Between these, the way someone moves comes to show which way they face."""
+_ROW_ERROR = 0.01
 _PRIOR_FRAMES = 6.0
 
 
@@ -128,6 +129,8 @@ def compare(
                     continue
                 same = variance * (chance + 2 * lasting[trait]) + unmatched
                 same += spreads[trait, 2] ** 2 + relit * spreads[trait, 4] ** 2
+                if trait == _STATURE:
+                    same += _undithered(first) + _undithered(second)
                 ratio = student(offset, same) / student(offset, same + spreads[trait, 0] ** 2)
                 worth = spreads[trait, 5] / (1 + 2 * measured * (trait == _HEIGHT))
                 ratios[int(trait >= COLOUR_TRAITS), row, column] += worth * math.log(ratio)
@@ -182,6 +185,13 @@ def _difference(
     total = common + loose
     unmatched = (loose / total) ** 2 * margin
     return (offset + loose * (a - b)) / total, variance, 1 / total - unmatched / variance, unmatched
+
+
+@inner_kernel
+def _undithered(portrait: np.ndarray) -> float:
+    """The variance that rows of pixels leave in a stature, unless the head bobs across them."""
+    weight, _, scatter = _moments(portrait, _STATURE)
+    return _ROW_ERROR**2 * math.exp(-scatter / (weight * 2 * _ROW_ERROR**2))
 
 
 @inner_kernel

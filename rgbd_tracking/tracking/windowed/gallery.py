@@ -86,7 +86,7 @@ class Gallery:
         returning = (self._returns + K["usual"]) / (self._strangers + K["usual"])
         odds *= K["R"] * min(returning, K["maxR"]) * chances / (K["c"] + chances.sum(axis=1, keepdims=True))
         odds[sightings["id"][:, None] == absentees["id"]] *= _LOYALTY
-        while odds.max() > 1:
+        while odds.max() > caution.min():
             arrival, absentee = np.unravel_index(odds.argmax(), odds.shape)
             best = odds[arrival, absentee]
             if best > caution[arrival] * (1 + K["rival"] * (odds[arrival].sum() - best)):

@@ -1,19 +1,17 @@
-"""Gives ids to targets, and gives people who return their own ids back."""
+"""Gives ids to targets."""
 
 import numpy as np
 
 from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.bookkeeping import IdSource
-from rgbd_tracking.tracking.windowed.recognition import Recognition
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
 
 
 class Identities:
-    """A target's id stays open to correction until its first row is final, or a stranger's longer."""
+    """A target is shown under its alias, if it has one, or else under an id of its own."""
 
-    def __init__(self, recognition: Recognition) -> None:
-        self._recognition = recognition
+    def __init__(self) -> None:
         self._source = IdSource()
 
     def name(self, window: Window, targets: Targets, shown: np.ndarray) -> np.ndarray:
@@ -26,21 +24,12 @@ class Identities:
         _label(window.frames, window.detections, targets.chains, people)
         return ids
 
-    def settle(self, window: Window, targets: Targets, shown: np.ndarray) -> np.ndarray:
-        """Fix the ids of the `shown` targets. Returns the targets that they replace."""
-        people, replaced = targets.people, np.zeros(len(targets), bool)
-        for target in np.flatnonzero(shown & (~people["settled"] | (people["alias"] > 0))):
-            people[target]["doubted"] = not people[target]["alias"]
-            if alias := people[target]["alias"]:
-                earlier = people["id"] == alias
-                self._recognition.merge(targets, target, earlier)
-                people["id"][earlier], people["doubted"][earlier] = 0, False
-                replaced |= earlier
-                people[target]["id"], people[target]["alias"] = alias, 0
-            labels = window.detections["label"]
+    def settle(self, window: Window, targets: Targets, shown: np.ndarray) -> None:
+        """Hear that the `shown` targets have final rows."""
+        people, labels = targets.people, window.detections["label"]
+        for target in np.flatnonzero(shown & ~people["settled"]):
             labels[labels == people[target]["id"]] = 0
-            people[target]["settled"] = True
-        return replaced
+            people[target]["settled"] = people[target]["doubted"] = True
 
 
 def _orphaned_label(window: Window, targets: Targets, target: int) -> int:

@@ -32,11 +32,9 @@ SPOT = np.dtype([("sight", "f8"), ("exit_rate", "f8"), ("push", "c16"), ("pull",
 there, and how those nearby would turn a walker aside or draw them along."""
 
 _REAPPEARANCE_RATE = 1.0
-_OUTSIDE_EXIT_RATE = 2.0
+_OUTSIDE_EXIT_RATE, _OUTSIDE_HIDING_RATE = 2.0, 10.0
 _FIRST_FRAME_SECONDS = 3.0
 """Those already present count as this many seconds' births."""
-_UNLIKELY_ENTRY = 0.95
-"""People come in at the edge of a view or from behind something, not out of thin air."""
 _REFERENCE_SECONDS = 0.5
 _GAP = 0.5
 """Seconds."""
@@ -134,6 +132,10 @@ def miss_at(belief: Record, frame: Record, spot: Record, model: Model) -> None:
     """Pass a frame with no detection, at this `SPOT`."""
     exit_rate = _OUTSIDE_EXIT_RATE if spot.sight == OUT_OF_VIEW else spot.exit_rate
     _miss(belief, frame, max(spot.sight, 0.0), exit_rate, model)
+    if spot.sight == OUT_OF_VIEW:
+        # Someone outside must turn round to be seen again, and may do so at any time.
+        lost = belief.visible * (1 - 1 / (1 + _OUTSIDE_HIDING_RATE * frame.elapsed))
+        belief.visible, belief.hidden = belief.visible - lost, belief.hidden + lost
 
 
 @inner_kernel
@@ -153,8 +155,7 @@ def observe(belief: Record, frame: Record, detection: Record, model: Model) -> N
         belief.modes = belief.ahead
     else:
         imm.start(belief.modes, detection, model.motion)
-        conspicuous = (detection.exposure * min(max(detection.score, 0.0), 1.0)) ** 2
-        density = birth_density(frame, model) * (1 - _UNLIKELY_ENTRY * conspicuous)
+        density = birth_density(frame, model) * detection.entry
     belief.energy += _against_clutter(density, detection, model)
     belief.born, belief.seen = True, frame.stamp
     belief.visible, belief.hidden, belief.gone = 1.0, 0.0, 0.0

@@ -89,7 +89,9 @@ def _estimate(scene: Scene, people: np.ndarray) -> tuple[Paths, np.ndarray, np.n
                 imm.combine(state, belief.modes, model.motion)
             elif index > last:
                 total = belief.visible + belief.hidden + belief.gone
-                chances[0, index, target] = 1 - gone[index] / total
+                # Someone on their way out of view is given up as soon as they are missed.
+                leaving = scene.spots[target, length - 1].sight == OUT_OF_VIEW
+                chances[0, index, target] = 1 - (belief.gone if leaving else gone[index]) / total
                 chances[1, index, target] = _closeness(belief, stamp, reaches[target], model)
                 imm.combine(state, belief.ahead, model.motion)
     return paths, chances, reaches

@@ -15,11 +15,13 @@ _FRESH_LOOK = 0.1
 _MOST_LOOKS = 100.0
 _REVIEW, _LESSON = 0.4, 2.0
 """Seconds between second thoughts about a stranger, and between checks of how looks drift."""
+_OUT_OF_SIGHT = 1.0
+"""Seconds unseen after which no more evidence is awaited."""
 _MOST_COMPANY = 12
 
 
 class Recognition:
-    """Someone first taken for a stranger can still be recognised for a few seconds."""
+    """Who a newcomer is stays in doubt for some seconds, in which their alias may change."""
 
     def __init__(self, gallery: Gallery) -> None:
         self._gallery = gallery
@@ -34,31 +36,46 @@ class Recognition:
             later = _portraits(window, targets, paths, rows, np.zeros((len(rows), *SHAPE)))
             self._gallery.population.watch(targets.portraits[rows], later)
         reviewed = people["doubted"] & (_due(window, people, _REVIEW) | (people["alias"] > 0))
-        newcomers = np.flatnonzero(shown & (reviewed | ~people["settled"]))
+        newcomers = np.flatnonzero(reviewed | (shown & ~people["settled"]))
         aliases = self._match(window, targets, paths, newcomers) if len(newcomers) else newcomers
         people["alias"] = 0
         people["alias"][newcomers] = aliases
-        if aliases.any():
-            paths.shown[:, np.isin(people["id"], aliases[aliases > 0])] = False
+        for target in newcomers[aliases > 0]:
+            since = np.searchsorted(window.stamps, paths.spans[0, target])
+            paths.shown[since:, people["id"] == people["alias"][target]] = False
 
-    def finalise(self, window: Window, targets: Targets, paths: Paths, count: int) -> None:
-        """Add the oldest `count` frames to the targets' portraits."""
+    def finalise(self, window: Window, targets: Targets, paths: Paths, count: int) -> np.ndarray:
+        """Add the oldest `count` frames to the portraits, and end the doubts that are due.
+
+        Returns which targets a newcomer has replaced.
+        """
+        people, replaced = targets.people, np.zeros(len(targets), bool)
         if not self._is_on(window):
-            return
-        people, portraits = targets.people, targets.portraits
-        _portraits(window, targets, paths, np.arange(len(targets)), portraits, count)
-        waited = targets.anchors["born"] & (window.stamps[-1] - people["first_seen"] > K["prob"])
-        self._give_up(targets, people["doubted"] & waited & (people["alias"] == 0))
-
-    def merge(self, targets: Targets, target: int, earlier: np.ndarray) -> None:
-        """Give a target that has come back the portrait of its alias, who may be `earlier`."""
-        portrait = self._gallery.welcome_back(targets.people[target]["alias"])
-        targets.portraits[target] += portrait + targets.portraits[earlier].sum(axis=0)
+            people["doubted"] = False
+            return replaced
+        _portraits(window, targets, paths, np.arange(len(targets)), targets.portraits, count)
+        now = window.stamps[-1]
+        due = (now - paths.spans[0] > K["prob"]) | (now - paths.spans[1] > _OUT_OF_SIGHT)
+        due |= targets.chains[:, count:].max(axis=1, initial=-1) < 0
+        for target in np.flatnonzero(people["doubted"] & due):
+            person = people[target]
+            person["doubted"] = False
+            if alias := person["alias"]:
+                earlier = people["id"] == alias
+                targets.portraits[target] += targets.portraits[earlier].sum(axis=0)
+                targets.portraits[target] += self._gallery.welcome_back(alias)
+                people["id"][earlier], people["doubted"][earlier] = 0, False
+                replaced |= earlier
+                person["id"], person["alias"] = alias, 0
+            elif not replaced[target]:
+                apart = paths.spans[1] < paths.spans[0, target]
+                apart[target] = True
+                self._gallery.welcome_stranger(targets.portraits[target], _company(targets, apart))
+        return replaced
 
     def retire(self, window: Window, targets: Targets, leaving: np.ndarray) -> None:
         """Remember the targets that are about to be removed."""
         if self._is_on(window):
-            self._give_up(targets, leaving & targets.people["doubted"])
             described = targets.portraits.any(axis=(1, 2))
             rows = np.flatnonzero(leaving & targets.people["settled"] & described)
             sightings, last = np.zeros(len(rows), SIGHTING), targets.anchors[rows]
@@ -75,7 +92,7 @@ class Recognition:
         people = targets.people
         # Targets that are unseen but not yet retired are absent too.
         is_unseen = people["settled"] & (paths.spans[1] < paths.spans[0, newcomers].max())
-        is_unseen[newcomers] = False
+        is_unseen &= ~people["doubted"]
         if not (len(self._gallery) or is_unseen.any()):
             return np.zeros(len(newcomers), np.int64)
         groups = []
@@ -87,15 +104,9 @@ class Recognition:
             groups.append((sightings, portraits))
         is_unseen[newcomers] = True
         caution = np.where(people["settled"][newcomers], K["late"], K["first"])
+        caution[people["settled"][newcomers] & (people["alias"][newcomers] > 0)] = K["keep"]
         return self._gallery.match(groups[0], groups[1], _company(targets, is_unseen), caution)
 
-    def _give_up(self, targets: Targets, strangers: np.ndarray) -> None:
-        """Accept that these targets are new."""
-        for target in np.flatnonzero(strangers):
-            people = targets.people
-            apart = targets.anchors["seen"] < people["first_seen"][target]
-            apart[target], people["doubted"][target] = True, False
-            self._gallery.welcome_stranger(targets.portraits[target], _company(targets, apart))
 
 
 def _company(targets: Targets, excluded: np.ndarray) -> np.ndarray:

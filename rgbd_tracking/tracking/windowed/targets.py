@@ -17,8 +17,8 @@ PERSON = np.dtype(
     align=True,
 )
 """`key` is unique and never shown. `id` is 0 until one is needed, and `alias`, if not 0, is an
-earlier id to be shown in its place; both are fixed once `settled` by a final row, unless it is still
-`doubted` that they are a stranger. `evidence` is the log odds, from final scores, that the target
+earlier id to be shown in its place; a target is `settled` by its first final row, and its alias may
+still change while it is `doubted`. `evidence` is the log odds, from final scores, that the target
 is a person rather than lasting clutter."""
 
 MAX_EVIDENCE = 8.0

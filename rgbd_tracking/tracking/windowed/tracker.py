@@ -37,7 +37,7 @@ class WindowedTracker(Tracker):
         self._model = build_model(tracker, self._space.dimensions)
         self._gallery = Gallery(tracker.memory, tracker.gallery_size, tracker.max_speed)
         self._recognition = Recognition(self._gallery)
-        self._identities = Identities(self._recognition)
+        self._identities = Identities()
         self._restart()
 
     def update(self, detections: Detections) -> Update:
@@ -95,10 +95,10 @@ class WindowedTracker(Tracker):
             return (), np.zeros(len(self._targets), bool)
         final = tuple(self._tracks(index) for index in range(count))
         shown = np.asarray(self._paths.shown[:count].any(axis=0))
-        replaced = self._identities.settle(self._window, self._targets, shown)
+        self._identities.settle(self._window, self._targets, shown)
         self._association.finalise(self._window, self._targets, count)
         self._surroundings.finalise(self._window, self._targets, self._paths, count, self._model)
-        self._recognition.finalise(self._window, self._targets, self._paths, count)
+        replaced = self._recognition.finalise(self._window, self._targets, self._paths, count)
         self._targets.augment(self._window, count, self._model)
         self._window.drop(count)
         return final, replaced

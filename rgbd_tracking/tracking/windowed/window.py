@@ -8,7 +8,7 @@ from rgbd_tracking.appearance.portrait import ROW_SIZE, trait_rows
 from rgbd_tracking.appearance.signature import SIGNATURE_SIZE, signatures
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.merging.visibility import visibility
+from rgbd_tracking.merging.visibility import OUT_OF_VIEW, visibility
 from rgbd_tracking.tracking.bookkeeping import SAME_STAMP
 
 FRAME = np.dtype([("stamp", "f8"), ("elapsed", "f8"), ("begin", "i8"), ("end", "i8")], align=True)
@@ -16,15 +16,17 @@ FRAME = np.dtype([("stamp", "f8"), ("elapsed", "f8"), ("begin", "i8"), ("end", "
 
 DETECTION = np.dtype(
     [(name, "f8") for name in ("stamp", "x", "y", "z", "score", "evidence", "radius", "height")]
-    + [("exposure", "f8")]
+    + [("entry", "f8")]
     + [("serial", "i8"), ("source", "i8"), ("label", "i8")],
     align=True,
 )
-"""`evidence` is the log odds that it is real, `exposure` how visible its place was just before,
+"""`evidence` is the log odds that it is real, `entry` the factor on the birth rate at its place,
 `serial` its place in the order of arrival, `source` its index in the frame as it was given, and
 `label` the id under which it was last published, or 0."""
 
 _SCORE_RANGE = 0.01, 0.99
+_UNLIKELY_ENTRY, _EDGE_ENTRY = 0.95, 6.0
+_AROUND = 0.5 * np.array([(0, 0, 0), (1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0)])
 _CONFIDENT, _COMPANY_RANGE = 1.0, (0.45, 5.0)
 """Log odds, and metres. Anything nearer may be a second detection of the same person."""
 
@@ -99,8 +101,7 @@ class Window:
         rows["evidence"] = np.log(scores / (1 - scores)) - self._neutral
         if self._company and len(given) > 1:
             rows["evidence"] += self._company * _accompanied(given.positions, rows["evidence"])
-        if self._views:
-            rows["exposure"] = visibility(self._views, given.positions, given.heights).clip(0)
+        rows["entry"] = _entries(self._views, given) if self._views else 1.0
         self._views = given.views
         rows["source"] = np.arange(first_source, first_source + len(given))
         rows["stamp"], rows["serial"] = given.stamp, rows["source"] + (self.received - first_source)
@@ -119,6 +120,15 @@ class Window:
                 self.traits = np.zeros((len(self.traits), ROW_SIZE), np.float32)
         self.signatures = splice(self.signatures, row, added)
         self.traits = splice(self.traits, row, traits)
+
+
+def _entries(views: tuple[View, ...], given: Detections) -> np.ndarray:
+    """People come in at the edge of a view or from behind something, not out of thin air."""
+    places = (given.positions + _AROUND[:, None]).reshape(-1, 3)
+    sight = visibility(views, places, np.tile(given.heights, len(_AROUND)))
+    sight, scores = sight.reshape(len(_AROUND), -1), given.scores.clip(0, 1)
+    inside = 1 - _UNLIKELY_ENTRY * (sight[0].clip(0) * scores) ** 2
+    return np.where((sight == OUT_OF_VIEW).any(axis=0), 1 + _EDGE_ENTRY * scores**4, inside)
 
 
 def _accompanied(positions: np.ndarray, evidence: np.ndarray) -> np.ndarray:
