@@ -93,7 +93,7 @@ def _silhouettes(
         own, axis = measures[person], complex(positions[person, 0], positions[person, 1])
         away = axis - complex(origin[0], origin[1])
         ahead, stature = away / max(abs(away), 1e-6), own[_STATURE]
-        own[_BEARING], own[_BEARING + 1] = ahead.real, ahead.imag
+        own[_BEARING], own[_BEARING + 1] = away.real, away.imag
         sharpness = 1 / (1 + (abs(away) / _SHARP_RANGE) ** 4)
         own[_STATURE_WEIGHT] *= sharpness * _is_open(sight, axis, stature + _CLEARANCE)
         if not own[_STATURE_WEIGHT]:

@@ -61,7 +61,9 @@ class DescriptorExtractor:
             gains = self._light.gains(cloud, members)
             measures[:, layout.LIGHT] = gains[cameras]
         inside = points[:, 2] < (detections.heights + _MARGIN)[people]
-        members, people, points, owners = (each[inside] for each in (members, people, points, owners))
+        members, people, points, owners = (
+            each[inside] for each in (members, people, points, owners)
+        )
         levels = points[:, 2] * (layout.SLICES / detections.heights[people])
         slices = np.minimum(levels.astype(np.intp), layout.SLICES - 1)
         rows = people * layout.SLICES + slices

@@ -17,7 +17,8 @@ BLOCKS = {"FPFH": FPFH, "hue": HUE, "saturation": SATURATION, "value": VALUE}
 VALUE_OFFSET = 16.0
 """The level below which a camera's colours are mostly noise."""
 
-# A detection's measures are one more row. A weight runs from 0 for unknown to 1 for a clear view.
+# A detection's measures are one more row, which follows the slices' in a message if it is known.
+# A weight runs from 0 for unknown to 1 for a clear view.
 STATURE, STATURE_WEIGHT = 0, 1
 """Metres from the floor to the top of the head."""
 BANDS = (0.89, 0.97), (0.75, 0.82), (0.67, 0.75), (0.57, 0.67)
@@ -25,7 +26,7 @@ BANDS = (0.89, 0.97), (0.75, 0.82), (0.67, 0.75), (0.57, 0.67)
 WIDTHS, WIDTH_WEIGHTS = slice(2, 6), slice(6, 10)
 """Metres across the line of sight, in each band."""
 BEARING = slice(10, 12)
-"""That line on the floor, as a unit vector from the camera."""
+"""That line on the floor, in metres from the camera to the person."""
 LIGHT = slice(12, 15)
 """The log gains of red, green and blue that were taken out of the colours."""
 MEASURES = 15

@@ -2,9 +2,18 @@
 
 import numpy as np
 
-from rgbd_tracking.appearance.portrait import COMPARED, SPREADS, compare, drifts
+from rgbd_tracking.appearance.portrait import COMPARED, compare, drifts
+from rgbd_tracking.appearance.signature import COLOUR_TRAITS
 
-K = dict(share=0.08, n=1.5, sat=10.0, lasting=0.12, ln=2.0, R=1.0, usual=2.0, rival=0.7, first=1.0, late=2.0, maxR=3.0, prob=8.0, c=1.0, keep=1.0)
+_SHARING, _PRIOR_STRANGERS = 0.08, 1.5
+"""The share of strangers who dress like someone known, at first, and the weight of that guess."""
+_LASTING = np.where(np.arange(COMPARED) <= COLOUR_TRAITS, 0.3, 0.12)
+_PRIOR_LESSONS = 2.0
+"""Likewise for the share of each trait's variance that lasts. The measured body's is the least."""
+_CHANGED_BODY = 0.01
+"""The chance that a body says nothing, as under a coat or behind a load."""
+_ENOUGH_ALIKE = 10.0
+"""The most that a match of colour can count where everyone dresses the same."""
 _MEMORY = 0.97
 """What is kept of the past at each lesson."""
 
@@ -17,12 +26,15 @@ class Population:
         self._drifts = np.zeros((2, COMPARED))
 
     def ratios(self, newcomers: np.ndarray, known: np.ndarray) -> np.ndarray:
-        """(N, M) from portraits: how much likelier each newcomer's looks are if they are that
-        known person than if they are a stranger, who may be dressed like any of them."""
+        """(N, M) from portraits: the likelihood ratio of each known person against a stranger.
+
+        A stranger may be dressed like any of them, which bounds what clothes can prove.
+        """
         clothes, bodies = self._compare(newcomers, known)
         sharing = self._sharing()
         # Among people in uniform, a closer match of colour is only luck.
-        clothes = 1 / (1 / clothes + sharing**2 / K["sat"])
+        clothes = 1 / (1 / clothes + sharing**2 / _ENOUGH_ALIKE)
+        bodies = (1 - _CHANGED_BODY) * bodies + _CHANGED_BODY
         return bodies * clothes / (1 - sharing + sharing * clothes.mean(axis=1, keepdims=True))
 
     def meet(self, stranger: np.ndarray, known: np.ndarray, present: np.ndarray) -> None:
@@ -38,12 +50,12 @@ class Population:
 
     def watch(self, earlier: np.ndarray, later: np.ndarray) -> None:
         """Learn from portraits of the same people at two times."""
-        self._drifts = self._drifts * _MEMORY ** len(earlier) + drifts(earlier, later, SPREADS)
+        self._drifts = self._drifts * _MEMORY ** len(earlier) + drifts(earlier, later)
 
     def _sharing(self) -> float:
-        return (self._alike + K["n"] * K["share"]) / (self._strangers + K["n"])
+        return (self._alike + _PRIOR_STRANGERS * _SHARING) / (self._strangers + _PRIOR_STRANGERS)
 
     def _compare(self, firsts: np.ndarray, seconds: np.ndarray) -> np.ndarray:
         weights, shares = self._drifts
-        lasting = np.maximum(shares + K["ln"] * np.where(np.arange(COMPARED) < 9, 0.3, K["lasting"]), 0.0) / (weights + K["ln"])
-        return np.exp(compare(firsts, seconds, lasting, SPREADS).clip(-50, 50))
+        lasting = np.maximum(shares + _PRIOR_LESSONS * _LASTING, 0.0) / (weights + _PRIOR_LESSONS)
+        return np.exp(compare(firsts, seconds, lasting).clip(-50, 50))

@@ -15,30 +15,30 @@ from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.data.detections import Descriptors
 
 # Standard deviations: between two people; of one person from frame to frame, before any is
-# measured; of a shift between visits; between aspects; and for each unit of change in the light.
-# Last, how much the trait adds to the others.
-SPREADS = np.array(
+# measured; of a shift between visits; between aspects; and for each unit of change in the light,
+# or for the body in the range. Last, how much the trait adds to the others.
+_SPREADS = np.array(
     [
         (0.75, 0.24, 0.12, 0.15, 0.15, 1.0),  # trunk: log value
         (0.25, 0.08, 0.035, 0.03, 0.05, 1.0),  # trunk: blue to yellow
-        (0.25, 0.05, 0.022, 0.02, 0.03, 1.0),  # trunk: magenta to green
+        (0.25, 0.05, 0.025, 0.03, 0.03, 1.0),  # trunk: magenta to green
         (0.55, 0.25, 0.15, 0.05, 0.15, 1.0),  # legs: log value
         (0.18, 0.08, 0.04, 0.0, 0.05, 1.0),  # legs: blue to yellow
-        (0.06, 0.04, 0.02, 0.0, 0.03, 1.0),  # legs: magenta to green
+        (0.08, 0.04, 0.025, 0.0, 0.03, 1.0),  # legs: magenta to green
         (0.35, 0.30, 0.12, 0.3, 0.15, 1.0),  # head: log value
         (0.20, 0.20, 0.07, 0.08, 0.05, 1.0),  # trunk: contrast
-        (0.12, 0.035, 0.025, 0.0, 0.0, 1.0),  # height, as the detector has it
-        (0.125, 0.02, 0.006, 0.0, 0.0, 1.0),  # stature
-        (0.09, 0.10, 0.04, 0.08, 0.0, 0.5),  # head: log width
-        (0.13, 0.06, 0.02, 0.07, 0.0, 0.8),  # shoulders
-        (0.15, 0.08, 0.025, 0.08, 0.0, 0.5),  # chest
-        (0.15, 0.14, 0.04, 0.10, 0.0, 0.3),  # waist
+        (0.12, 0.035, 0.025, 0.0, 0.02, 1.0),  # height, as the detector has it
+        (0.125, 0.02, 0.006, 0.0, 0.025, 1.0),  # stature
+        (0.09, 0.10, 0.04, 0.08, 0.04, 0.5),  # head: log width
+        (0.13, 0.06, 0.02, 0.07, 0.04, 0.8),  # shoulders
+        (0.15, 0.08, 0.025, 0.08, 0.04, 0.5),  # chest
+        (0.15, 0.14, 0.04, 0.10, 0.04, 0.3),  # waist
     ]
 )
-COMPARED = len(SPREADS)
+COMPARED = len(_SPREADS)
 _HEIGHT, _STATURE, _WIDTHS = COLOUR_TRAITS, COLOUR_TRAITS + 1, COLOUR_TRAITS + 2
-_BRIGHTNESS, _WARMTH, _COUNT = COMPARED, COMPARED + 1, COMPARED + 2
-"""The light is kept like a trait, but not compared."""
+_BRIGHTNESS, _WARMTH, _REMOTENESS, _COUNT = range(COMPARED, COMPARED + 4)
+"""The light, and the metres beyond `_GOOD_RANGE`, are kept like traits but not compared."""
 ROW_SIZE = 2 * _COUNT + 2
 """Values, weights and the bearing."""
 _ASPECTS = 5
@@ -51,8 +51,15 @@ _STOOP, _FULL_STRIDE = 0.016, 1.1
 """The share of their stature by which someone is shorter on average, at this speed and above."""
 _HEADING_SPEEDS = 0.25, 0.6
 """Between these, the way someone moves comes to show which way they face."""
+_VALUES = 0, 3, 6
+_SHADES, _SHADE_CHANCES = np.array([(0, -0.3, 0.3, -0.7, 0.7), (0.7, 0.12, 0.12, 0.03, 0.03)])
+"""A shadow or a pool of light shifts all of those traits together."""
+_GOOD_RANGE = 4.0
 _ROW_ERROR = 0.01
-_PRIOR_FRAMES = 6.0
+_POSTURE = 1.7
+"""A height that varies this many times more than usual is of someone who bends or sits."""
+_USUAL_STATURE = 1.71
+_PRIOR_FRAMES, _PRIOR_PEOPLE = 6.0, 8.0
 
 
 def trait_rows(descriptors: Descriptors, signatures: np.ndarray) -> np.ndarray:
@@ -69,6 +76,8 @@ def trait_rows(descriptors: Descriptors, signatures: np.ndarray) -> np.ndarray:
         red, green, blue = measures[:, layout.LIGHT].T
         values[:, _BRIGHTNESS], values[:, _WARMTH] = green, red - blue
         weights[:, COMPARED:], rows[:, -2:] = known[:, :1], measures[:, layout.BEARING]
+        values[:, _REMOTENESS] = np.maximum(np.hypot(rows[:, -2], rows[:, -1]) - _GOOD_RANGE, 0)
+        weights[:, _REMOTENESS] = weights[:, _STATURE]
     return rows
 
 
@@ -109,43 +118,57 @@ def limit(portrait: np.ndarray, most: float) -> None:
 
 
 @kernel
-def compare(
-    firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray, spreads: np.ndarray
-) -> np.ndarray:
+def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.ndarray:
     """(2, N, M) log likelihood ratios of one person against two: by colour, and by the body.
 
-    `lasting` is the share of each trait's variance that does not average out over a visit.
+    `lasting` is the share of each trait's variance that does not average out over a visit. The
+    `seconds` also show how much bodies differ here.
     """
     ratios = np.zeros((2, len(firsts), len(seconds)))
+    shaded, (between, usual_stature) = np.empty(len(_SHADES)), _variety(seconds)
     for row, first in enumerate(firsts):
         for column, second in enumerate(seconds):
-            relit = 0.0
-            for trait in (_BRIGHTNESS, _WARMTH):
-                relit += (_moments(first, trait)[1] - _moments(second, trait)[1]) ** 2
+            relit = _gap(first, second, _BRIGHTNESS) ** 2 + _gap(first, second, _WARMTH) ** 2
+            moved = _gap(first, second, _REMOTENESS) ** 2
             measured = min(_moments(first, _STATURE)[0], _moments(second, _STATURE)[0])
+            shaded[:], colour, body = _SHADE_CHANCES, 1.0, 0.0
             for trait in range(COMPARED):
-                offset, variance, chance, unmatched = _difference(first, second, trait, spreads)
+                offset, variance, chance, unmatched = _difference(first, second, trait)
                 if not variance:
                     continue
-                same = variance * (chance + 2 * lasting[trait]) + unmatched
-                same += spreads[trait, 2] ** 2 + relit * spreads[trait, 4] ** 2
+                same = (
+                    variance * (chance + 2 * lasting[trait]) + unmatched + _SPREADS[trait, 2] ** 2
+                )
+                same += (relit if trait < COLOUR_TRAITS else moved) * _SPREADS[trait, 4] ** 2
                 if trait == _STATURE:
                     same += _undithered(first) + _undithered(second)
-                ratio = student(offset, same) / student(offset, same + spreads[trait, 0] ** 2)
-                worth = spreads[trait, 5] / (1 + 2 * measured * (trait == _HEIGHT))
-                ratios[int(trait >= COLOUR_TRAITS), row, column] += worth * math.log(ratio)
+                if trait in (_HEIGHT, _STATURE):
+                    same += 2 * max(variance - (_POSTURE * _SPREADS[trait, 1]) ** 2, 0.0)
+                other = student(offset, same + between[trait])
+                if trait == _STATURE:
+                    # A match means more between two who are tall than between two who are usual.
+                    rarity = _moments(first, trait)[1] - usual_stature
+                    other = 0.3 * other + 0.7 * student(rarity, (same + between[trait]) / 2)
+                if trait in _VALUES:
+                    for shade in range(len(_SHADES)):
+                        shaded[shade] *= student(offset - _SHADES[shade], same) / other
+                elif trait < COLOUR_TRAITS:
+                    colour *= student(offset, same) / other
+                else:
+                    worth = _SPREADS[trait, 5] / (1 + 2 * measured * (trait == _HEIGHT))
+                    body += worth * math.log(student(offset, same) / other)
+            ratios[0, row, column] = math.log(colour * shaded.sum() + 1e-300)
+            ratios[1, row, column] = body
     return ratios
 
 
 @kernel
-def drifts(earlier: np.ndarray, later: np.ndarray, spreads: np.ndarray) -> np.ndarray:
+def drifts(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
     """(2, COMPARED) from pairs of portraits of one person: weights, and weighted lasting shares."""
     totals = np.zeros((2, COMPARED))
     for row in range(len(earlier)):
         for trait in range(COMPARED):
-            offset, variance, chance, unmatched = _difference(
-                earlier[row], later[row], trait, spreads
-            )
+            offset, variance, chance, unmatched = _difference(earlier[row], later[row], trait)
             if variance:
                 expected = chance + unmatched / variance
                 weight = 1 / (1 + 2 * expected) ** 2
@@ -154,9 +177,29 @@ def drifts(earlier: np.ndarray, later: np.ndarray, spreads: np.ndarray) -> np.nd
     return totals
 
 
+@kernel
+def _variety(portraits: np.ndarray) -> tuple[np.ndarray, float]:
+    """The variance of each trait between two of these people, and their mean stature."""
+    between, stature = _SPREADS[:, 0] ** 2, _USUAL_STATURE
+    for trait in range(COLOUR_TRAITS, COMPARED):
+        count = total = squares = 0.0
+        for portrait in portraits:
+            weight, mean, _ = _moments(portrait, trait)
+            share = weight / (weight + _PRIOR_FRAMES)
+            count, total, squares = count + share, total + share * mean, squares + share * mean**2
+        if count > 1:
+            scatter = squares - total**2 / count
+            between[trait] = (_PRIOR_PEOPLE * between[trait] + 2 * scatter) / (
+                _PRIOR_PEOPLE + count - 1
+            )
+        if trait == _STATURE:
+            stature = (_PRIOR_PEOPLE * stature + total) / (_PRIOR_PEOPLE + count)
+    return between, stature
+
+
 @inner_kernel
 def _difference(
-    first: np.ndarray, second: np.ndarray, trait: int, spreads: np.ndarray
+    first: np.ndarray, second: np.ndarray, trait: int
 ) -> tuple[float, float, float, float]:
     """A trait's difference, and its variance in one frame, which is 0 if either lacks it.
 
@@ -167,8 +210,8 @@ def _difference(
     if weight_a < 1e-3 or weight_b < 1e-3:
         return 0.0, 0.0, 0.0, 0.0
     freedom = max(weight_a - 1, 0.0) + max(weight_b - 1, 0.0) + _PRIOR_FRAMES
-    variance = (scatter_a + scatter_b + _PRIOR_FRAMES * spreads[trait, 1] ** 2) / freedom
-    chance, margin = 1 / weight_a + 1 / weight_b, spreads[trait, 3] ** 2
+    variance = (scatter_a + scatter_b + _PRIOR_FRAMES * _SPREADS[trait, 1] ** 2) / freedom
+    chance, margin = 1 / weight_a + 1 / weight_b, _SPREADS[trait, 3] ** 2
     if not margin:
         return a - b, variance, chance, 0.0
     common = offset = 0.0
@@ -185,6 +228,11 @@ def _difference(
     total = common + loose
     unmatched = (loose / total) ** 2 * margin
     return (offset + loose * (a - b)) / total, variance, 1 / total - unmatched / variance, unmatched
+
+
+@inner_kernel
+def _gap(first: np.ndarray, second: np.ndarray, trait: int) -> float:
+    return _moments(first, trait)[1] - _moments(second, trait)[1]
 
 
 @inner_kernel

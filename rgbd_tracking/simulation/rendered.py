@@ -30,7 +30,14 @@ class RenderedScenario(Recording):
     """
 
     def __init__(
-        self, scene: Scene, seed: int, duration: float, rate: float, *, labelled: bool = False, light: Callable[[float], np.ndarray] | None = None
+        self,
+        scene: Scene,
+        seed: int,
+        duration: float,
+        rate: float,
+        *,
+        labelled: bool = False,
+        light: Callable[[float], np.ndarray] | None = None,
     ) -> None:
         super().__init__()
         self.scene, self.rate = scene, rate

@@ -2,14 +2,21 @@
 
 import numpy as np
 
-from rgbd_tracking.appearance.population import K, Population
+from rgbd_tracking.appearance.population import Population
 from rgbd_tracking.appearance.portrait import SHAPE
 from rgbd_tracking.tracking.windowed.window import splice
 
 SIGHTING = np.dtype([("id", "i8"), ("stamp", "f8"), ("place", "c16")], align=True)
 """Where and when someone was first or last seen."""
 
+_RETURN_ODDS, _UNMET = 1.3, 4.0
+"""The odds of a return against a stranger, shared among the absentees and this many more."""
+_USUAL_ARRIVALS, _MOST_RETURNING = 2.0, 3.0
+"""Those odds then follow how many arrivals have been returns: few in a corridor, most in a room.
+This many of each kind are assumed to have come already."""
 _ARRIVAL_MEMORY = 0.9
+_RIVALRY = 0.7
+"""Other absentees count for less, as two who look the same may be one person under two ids."""
 _LOYALTY = 2.0
 """Multiplies the odds of the match already made, so that it does not flicker."""
 _POSITION_MARGIN = 1.0
@@ -83,13 +90,14 @@ class Gallery:
             return aliases
         known = np.concatenate((self._portraits, unseen[1], company))
         odds = self.population.ratios(portraits, known)[:, : len(absentees)]
-        returning = (self._returns + K["usual"]) / (self._strangers + K["usual"])
-        odds *= K["R"] * min(returning, K["maxR"]) * chances / (K["c"] + chances.sum(axis=1, keepdims=True))
+        returning = (self._returns + _USUAL_ARRIVALS) / (self._strangers + _USUAL_ARRIVALS)
+        shares = chances / (_UNMET + chances.sum(axis=1, keepdims=True))
+        odds *= _RETURN_ODDS * min(returning, _MOST_RETURNING) * shares
         odds[sightings["id"][:, None] == absentees["id"]] *= _LOYALTY
         while odds.max() > caution.min():
             arrival, absentee = np.unravel_index(odds.argmax(), odds.shape)
             best = odds[arrival, absentee]
-            if best > caution[arrival] * (1 + K["rival"] * (odds[arrival].sum() - best)):
+            if best > caution[arrival] * (1 + _RIVALRY * (odds[arrival].sum() - best)):
                 aliases[arrival] = absentees[absentee]["id"]
                 odds[:, absentee] = 0
             odds[arrival] = 0

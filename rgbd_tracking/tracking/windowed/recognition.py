@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rgbd_tracking.appearance.population import K
 from rgbd_tracking.appearance.portrait import SHAPE, limit, paint
 from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.windowed.gallery import SIGHTING, Gallery
@@ -15,8 +14,10 @@ _FRESH_LOOK = 0.1
 _MOST_LOOKS = 100.0
 _REVIEW, _LESSON = 0.4, 2.0
 """Seconds between second thoughts about a stranger, and between checks of how looks drift."""
-_OUT_OF_SIGHT = 1.0
-"""Seconds unseen after which no more evidence is awaited."""
+_DOUBT, _OUT_OF_SIGHT = 8.0, 1.0
+"""Seconds since someone came, or was last seen, after which no more evidence is awaited."""
+_LATE_CAUTION = 2.0
+"""The odds needed to rename someone who has final rows under their own id."""
 _MOST_COMPANY = 12
 
 
@@ -55,7 +56,7 @@ class Recognition:
             return replaced
         _portraits(window, targets, paths, np.arange(len(targets)), targets.portraits, count)
         now = window.stamps[-1]
-        due = (now - paths.spans[0] > K["prob"]) | (now - paths.spans[1] > _OUT_OF_SIGHT)
+        due = (now - paths.spans[0] > _DOUBT) | (now - paths.spans[1] > _OUT_OF_SIGHT)
         due |= targets.chains[:, count:].max(axis=1, initial=-1) < 0
         for target in np.flatnonzero(people["doubted"] & due):
             person = people[target]
@@ -103,10 +104,9 @@ class Recognition:
             portraits = _portraits(window, targets, paths, rows, targets.portraits[rows])
             groups.append((sightings, portraits))
         is_unseen[newcomers] = True
-        caution = np.where(people["settled"][newcomers], K["late"], K["first"])
-        caution[people["settled"][newcomers] & (people["alias"][newcomers] > 0)] = K["keep"]
+        has_own_rows = people["settled"][newcomers] & (people["alias"][newcomers] == 0)
+        caution = np.where(has_own_rows, _LATE_CAUTION, 1.0)
         return self._gallery.match(groups[0], groups[1], _company(targets, is_unseen), caution)
-
 
 
 def _company(targets: Targets, excluded: np.ndarray) -> np.ndarray:

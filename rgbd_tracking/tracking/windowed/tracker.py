@@ -2,15 +2,18 @@
 
 import bisect
 from abc import abstractmethod
+from copy import copy
 from typing import Any
 
 import numpy as np
 
 from rgbd_tracking.appearance.layout import BINS, SLICES
+from rgbd_tracking.appearance.population import Population
+from rgbd_tracking.appearance.portrait import SHAPE
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.tracking.bookkeeping import SAME_STAMP, Space, tracks_from_states
+from rgbd_tracking.tracking.bookkeeping import SAME_STAMP, Space, check_crowding, tracks_from_states
 from rgbd_tracking.tracking.parameters import TrackerParameters
 from rgbd_tracking.tracking.tracker import Tracker, Update
 from rgbd_tracking.tracking.windowed.association import Association
@@ -42,6 +45,8 @@ class WindowedTracker(Tracker):
 
     def update(self, detections: Detections) -> Update:
         window = self._window
+        dimensions = copy(self._space).notice(detections)
+        check_crowding(detections, self._parameters.position_noise, dimensions)
         if window.stamps and not self._is_usable(detections.stamp):
             self.counters["frames_too_late"] += 1
             return Update(None, ())
@@ -69,13 +74,21 @@ class WindowedTracker(Tracker):
     def warm_up(self) -> None:
         rehearsal = type(self)(self._parameters, self._own)
         looks = Descriptors(np.ones((2, SLICES, BINS), np.float32), np.ones((2, SLICES), np.int32))
-        view = View.blank()
-        for stamp in (0.0, 0.1, 0.2, 20.0, 20.1):
-            rehearsal.update(Detections.of(stamp, np.eye(2), descriptors=looks, views=(view,)))
+        for step, stamp in enumerate((0.0, 0.1, 0.2, 20.0, 20.1)):
+            views = (View.blank(),) * (step % 2)
+            rehearsal.update(Detections.of(stamp, np.eye(2), descriptors=looks, views=views))
+        rehearsal._rehearse_rare_steps()
 
     @abstractmethod
     def _new_association(self) -> Association:
         """One with no past."""
+
+    def _rehearse_rare_steps(self) -> None:
+        """Those that wait for something to be learned, or for someone to return."""
+        draw_paths(self._targets.scene(self._window, self._model), self._targets, 0)
+        portraits, population = np.ones((1, *SHAPE)), Population()
+        population.watch(portraits, portraits)
+        population.ratios(portraits, portraits)
 
     def _restart(self) -> None:
         self._window = Window(self._parameters.neutral_score, self._parameters.company)
