@@ -11,25 +11,26 @@ SAME_STAMP = 1e-6
 
 _FLAT_SPREAD = 1.0
 _CELL_KEYS = np.array([1, 1j, 2**-20])
-_MOST_CROWDING = 60_000
-"""Pairs of detections in one frame that are too close to tell apart."""
+_CLOSE_PAIRS, _CLOSE_PAIRS_EACH = 5000, 3
+"""A frame may hold this many, and this many more for each detection: the densest crowd's share."""
 _CROWDING_SIDE = 12.5
 """Of the squares in which pairs are counted, in `tracker.position_noise`."""
 
 
 def check_crowding(detections: Detections, position_noise: float, dimensions: int) -> None:
     """Refuse a frame so dense that associating it would take long and mean nothing."""
-    if len(detections) ** 2 <= 2 * _MOST_CROWDING:
+    most = _CLOSE_PAIRS + _CLOSE_PAIRS_EACH * len(detections)
+    if len(detections) ** 2 <= 2 * most:
         return
     side, places = _CROWDING_SIDE * position_noise, detections.positions[:, :dimensions]
     cells = np.floor((places - places.min(axis=0)) / side) @ _CELL_KEYS[:dimensions]
     counts = np.unique(cells, return_counts=True)[1]
-    if (pairs := int((counts * (counts - 1)).sum()) // 2) > _MOST_CROWDING:
+    if (pairs := int((counts * (counts - 1)).sum()) // 2) > most:
         raise InputError(
-            f"the {len(detections)} detections at {detections.stamp:.3f} s are too crowded to track: "
-            f"up to {counts.max()} lie within {side:.3g} m, making {pairs} close pairs, and the limit "
-            f"is {_MOST_CROWDING}. Check that positions are in metres and that duplicates are "
-            "suppressed; for targets that small, lower tracker.position_noise"
+            f"the {len(detections)} detections at {detections.stamp:.3f} s are too crowded to "
+            f"track: up to {counts.max()} share a square of {side:.3g} m, making {pairs} close "
+            f"pairs where the limit is {most}. Check that positions are in metres and that "
+            "duplicates are suppressed; for targets that small, lower tracker.position_noise"
         )
 
 
