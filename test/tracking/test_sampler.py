@@ -52,7 +52,10 @@ def test_visit_frequencies_match_the_posterior(scene, moves):
     beliefs = Workspace.of(len(PLACES), 0)
     beliefs = beliefs._replace(beliefs=beliefs.beliefs.view(np.recarray))
     readable = scene._replace(
-        **{name: getattr(scene, name).view(np.recarray) for name in ("frames", "detections")}
+        **{
+            name: getattr(scene, name).view(np.recarray)
+            for name in ("frames", "detections", "spots")
+        }
     )
     energies = {c: energy_of(readable, beliefs, state.targets[0], np.int32(c)) for c in chains}
     posterior = {p: np.exp(-sum(energies[c] for c in p)) for p in partitions(chains)}
