@@ -16,6 +16,7 @@ from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.geometry.anchors import Anchor, Anchors, Origin, moved_detections, moved_tracks
 from rgbd_tracking.tracking.clock import ClockGuard
 from rgbd_tracking.tracking.tracker import Tracker, Update
 
@@ -83,6 +84,8 @@ class Step:
     """None if the capture has no camera frames."""
     detections: Detections
     update: Update
+    grounded: "Step | None" = None
+    """The same in the stages' own frame, if that is not the world. `cloud` is always in that."""
 
 
 class Pipeline:
@@ -93,6 +96,7 @@ class Pipeline:
         self.tracker = create_tracker(self._config)
         self.stopwatch = Stopwatch()
         self._monitor = CalibrationMonitor()
+        self._origin, self._anchors = Origin(), Anchors()
 
     @property
     def counters(self) -> Counter[str]:
@@ -105,18 +109,31 @@ class Pipeline:
 
     def process(self, capture: Capture) -> Step:
         """Run every stage that the capture needs."""
-        return self._follow(capture, self._merge(capture))
+        return self._in_world(capture, *self._merge(capture))
 
     def process_all(self, captures: Iterable[Capture]) -> Iterator[Step]:
         """The same steps as `process` gives, sooner: another thread reads and merges ahead."""
-        for capture, cloud in prefetched((each, self._merge(each)) for each in captures):
-            yield self._follow(capture, cloud)
+        for capture, merged in prefetched((each, self._merge(each)) for each in captures):
+            yield self._in_world(capture, *merged)
 
-    def _merge(self, capture: Capture) -> Cloud | None:
+    def _merge(self, capture: Capture) -> tuple[Capture, Cloud | None, Anchor]:
+        grounded, anchor = self._origin.grounded(capture)
         if not capture.frames:
-            return None
+            return grounded, None, anchor
         with self.stopwatch.timing("merge"):
-            return self._merger.merge(capture.stamp, capture.frames)
+            return grounded, self._merger.merge(capture.stamp, grounded.frames), anchor
+
+    def _in_world(
+        self, capture: Capture, grounded: Capture, cloud: Cloud | None, anchor: Anchor
+    ) -> Step:
+        step = self._follow(grounded, cloud)
+        self._anchors.add(capture.stamp, anchor)
+        final = tuple(map(self._anchors.in_world, step.update.final))
+        if not self._anchors:
+            return step
+        current = step.update.current
+        update = Update(None if current is None else moved_tracks(current, anchor), final)
+        return Step(capture, cloud, moved_detections(step.detections, anchor), update, step)
 
     def _follow(self, capture: Capture, cloud: Cloud | None) -> Step:
         timed, detections = self.stopwatch.timing, capture.detections
@@ -135,9 +152,13 @@ class Pipeline:
 
     def flush(self) -> tuple[Tracks, ...]:
         """End the input, and return the frames that were still revisable."""
+        return tuple(tracks for tracks, _ in self._flush())
+
+    def _flush(self) -> list[tuple[Tracks, Tracks]]:
+        """Each frame in the world, and in the stages' own frame."""
         if "_detector" in vars(self):
             self._detector.reset()
-        return self.tracker.flush()
+        return [(self._anchors.in_world(each), each) for each in self.tracker.flush()]
 
     # A table of detections needs none of the stages below, so each is loaded on first use.
 

@@ -1,60 +1,59 @@
-"""What one camera sees that does not move: for finding the floor, and for refining poses."""
+"""What one camera sees that does not move: for refining poses."""
 
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.geometry.poses import transform_points
+
+Sample = TypeVar("Sample")
 
 _MOST_SAMPLES = 32
 _BIN = 0.012
 """Radians: the width of the directions that are pooled."""
-_LEAST_STEADY = 0.4
-"""The share of a fixed camera's points that lie in directions with a usual range."""
 _SPACING = 0.1
 """Metres between the points of a `Surfaces`."""
 _FARTHEST = 7.0
 """Metres, beyond which depth is too coarse to help."""
 
 
-class Background:
-    """Keeps a bounded sample of a fixed camera's frames, evenly spread in time."""
+class Spread(Generic[Sample]):
+    """Keeps a bounded sample of what a camera gives, evenly spread in time."""
 
     def __init__(self) -> None:
-        self._samples: list[np.ndarray] = []
+        self.samples: list[Sample] = []
         self._period, self._stamp = 0.4, -np.inf
 
     def wants(self, stamp: float) -> bool:
         """Whether a frame with this stamp should be added."""
         return abs(stamp - self._stamp) >= self._period
 
-    def add(self, stamp: float, points: np.ndarray) -> None:
-        """Keep a frame's valid (N, 3) points, in the camera's frame."""
-        self._samples.append(points.astype(np.float32))
+    def add(self, stamp: float, sample: Sample) -> None:
+        self.samples.append(sample)
         self._stamp = stamp
-        if len(self._samples) > _MOST_SAMPLES:
-            self._samples, self._period = self._samples[::2], 2 * self._period
+        if len(self.samples) > _MOST_SAMPLES:
+            self.samples, self._period = self.samples[::2], 2 * self._period
+
+
+class Background(Spread[np.ndarray]):
+    """Takes a fixed camera's valid (N, 3) points, in its own frame."""
 
     def points(self) -> np.ndarray:
         """(N, 3): in each direction, the mean of the points at about its usual range.
 
         That leaves out passers-by, and averages away the steps in which depth comes.
         """
-        points = np.concatenate(self._samples).astype(float)
+        points = np.concatenate(self.samples).astype(float)
         if not len(points):
-            raise InputError("its depth is invalid everywhere")
+            return points
         ranges = np.linalg.norm(points, axis=1)
         bins = _cells(points / ranges[:, None], _BIN)
         counts = np.bincount(bins)
         usual = ranges[np.lexsort((ranges, bins))][counts.cumsum() - (counts + 1) // 2][bins]
         near = np.abs(ranges - usual) < 0.02 + 0.006 * usual**2
-        steady = np.bincount(bins, near) >= np.maximum(0.6 * counts, 0.25 * len(self._samples))
-        if counts[steady].sum() < _LEAST_STEADY * len(points):
-            raise InputError(
-                "most of its view keeps changing; it must stand still to be calibrated"
-            )
+        steady = np.bincount(bins, near) >= np.maximum(0.6 * counts, 0.25 * len(self.samples))
         return _means(points[near], bins[near])[steady]
 
 
@@ -72,7 +71,7 @@ def upright_surfaces(background: np.ndarray, pose: np.ndarray) -> Surfaces:
     """From (N, 3) points, and the (4, 4) from their frame to the floor under the camera."""
     points = transform_points(pose, background)
     points = points[(points[:, 2] > 0.15) & (np.hypot(*points[:, :2].T) < _FARTHEST)]
-    points = _means(points, _cells(points, _SPACING))
+    points = _means(points, _cells(points, _SPACING)) if len(points) else points
     if len(points) < 12:
         return Surfaces(np.zeros((0, 3)), np.zeros(0, complex))
     distances, neighbours = cKDTree(points).query(points, 12)

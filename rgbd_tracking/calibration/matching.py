@@ -32,6 +32,11 @@ class Placement:
     lag: float = 0.0
     """Seconds to add."""
 
+    @classmethod
+    def of(cls, matrix: np.ndarray) -> "Placement":
+        """From a (4, 4) that keeps z up."""
+        return cls(complex(*matrix[:2, 0]), complex(*matrix[:2, 3]))
+
     def __call__(self, places: np.ndarray) -> np.ndarray:
         return self.turn * places + self.shift
 

@@ -1,7 +1,7 @@
 """Brings all the cameras on to the first one's floor, or says why that cannot be done."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -23,31 +23,29 @@ _ADVICE = (
 
 
 def place_cameras(
-    sightings: Mapping[str, Sequence[Sighting]], surfaces: Mapping[str, Surfaces]
+    sightings: Mapping[str, Sequence[Sighting]],
+    surfaces: Mapping[str, Surfaces],
+    known: Mapping[str, Placement] | None = None,
 ) -> Fit:
-    """For two or more cameras, in the order of `sightings`."""
+    """For two or more cameras, in the order of `sightings`. Those `known`, or the first, stay."""
     names = list(sightings)
     witnesses = [Witness(each, find_paths(each)) for each in sightings.values()]
     paths = [witness.paths for witness in witnesses]
-    _check_walked(names, [len(each) * STEP for each in paths])
+    fixed = {names.index(name): each for name, each in (known or {}).items()} or {0: Placement()}
+    _check_walked(names, [len(each) * STEP for each in paths], fixed if known else {})
     matches = {}
     for pair in itertools.combinations(range(len(names)), 2):
         first, second = (witnesses[camera] for camera in pair)
         if match := match_paths(first, second, _evident_lag(first.sightings, second.sightings)):
             matches[pair] = match
-    on_paths = refine(_chained(names, matches), paths)
-    on_both = refine(on_paths.placements, paths, [surfaces[name] for name in names])
+    on_paths = refine(_chained(names, matches, fixed), paths, fixed=list(fixed))
+    on_both = refine(on_paths.placements, paths, [surfaces[name] for name in names], list(fixed))
     # Surfaces that were wrongly paired show by pulling the paths apart.
-    helps = (on_both.path_residuals <= 1.2 * on_paths.path_residuals + 0.01).all()
+    helps = not (on_both.path_residuals > 1.2 * on_paths.path_residuals + 0.01).any()
     fit = on_both if helps else on_paths
     if vague := _named(names, fit.uncertainties[:, 0] > _USELESS):
         raise InputError(f"too little of the walk was shared to fix the pose of {vague}. {_ADVICE}")
     return fit
-
-
-def saw_walking(sightings: Sequence[Sighting]) -> bool:
-    """Whether a camera saw enough for `place_cameras`."""
-    return len(find_paths(sightings)) * STEP >= _LEAST_WALK
 
 
 def doubts(names: list[str], fit: Fit) -> Iterator[str]:
@@ -58,13 +56,14 @@ def doubts(names: list[str], fit: Fit) -> Iterator[str]:
         yield f"the residual of {rough} is large: check the height found, and the CameraInfo"
 
 
-def _check_walked(names: list[str], seconds: list[float]) -> None:
+def _check_walked(names: list[str], seconds: list[float], known: Collection[int]) -> None:
     if max(seconds) < _LEAST_WALK:
         raise InputError(f"nobody walked in view of any camera. {_ADVICE}")
-    if idle := _named(names, np.array(seconds) < _LEAST_WALK):
+    is_idle = [each < _LEAST_WALK and index not in known for index, each in enumerate(seconds)]
+    if idle := _named(names, np.array(is_idle)):
         raise InputError(
             f"nobody walked in view of {idle}, so its view may not overlap the others'. It must "
-            f"see people from the waist up, and the floor. {_ADVICE}"
+            f"see people from the waist up. {_ADVICE}"
         )
 
 
@@ -74,9 +73,11 @@ def _evident_lag(first: Sequence[Sighting], second: Sequence[Sighting]) -> float
     return (at_start + at_end) / 2 if abs(at_start - at_end) < min(abs(at_start), 1.0) else 0.0
 
 
-def _chained(names: list[str], matches: Mapping[tuple[int, int], Match]) -> list[Placement]:
+def _chained(
+    names: list[str], matches: Mapping[tuple[int, int], Match], fixed: Mapping[int, Placement]
+) -> list[Placement]:
     """Along the tree of the best matches, so that cameras need overlap only pairwise."""
-    placed = {0: Placement()}
+    placed = dict(fixed)
     while len(placed) < len(names):
         links = [pair for pair in matches if (pair[0] in placed) != (pair[1] in placed)]
         if not links:

@@ -4,9 +4,10 @@ Places on a floor are complex numbers, x + iy.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.optimize import linear_sum_assignment
 
 from rgbd_tracking.data.cloud import View
@@ -14,7 +15,7 @@ from rgbd_tracking.data.cloud import View
 STEP = 0.1
 """Seconds between a path's samples."""
 _LONGEST_GAP = 0.55
-"""Seconds unseen after which a path ends."""
+"""Seconds unseen after which a path ends, unless the frames themselves are further apart."""
 _SMOOTHING = 0.25
 """Seconds: about half a stride."""
 _WALKING = 0.25
@@ -43,6 +44,8 @@ class Paths:
     velocities: np.ndarray
     owners: np.ndarray
     """(N,) int: the same along one unbroken path."""
+    period: float = STEP
+    """Seconds between the camera's frames."""
 
     def __len__(self) -> int:
         return len(self.ticks)
@@ -58,22 +61,31 @@ class Paths:
 def find_paths(sightings: Sequence[Sighting]) -> Paths:
     """Link, smooth and resample sightings, which are in order of time."""
     parts = [(np.zeros(0, int), np.zeros(0, complex), np.zeros(0, complex), np.zeros(0, int))]
-    for owner, (stamps, places) in enumerate(_linked(sightings)):
-        if len(stamps) >= 4 and np.abs(np.subtract(places, places[0])).max() >= _SHORTEST:
-            ticks, smooth, velocities = _resampled(np.array(stamps), np.array(places))
+    steps = np.diff([sighting.stamp for sighting in sightings])
+    period = float(np.median(steps)) if len(steps) else STEP
+    is_sparse = period > _SMOOTHING
+    for owner, (stamps, places) in enumerate(_linked(sightings, period)):
+        if (
+            len(stamps) >= (2 if is_sparse else 4)
+            and np.abs(np.subtract(places, places[0])).max() >= _SHORTEST
+        ):
+            resample = _interpolated if is_sparse else _resampled
+            ticks, smooth, velocities = resample(np.array(stamps), np.array(places))
             kept = np.abs(velocities) >= _WALKING
             parts.append((ticks[kept], smooth[kept], velocities[kept], np.full(kept.sum(), owner)))
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     order = np.argsort(columns[0], kind="stable")
-    return Paths(*(column[order] for column in columns))
+    return replace(Paths(*(column[order] for column in columns)), period=period)
 
 
-def _linked(sightings: Sequence[Sighting]) -> list[tuple[list[float], list[complex]]]:
+def _linked(
+    sightings: Sequence[Sighting], period: float
+) -> list[tuple[list[float], list[complex]]]:
     """Each path's stamps and places. A broken path does no harm, so the linking is strict."""
     paths: list[tuple[list[float], list[complex]]] = []
-    live = paths.copy()
+    live, longest = paths.copy(), max(_LONGEST_GAP, 1.6 * period)
     for sighting in sightings:
-        live = [path for path in live if 0 < sighting.stamp - path[0][-1] <= _LONGEST_GAP]
+        live = [path for path in live if 0 < sighting.stamp - path[0][-1] <= longest]
         expected = np.array([_predicted(*path, sighting.stamp) for path in live], complex)
         gates = np.array([0.25 + 1.5 * (sighting.stamp - stamps[-1]) for stamps, _ in live])
         costs = (np.abs(sighting.places[:, None] - expected) / gates).clip(max=1.0)
@@ -89,14 +101,29 @@ def _linked(sightings: Sequence[Sighting]) -> list[tuple[list[float], list[compl
 
 
 def _predicted(stamps: list[float], places: list[complex], stamp: float) -> complex:
-    back = -min(len(stamps), 4)
+    """Nobody holds their course for much longer than a stride."""
+    back = -min(len(stamps), 2 if stamp - stamps[-1] > _LONGEST_GAP else 4)
     span = max(stamps[-1] - stamps[back], 0.1)
-    return places[-1] + (places[-1] - places[back]) * (stamp - stamps[-1]) / span
+    return places[-1] + (places[-1] - places[back]) * min(stamp - stamps[-1], _LONGEST_GAP) / span
+
+
+def _ticks_within(stamps: np.ndarray) -> np.ndarray:
+    return np.arange(int(np.ceil(stamps[0] / STEP)), int(stamps[-1] / STEP) + 1)
+
+
+def _interpolated(stamps: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Like `_resampled`, for frames so far apart that smoothing would cut every corner."""
+    ticks, spline = (
+        _ticks_within(stamps),
+        CubicSpline(stamps - stamps[0], places, bc_type="natural"),
+    )
+    times = ticks * STEP - stamps[0]
+    return ticks, spline(times), spline(times, 1)
 
 
 def _resampled(stamps: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, ...]:
     """The ticks within a path, and the place and velocity of a line fitted about each."""
-    ticks = np.arange(int(np.ceil(stamps[0] / STEP)), int(stamps[-1] / STEP) + 1)
+    ticks = _ticks_within(stamps)
     lags = stamps - ticks[:, None] * STEP
     weights = np.exp(-2 * (lags / max(_SMOOTHING, np.median(np.diff(stamps)))) ** 2)
     weights /= weights.sum(axis=1, keepdims=True)

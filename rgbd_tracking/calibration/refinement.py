@@ -51,9 +51,12 @@ class _Gaps:
 
 
 def refine(
-    placements: Sequence[Placement], paths: Sequence[Paths], surfaces: Sequence[Surfaces] = ()
+    placements: Sequence[Placement],
+    paths: Sequence[Paths],
+    surfaces: Sequence[Surfaces] = (),
+    fixed: Sequence[int] = (0,),
 ) -> Fit:
-    """Robust Gauss-Newton, pairing afresh at each step. The first camera stays where it is.
+    """Robust Gauss-Newton, pairing afresh at each step. The `fixed` cameras stay where they are.
 
     A camera sees only the near side of a body, so all of them may put people a little too near,
     or too far. That bias is an unknown too.
@@ -63,7 +66,7 @@ def refine(
     for reach in (0.25, 0.25, 0.2, 0.15, 0.1, 0.1, 0.08, 0.08, 0.08, 0.08):
         walked = [_path_gaps(pair, placements, paths, bias) for pair in pairs]
         built = [_surface_gaps(pair, placements, surfaces, reach) for pair in pairs if surfaces]
-        steps, covariance = _solve(walked + built, len(placements), bias)
+        steps, covariance = _solve(walked + built, len(placements), bias, fixed)
         placements = list(map(_stepped, placements, steps[:-1].reshape(-1, 4)))
         bias += steps[-1]
     variances = np.diag(covariance)[:-1].reshape(-1, 4)
@@ -94,8 +97,9 @@ def _path_gaps(
     gaps = ends[0] - ends[1]
     slopes = np.column_stack([moves[0][:, :4], -moves[1][:, :4], moves[0][:, 4] - moves[1][:, 4]])
     errors = np.hypot(*(0.02 + 0.0006 * each**2 for each in ranges))
+    lasting = max(_PATH_ERRORS_LAST, *(paths[camera].period / STEP for camera in cameras))
     gaps, slopes = (np.concatenate([each.real, each.imag]) for each in (gaps, slopes))
-    return _Gaps(cameras, gaps, slopes, np.tile(errors, 2), _PATH_ERRORS_LAST)
+    return _Gaps(cameras, gaps, slopes, np.tile(errors, 2), lasting)
 
 
 def _surface_gaps(
@@ -125,7 +129,9 @@ def _surface_gaps(
     return _Gaps(cameras, (gaps * across).real, slopes, errors, _SURFACE_ERRORS_LAST)
 
 
-def _solve(blocks: list[_Gaps], count: int, bias: float) -> tuple[np.ndarray, np.ndarray]:
+def _solve(
+    blocks: list[_Gaps], count: int, bias: float, fixed: Sequence[int]
+) -> tuple[np.ndarray, np.ndarray]:
     """The step in every unknown, and its covariance."""
     information = np.diag(np.append(np.tile(_PRIORS, count), _BIAS_PRIOR) ** -2.0)
     gradient = np.append(np.zeros(4 * count), bias / _BIAS_PRIOR**2)
@@ -135,7 +141,9 @@ def _solve(blocks: list[_Gaps], count: int, bias: float) -> tuple[np.ndarray, np
         information[np.ix_(unknowns, unknowns)] += block.slopes.T * weights @ block.slopes
         gradient[unknowns] += block.slopes.T @ (weights * block.gaps)
     covariance = np.zeros_like(information)
-    covariance[4:, 4:] = np.linalg.inv(information[4:, 4:])
+    held = [4 * camera + unknown for camera in fixed for unknown in (_X, _Y, _YAW)]
+    free = np.ix_(*2 * [np.setdiff1d(np.arange(len(gradient)), [*held, 4 * fixed[0] + _LAG])])
+    covariance[free] = np.linalg.inv(information[free])
     return -covariance @ gradient, covariance
 
 

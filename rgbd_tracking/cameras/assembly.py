@@ -10,7 +10,6 @@ from rgbd_tracking.cameras.pairing import forget_before, nearest_colour
 from rgbd_tracking.cameras.pending import Part, PendingFrame
 from rgbd_tracking.cameras.placement import Placement
 from rgbd_tracking.cameras.streams import Received, Stream
-from rgbd_tracking.geometry.floor import sample_points
 from rgbd_tracking.geometry.transforms import TransformError, Transforms
 
 
@@ -47,12 +46,8 @@ class Assembler:
         frame = PendingFrame(camera.name, stamp, np.eye(4), part)
         if self._placement:
             try:
-                pose = self._placement.pose(
-                    camera.name,
-                    stamp if source.stamp else None,
-                    now,
-                    overdue,
-                    lambda: sample_points(frame.decode_source()),
+                pose, bearings = self._placement.pose(
+                    camera.name, stamp if source.stamp else None, now, overdue, stamp - source.stamp
                 )
             except TransformError as error:
                 if not (overdue or self._placement.is_lost(camera.name)):
@@ -61,7 +56,7 @@ class Assembler:
                 text = str(error) if shared else f"camera {camera.name} has no pose: {error}"
                 self._ledger.report(f"{camera.name} pose", text, now, "frames_without_pose")
                 return None
-            frame = replace(frame, pose=pose)
+            frame = replace(frame, pose=pose, bearings=bearings)
         if camera.colour is None or camera.colour.refusal:
             return frame
         image = self._pair(camera.name, camera.colour, source, now, overdue, starting)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.cameras.frame_names import floor_frames
 from rgbd_tracking.cameras.parameters import CameraParameters
-from rgbd_tracking.cameras.placement import FLOOR_FRAMES
 from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL, pose_matrix
 from rgbd_tracking.geometry.transforms import Transforms, ancestry
 
@@ -45,9 +45,8 @@ class DetectorPlacement:
 
     def _world_for(self, source: str) -> str:
         parents = self._transforms.parents()
-        root = ancestry(parents, source)[-1]
-        world = next((name for name in FLOOR_FRAMES if ancestry(parents, name)[-1] == root), root)
-        self._settled = world in FLOOR_FRAMES
+        named = floor_frames(parents, source)
+        world, self._settled = (*named, ancestry(parents, source)[-1])[0], bool(named)
         if not self._settled:
             self._ledger.note(
                 f"tf has no world frame, so '{world}' is taken to be level and to stand still; "

@@ -3,12 +3,16 @@
 import math
 from collections import Counter, deque
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rgbd_tracking.base.ledger import Ledger
 from rgbd_tracking.cameras.assembly import Assembler, NotYet
+from rgbd_tracking.cameras.clocks import Clocks
 from rgbd_tracking.cameras.discovery import Camera
+from rgbd_tracking.cameras.grounding import Grounding
+from rgbd_tracking.cameras.imu import Accelerometers
 from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
 from rgbd_tracking.cameras.pending import PendingCapture, PendingFrame, report_bad_message
 from rgbd_tracking.cameras.placement import Placement, World
@@ -35,7 +39,8 @@ class CameraInput:
     """`offer` it the topics, `add` the messages of those that are `wanted`, and `poll` it.
 
     `now` is the receiver's time in seconds: a steady clock's, or a bag's. `recorded` input waits
-    longer. Unless `placed`, every pose is the identity.
+    longer. Unless `placed`, every pose is the identity. Given an `executor`, the floor is
+    sought there and holds up no frame but the first.
     """
 
     def __init__(
@@ -46,6 +51,7 @@ class CameraInput:
         *,
         recorded: bool = False,
         placed: bool = True,
+        executor: Executor | None = None,
     ) -> None:
         self.ledger = Ledger()
         self.roster = Roster(cameras)
@@ -53,6 +59,11 @@ class CameraInput:
         self._max_wait = parameters.max_wait * (2 if recorded else 1)
         poses = {name: camera.pose for name, camera in cameras.items() if camera.pose}
         self._placement = Placement(parameters.world_frame, poses, transforms, self.ledger)
+        self.grounding = Grounding(cameras, self.ledger, executor)
+        self._accelerometers, self._clocks = (
+            Accelerometers(transforms, self.ledger),
+            Clocks(self.ledger),
+        )
         timing = parameters.sync_tolerance, self._max_wait
         self._synchroniser = Synchroniser(*timing, self.ledger, _RECORDED_HOLD if recorded else 0)
         placement = self._placement if placed else None
@@ -67,7 +78,8 @@ class CameraInput:
     @property
     def wanted(self) -> dict[str, str]:
         """The topics to listen to, with their types. Any other call may change them."""
-        return self.roster.wanted
+        unsure = (c for c in self.roster.cameras if not self.grounding.is_settled(c.name))
+        return self.roster.wanted | self._accelerometers.wanted(unsure)
 
     @property
     def camera_names(self) -> list[str]:
@@ -76,7 +88,12 @@ class CameraInput:
     @property
     def world(self) -> World | None:
         """The frame that the poses lead to, once that has been decided."""
-        return self._placement.world
+        world = self._placement.world
+        return (
+            replace(world, pose=self.grounding.shift @ world.pose)
+            if world and world.child
+            else world
+        )
 
     @property
     def counters(self) -> Counter[str]:
@@ -90,6 +107,7 @@ class CameraInput:
 
     def offer(self, topics: Mapping[str, str], now: float) -> None:
         """Name the topics that exist, with types such as sensor_msgs/msg/Image."""
+        self._accelerometers.offer(topics)
         if self.roster.offer(topics):
             self._choose(now)
 
@@ -105,6 +123,7 @@ class CameraInput:
         """Take a message, without decoding it."""
         stream = self.roster.streams.get(topic)
         if stream is None:
+            self._accelerometers.add(topic, message, now)
             return
         if stream.sample(message):
             self._choose(now)
@@ -175,7 +194,10 @@ class CameraInput:
         if camera.source.unstamped > 1:
             stamp = now
             self.ledger.note(f"{topic} has no stamps, so its times of arrival are used")
-        stamp += camera.parameters.time_offset
+        stamp += (given := camera.parameters.time_offset)
+        if self._placed and received.stamp and camera.name in self._placement.frames:
+            latest = self._placement.robot_time(camera.name, now)
+            stamp += self._clocks.offset(camera.name, stamp, given, latest, now)
         leftover = self._synchroniser.add(Shot(camera.name, stamp, now, (topic, received)))
         if leftover is not None:
             self._advance(leftover, now, force=True)
@@ -194,8 +216,9 @@ class CameraInput:
                 return
             self._jobs.popleft()
             if frames := tuple(filter(None, job.frames)):
-                capture = PendingCapture(job.group.stamp, job.group.arrival, frames, self.ledger)
-                self._ready.append(capture)
+                grounding = self.grounding if self._placed else None
+                times = job.group.stamp, job.group.arrival
+                self._ready.append(PendingCapture(*times, frames, self.ledger, grounding))
 
     def _assemble(self, shot: Shot, now: float, overdue: bool) -> PendingFrame | None:
         topic, received = shot.content
@@ -212,7 +235,11 @@ class CameraInput:
             self.ledger.report(f"{camera.name} pose", text, now, "frames_without_pose")
             return None
         self._placement.frames[camera.name] = camera.frame
-        return self._assembler.assemble(camera, received, shot.stamp, now, overdue)
+        frame = self._assembler.assemble(camera, received, shot.stamp, now, overdue)
+        gravity = self._accelerometers.up(camera, now)
+        if frame is None or gravity is None:
+            return frame
+        return replace(frame, bearings=replace(frame.bearings, gravity=gravity))
 
     def _twin_of(self, camera: Camera) -> str:
         """An earlier camera with the same frame id. Clouds may well share a room's or a robot's."""

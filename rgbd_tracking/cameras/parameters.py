@@ -1,10 +1,25 @@
 """The parameters of cameras and of their synchronisation."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from typing import Any
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.parameter import Group, parameter
+from rgbd_tracking.base.parameter import Group, Spec, parameter
 from rgbd_tracking.geometry.poses import checked_pose
+
+
+class _Optional(Spec):
+    """A number for which no value can stand for "not given", so that NaN does."""
+
+    def checked(self, name: str, value: Any) -> Any:
+        is_absent = str(value).lower() in ("nan", ".nan")
+        return math.nan if is_absent else super().checked(name, value)
+
+
+def _angle(description: str, limit: float) -> float:
+    spec = _Optional(math.nan, f"{description} NaN: from its pose, or found.", "°", -limit, limit)
+    return field(default=math.nan, metadata={"spec": spec})
 
 
 @dataclass(frozen=True)
@@ -29,6 +44,20 @@ class CameraParameters(Group):
         "Empty: from tf.",
         lengths=(7,),
     )
+    height: float = parameter(
+        0.0, "Of the camera above the floor. 0: from its pose, or found.", "m", low=0, high=100
+    )
+    tilt: float = _angle("By how much it looks down; 90 is straight down.", 90)
+    roll: float = _angle(
+        "By how much it is turned clockwise, seen from behind; 180 is inverted.", 360
+    )
+    depth_unit: float = parameter(
+        0.0,
+        "One unit of the depth image or cloud. 0: by the encoding, or as found.",
+        "m",
+        low=0,
+        high=1000,
+    )
     time_offset: float = parameter(
         0.0, "Added to the camera's stamps, to correct its clock.", "s", low=-1e10, high=1e10
     )
@@ -49,8 +78,8 @@ class InputParameters(Group):
 
     world_frame: str = parameter(
         "",
-        "The tf frame to track in, with z up and the floor at z = 0. Empty: world, map, odom, "
-        "base_footprint or the root of tf, moved on to the floor if it is not there.",
+        "The tf frame to track in, with z up. Empty: world, map, odom, base_footprint or the root "
+        "of tf, whichever comes first; with none of these, a frame on the floor under the camera.",
     )
     sync_tolerance: float = parameter(
         0.1,

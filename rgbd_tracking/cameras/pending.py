@@ -1,12 +1,13 @@
 """Frames whose messages have been matched and placed, but not yet decoded."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.cameras.grounding import Bearings, Grounding
 from rgbd_tracking.cameras.streams import CLOUD, Stream
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import Capture, Frame, ImageFrame, PointFrame
@@ -41,6 +42,7 @@ class PendingFrame:
     source: Part
     colour: Part | None = None
     colour_from_depth: np.ndarray | None = None
+    bearings: Bearings = field(default_factory=Bearings)
 
     def decode_source(self) -> Frame:
         """The frame without its colour image, or an InputError."""
@@ -75,11 +77,16 @@ class PendingCapture:
     """When its first depth image or cloud came."""
     frames: tuple[PendingFrame, ...]
     ledger: Ledger
+    grounding: Grounding | None = None
 
-    def decode(self) -> Capture | None:
+    def decode(self, *, colour: bool = True) -> Capture | None:
         """Bad messages are counted, explained and left out. None if nothing is left."""
-        frames = tuple(filter(None, map(self._decode, self.frames)))
-        return Capture(self.stamp, frames) if frames else None
+        wanted = self.frames if colour else [replace(each, colour=None) for each in self.frames]
+        frames = tuple(filter(None, map(self._decode, wanted)))
+        if not (frames and self.grounding):
+            return Capture(self.stamp, frames) if frames else None
+        bearings = {each.camera: each.bearings for each in self.frames}
+        return self.grounding.place(Capture(self.stamp, frames), bearings, self.arrival)
 
     def _decode(self, pending: PendingFrame) -> Frame | None:
         frame, part = None, pending.source

@@ -17,6 +17,7 @@ from rgbd_tracking.calibration.walking import Calibration, calibrate
 from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.bags.recording import BagRecording, is_bag
 from rgbd_tracking.io.recording import Recording
@@ -72,15 +73,15 @@ def _open(path: Path, config: Config) -> Recording:
 def _summary(calibration: Calibration) -> Iterator[str]:
     fit = calibration.fit
     for index, (name, pose) in enumerate(calibration.poses.items()):
-        yield f"{name}: {calibration.floors[name].describe()}"
-        if fit is None:
-            return
-        yaw = math.degrees(
-            math.atan2(fit.placements[index].turn.imag, fit.placements[index].turn.real)
-        )
+        stand = calibration.stands[name]
+        yield f"{name}: {stand.describe()}"
+        if fit is None or stand.is_given:
+            continue
+        forward = (pose @ inverse(stand.pose))[:, 0]
+        yaw = math.degrees(math.atan2(forward[1], forward[0]))
         place, turn, _ = fit.uncertainties[index]
         errors = (
-            f"±{100 * place:.1f} cm, ±{math.degrees(turn):.2f} degrees" if index else "the origin"
+            f"±{100 * place:.1f} cm, ±{math.degrees(turn):.2f} degrees" if place else "the origin"
         )
         yield f"  at x {pose[0, 3]:.3f} m, y {pose[1, 3]:.3f} m, yaw {yaw:.1f} degrees ({errors})"
         paths, surfaces = 100 * fit.path_residuals[index], 100 * fit.surface_residuals[index]

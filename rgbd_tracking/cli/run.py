@@ -52,8 +52,7 @@ def track_recording(
             tables = _Tables(stack, folder)
             page = _report() if report else None
             film = stack.enter_context(_film(folder / "tracks.mp4")) if video else None
-            outputs: list[Output] = [each for each in (tables, page, film) if each is not None]
-            _feed(recording, pipeline, outputs)
+            _feed(recording, pipeline, tables, [each for each in (page, film) if each is not None])
         if not tables.frames:
             reasons = "; ".join(recording.warnings) or "it is empty"
             raise InputError(f"{title or 'the recording'}: holds no usable frame: {reasons}")
@@ -61,6 +60,7 @@ def track_recording(
             "input": title,
             "algorithm": config.tracker.algorithm,
             **tables.totals(),
+            "cameras": recording.cameras(),
             "seconds": round(time.perf_counter() - started, 3),
             "stages": pipeline.stopwatch.stages(),
             "counters": dict(recording.counters + pipeline.counters),
@@ -88,15 +88,20 @@ def _film(path: Path) -> "Film":
     return Film(path)
 
 
-def _feed(recording: Recording, pipeline: Pipeline, outputs: Sequence[Output]) -> None:
+def _feed(
+    recording: Recording, pipeline: Pipeline, tables: Output, pictures: Sequence[Output]
+) -> None:
+    """Tables are in the world, and pictures in the stages' own frame, in which nothing jumps."""
     steps = pipeline.process_all(pipeline.stopwatch.timed("read", recording))
     for step in tqdm(steps, total=recording.capture_count(), unit="frame", disable=None):
         with pipeline.stopwatch.timing("write"):
-            for output in outputs:
-                output.add(step)
-    for tracks in pipeline.flush():
-        for output in outputs:
-            output.add_final(tracks)
+            tables.add(step)
+            for picture in pictures:
+                picture.add(step.grounded or step)
+    for tracks, grounded in pipeline._flush():
+        tables.add_final(tracks)
+        for picture in pictures:
+            picture.add_final(grounded)
 
 
 def _score(truth: Path, tracks: Path, summary: dict[str, Any]) -> None:
@@ -120,10 +125,12 @@ class _Tables:
         self._final = stack.enter_context(TracksWriter(folder / "tracks.csv"))
         self._online = stack.enter_context(TracksWriter(folder / "online.csv"))
         self.frames = self._detections = 0
+        self._has_cameras = False
         self._ids: set[int] = set()
 
     def add(self, step: Step) -> None:
         self.frames += 1
+        self._has_cameras = step.capture.detections is None
         self._detections += len(step.detections)
         if step.update.current is not None:
             self._online.write(step.update.current)
@@ -142,6 +149,10 @@ class _Tables:
             yield "nobody was detected; see 'No tracks' in docs/troubleshooting.md"
         elif not self._ids:
             yield (
-                f"none of the {self._detections} detections made a track: they are scattered, or "
-                "their scores are below tracker.neutral_score"
+                f"none of the {self._detections} detections made a track: they are "
+                + (
+                    "too few or too doubtful to be people"
+                    if self._has_cameras
+                    else "scattered, or their scores are below tracker.neutral_score"
+                )
             )

@@ -52,3 +52,6 @@ class Capture:
     frames: tuple[Frame, ...] = ()
     detections: Detections | None = None
     """From a table, labels or another detector. They take the built-in detector's place."""
+    anchor: np.ndarray | None = None
+    """(4, 4) to the world from a frame that has the floor at z = 0 and never jumps, if the world
+    is not such a frame itself."""

@@ -39,7 +39,9 @@ class Plane:
 
 def surface_of(points: np.ndarray) -> Surface:
     """Thin (N, 3) valid points out, and find their normals."""
-    # Imported here, as it is slow to load and only a camera without a pose needs it.
+    if not len(points):
+        return Surface(points, points, np.zeros(0), CELL**2)
+    # Imported here, as it is slow to load and a camera whose pose is plainly right can do without.
     from scipy.spatial import cKDTree
 
     cells = np.floor(points / CELL).astype(np.int64) @ np.array([1 << 40, 1 << 20, 1])

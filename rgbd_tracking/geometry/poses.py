@@ -63,6 +63,13 @@ def inverse(pose: np.ndarray) -> np.ndarray:
     return result
 
 
+def heading_turn(heading: float) -> np.ndarray:
+    """The (4, 4) turn about z by so many radians."""
+    turn = np.eye(4)
+    turn[:2, :2] = (math.cos(heading), -math.sin(heading)), (math.sin(heading), math.cos(heading))
+    return turn
+
+
 def transform_points(pose: np.ndarray, points: np.ndarray) -> np.ndarray:
     """(N, 3) points moved by a (4, 4) transform."""
     return points @ pose[:3, :3].T + pose[:3, 3]

@@ -26,6 +26,9 @@ class Transforms(Protocol):
     def lookup(self, target: str, source: str, stamp: float | None) -> np.ndarray:
         """(4, 4) from `source` to `target` at `stamp` (None: the latest), or a TransformError."""
 
+    def latest(self, target: str, source: str) -> float | None:
+        """The newest stamp at which that can be looked up; None if it is static, or unknown."""
+
     def parents(self) -> dict[str, str]:
         """Each frame's parent."""
 
@@ -66,13 +69,16 @@ class TransformBuffer:
 
     def lookup(self, target: str, source: str, stamp: float | None) -> np.ndarray:
         """(4, 4) from `source` to `target` at `stamp` (None: the latest), or a TransformError."""
-        parents = self.parents()
-        upward, downward = ancestry(parents, source), ancestry(parents, target)
-        common = next((frame for frame in upward if frame in downward), None)
-        if common is None:
-            raise TransformError(f"tf does not connect '{source}' to '{target}'")
-        from_source = self._along(upward[: upward.index(common)], stamp)
-        return inverse(self._along(downward[: downward.index(common)], stamp)) @ from_source
+        upward, downward = self._route(target, source)
+        return inverse(self._along(downward, stamp)) @ self._along(upward, stamp)
+
+    def latest(self, target: str, source: str) -> float | None:
+        """The newest stamp at which that can be looked up; None if it is static, or unknown."""
+        try:
+            links = [self._links[frame] for part in self._route(target, source) for frame in part]
+        except TransformError:
+            return None
+        return min((link.stamps[-1] for link in links if link.stamps), default=0.0) or None
 
     def parents(self) -> dict[str, str]:
         """Each frame's parent."""
@@ -84,6 +90,15 @@ class TransformBuffer:
 
     def clear(self) -> None:
         """Nothing is left to forget: each frame starts afresh when its own stamps jump back."""
+
+    def _route(self, target: str, source: str) -> tuple[list[str], list[str]]:
+        """The frames from each up to the one that they share."""
+        parents = self.parents()
+        upward, downward = ancestry(parents, source), ancestry(parents, target)
+        common = next((frame for frame in upward if frame in downward), None)
+        if common is None:
+            raise TransformError(f"tf does not connect '{source}' to '{target}'")
+        return upward[: upward.index(common)], downward[: downward.index(common)]
 
     def _along(self, frames: list[str], stamp: float | None) -> np.ndarray:
         pose = np.eye(4)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Labels
@@ -28,6 +29,10 @@ class Recording(ABC):
     def capture_count(self) -> int | None:
         """Roughly how many captures there are, if that is cheap to know."""
         return None
+
+    def cameras(self) -> dict[str, dict[str, Any]]:
+        """After iterating: each camera's first pose, and where that came from."""
+        return {}
 
     def truth(self) -> list[Labels] | None:
         """After iterating: the truth that the recording's own labels give, if it has any."""

@@ -23,6 +23,7 @@ def write_page(
         "title": escape(str(summary.get("input", "Tracking report"))),
         "figures": _figures(summary, duration, corrections),
         "warnings": _warnings(summary),
+        "mounts": _mounts(summary.get("cameras", {})),
         "metrics": _metrics(summary.get("metrics")),
         "style": _asset("report.css"),
         "plotly": get_plotlyjs(),
@@ -56,6 +57,26 @@ def _warnings(summary: dict[str, Any]) -> str:
     counters = sorted(summary.get("counters", {}).items())
     counts = _table((name.replace("_", " "), f"{count:,}") for name, count in counters)
     return (f"<ul>{items}</ul>" if items else '<p class="note">None.</p>') + counts
+
+
+def _mounts(cameras: dict[str, dict[str, Any]]) -> str:
+    if not cameras:
+        return '<p class="note">The input gives none.</p>'
+    rows = [["camera", "x, y, z", "height", "tilt", "roll", "depth unit", "from"]]
+    for name, camera in cameras.items():
+        cells = (
+            ("height", "{:.2f} m"),
+            ("tilt", "{:.0f}°"),
+            ("roll", "{:.0f}°"),
+            ("depth_unit", "{:g} m"),
+        )
+        figures = [form.format(camera[key]) if key in camera else "" for key, form in cells]
+        place = ", ".join(f"{value:.2f}" for value in camera["pose"][:3])
+        rows.append([name, place, *figures, camera["source"]])
+    return _table(rows) + (
+        '<p class="note">As in the first frame. The top view keeps that frame through jumps of '
+        "localisation, and starts under the first camera if that is kilometres from the origin.</p>"
+    )
 
 
 def _metrics(metrics: dict[str, float] | None) -> str:

@@ -111,7 +111,6 @@ def test_a_moving_camera_is_refused(tmp_path, capsys):
     assert "must stand still" in capsys.readouterr().err
 
 
-@pytest.mark.xfail(reason="a level floor looks the same from everywhere", strict=True)
 def test_a_camera_on_a_level_robot_that_drives_is_refused(tmp_path, capsys):
     assert run(create_scenario("robot", duration=10, rate=2, size=(160, 120)), tmp_path) == 2
     assert "must stand still" in capsys.readouterr().err

@@ -16,11 +16,13 @@ _MAX_LISTED = 30
 
 
 def describe_bag(bag: Bag, playback: Playback) -> list[str]:
-    """Play the whole bag without decoding it, and say what came of that."""
+    """Play the whole bag, decoding only its first depth images, and say what came of that."""
     frames: Counter[str] = Counter()
     poses: dict[str, list[np.ndarray]] = {}
     captures, first, last, spread = 0, math.inf, -math.inf, 0.0
     for capture in playback:
+        if not captures:
+            capture.decode(colour=False)
         captures += 1
         first, last = min(first, capture.stamp), max(last, capture.stamp)
         stamps = [frame.stamp for frame in capture.frames]
@@ -32,7 +34,13 @@ def describe_bag(bag: Bag, playback: Playback) -> list[str]:
     cameras, world = playback.input.roster.cameras, playback.input.world
     lines = [f"bag {bag.path}: {', '.join(_listed([file.name for file in bag.files]))}"]
     for camera in cameras:
-        lines += _camera(camera, frames[camera.name], poses.get(camera.name))
+        lines += _camera(camera, frames[camera.name])
+        if found := playback.input.grounding.cameras().get(camera.name):
+            x, y, z = found["pose"][:3]
+            motion = "fixed at" if poses[camera.name][0] is poses[camera.name][1] else "moving from"
+            lines.append(
+                f"  pose: {motion} x {x:.2f}, y {y:.2f}, z {z:.2f} m, by {found['source']}"
+            )
     lines += _transforms(playback)
     if world and captures:
         lines.append(f"world frame: {world.frame}")
@@ -45,7 +53,7 @@ def describe_bag(bag: Bag, playback: Playback) -> list[str]:
     return lines + _section("other topics:", others)
 
 
-def _camera(camera: Camera, frames: int, poses: list[np.ndarray] | None) -> Iterator[str]:
+def _camera(camera: Camera, frames: int) -> Iterator[str]:
     yield f"camera {camera.name}: {frames} usable frames"
     yield f"  {'depth' if camera.source.is_image else 'points'}: {_stream(camera.source)}"
     if camera.source.is_image:
@@ -55,10 +63,6 @@ def _camera(camera: Camera, frames: int, poses: list[np.ndarray] | None) -> Iter
         registered = camera.colour_frame in ("", camera.source_frame)
         note = "registered to depth" if registered else "not registered to depth by the driver"
         yield f"    {_info(camera.colour_info, camera.colour)}; {note}"
-    if poses:
-        x, y, z = poses[0][:3, 3]
-        motion = "fixed at" if poses[0] is poses[1] else "moving from"
-        yield f"  pose: {motion} x {x:.2f}, y {y:.2f}, z {z:.2f} m"
 
 
 def _stream(stream: Stream) -> str:

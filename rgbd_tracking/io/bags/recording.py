@@ -1,9 +1,12 @@
 """A bag as a stream of captures."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.cameras.grounding import Grounding
 from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
 from rgbd_tracking.cameras.placement import World
 from rgbd_tracking.data.frames import Capture
@@ -31,6 +34,7 @@ class BagRecording(Recording):
         self._settings = cameras or {}, parameters or InputParameters(), placed
         self._playback = Playback(self._bag, *self._settings)
         self._played = False
+        self._rehearsal: Grounding | None = None
 
     @property
     def camera_names(self) -> list[str]:
@@ -50,14 +54,24 @@ class BagRecording(Recording):
         cameras = self._playback.input.roster.cameras
         return max((self._bag.counts.get(c.source.topic, 0) for c in cameras), default=0) or None
 
+    def cameras(self) -> dict[str, dict[str, Any]]:
+        return self._playback.input.grounding.cameras()
+
     def describe(self) -> list[str]:
         lines = describe_bag(self._bag, self._fresh_playback())
         self._take_stock()
         return lines
 
     def _fresh_playback(self) -> Playback:
+        """One that knows from its first frame what only later frames show of the floor."""
+        if self._rehearsal is None and self._settings[2] and self.has_cameras:
+            self._rehearsal, self._played = self._playback.input.grounding, True
+            looks = ((each.stamp, partial(each.decode, colour=False)) for each in self._playback)
+            self._rehearsal.rehearse(looks)
         if self._played:
             self._playback = Playback(self._bag, *self._settings)
+        if self._rehearsal is not None:
+            self._playback.input.grounding.learn_from(self._rehearsal)
         self._played = True
         return self._playback
 

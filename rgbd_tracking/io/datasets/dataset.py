@@ -1,13 +1,19 @@
 """What all dataset folders share: placing cameras, surviving bad files, and using labels."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.cameras.grounding import Bearings, Grounding
 from rgbd_tracking.cameras.parameters import CameraParameters
 from rgbd_tracking.data.frames import Capture, Frame
 from rgbd_tracking.data.tracks import Labels
@@ -18,14 +24,22 @@ from rgbd_tracking.io.datasets.images import read_colour
 from rgbd_tracking.io.datasets.labels import BoxLabel, LabelLifter
 from rgbd_tracking.io.datasets.parameters import DatasetParameters
 from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.mounting.estimate import Estimate
+from rgbd_tracking.mounting.evidence import Witness
+from rgbd_tracking.mounting.knowledge import Knowledge
+from rgbd_tracking.mounting.scenery import has_moved
+from rgbd_tracking.mounting.sketch import FINE, Sketch, Sketcher
+from rgbd_tracking.mounting.units import estimate_with_unit
 
-_FLOOR_ATTEMPTS = 8
+_FLOOR_SAMPLES = 12
 
 
 class Dataset(Recording):
     """Numbered frames in files. A subclass fills in the attributes below, and reads one frame."""
 
     kind: str
+    unit = 0.0
+    """Metres that one unit of its depth is taken for. 0: as `read_frame`'s array type says."""
 
     def __init__(
         self, path: Path, parameters: DatasetParameters, cameras: Mapping[str, CameraParameters]
@@ -36,11 +50,18 @@ class Dataset(Recording):
         self.stamps: list[float] = []
         self.boxes: dict[int, list[BoxLabel]] = {}
         """By index of frame; one that was not labelled is absent."""
+        self._cameras = cameras
         self._configured = {name: item.pose for name, item in cameras.items() if item.pose}
         self._lifter = LabelLifter()
         self.load()
         self._check()
         self._poses = {name: self._pose(name) for name in self.camera_names}
+        self._rehearsal = self._grounding = Grounding(cameras, Ledger(), keeps_z=False)
+        self._rehearsal.rehearse(
+            (stamp, partial(self._capture, index, counted=False))
+            for index, stamp in enumerate(self.stamps)
+        )
+        self._start()
 
     @abstractmethod
     def load(self) -> None:
@@ -50,15 +71,17 @@ class Dataset(Recording):
     def read_frame(self, index: int, camera: str) -> Frame:
         """One camera's frame, with the identity for a pose."""
 
-    def place(self, camera: str) -> np.ndarray:
-        """The (4, 4) pose of a camera that the configuration does not place."""
-        floor = self.find_floor(camera)[1]
-        self.warnings.append(f"{camera} is taken to stand still, {floor.describe()}")
-        return floor.pose
+    def place(self, camera: str) -> np.ndarray | None:
+        """The (4, 4) pose that the dataset gives a camera; None if it has to be found."""
+        return None
 
     def pose_at(self, index: int, camera: str) -> np.ndarray:
-        """(4, 4) from a camera to the world."""
-        return self._poses[camera]
+        """(4, 4) from a camera to the world, as stated."""
+        pose = self._poses[camera]
+        return np.eye(4) if pose is None else pose
+
+    def cameras(self) -> dict[str, dict[str, Any]]:
+        return self._grounding.cameras()
 
     def __iter__(self) -> Iterator[Capture]:
         given = self.parameters
@@ -66,13 +89,14 @@ class Dataset(Recording):
             given.miss_rate, given.position_noise, given.false_alarms, given.seed
         )
         self._lifter, usable = LabelLifter(), False
-        for index, stamp in enumerate(self.stamps):
-            frames = tuple(self._frames(index))
-            if not frames:
-                continue
-            usable, labels = True, self.boxes.get(index)
-            people = self._lifter.lift(stamp, labels, frames)
-            yield Capture(stamp, frames, noise.apply(people) if self._uses_labels else None)
+        self._start()
+        for index in range(len(self.stamps)):
+            if capture := self._capture(index):
+                usable, labels = True, self.boxes.get(index)
+                people = self._lifter.lift(capture.stamp, labels, capture.frames)
+                yield replace(
+                    capture, detections=noise.apply(people) if self._uses_labels else None
+                )
         if not usable:
             raise InputError(f"{self.path}: no frame is usable: {self.warnings[-1]}")
 
@@ -91,7 +115,7 @@ class Dataset(Recording):
 
     def camera_height(self, camera: str) -> float:
         """Metres above the floor."""
-        return float(self._poses[camera][2, 3])
+        return float(self.cameras().get(camera, {}).get("height", math.nan))
 
     def capture_count(self) -> int:
         return len(self.stamps)
@@ -122,19 +146,29 @@ class Dataset(Recording):
             self._count("frames_without_colour", f"{error}; such frames are used without colour")
             return None
 
-    def find_floor(
-        self, camera: str, up: tuple[float, float, float] | None = None
-    ) -> tuple[int, Floor]:
-        """The index of the first frame that shows the floor, of a few that are tried, and it."""
-        errors = []
-        for index in np.unique(np.linspace(0, len(self.stamps) - 1, _FLOOR_ATTEMPTS).astype(int)):
-            try:
+    def survey(self, camera: str, pose_at: Callable[[int], np.ndarray]) -> Estimate | None:
+        """The floor in a few frames, each with the (4, 4) pose that `pose_at` gives its index."""
+        sketcher, sketches = Sketcher(), list[Sketch]()
+        for index in np.unique(np.linspace(0, len(self.stamps) - 1, _FLOOR_SAMPLES).astype(int)):
+            with suppress(InputError):
+                frame = replace(self.read_frame(index, camera), pose=pose_at(index))
+                sketches += filter(None, [sketcher.sketch(frame, FINE)])
+        # A camera that moves is judged where it was last, and it may not always see the floor.
+        ends = range(0, len(sketches), 3) if has_moved(sketches) else [0] * bool(sketches)
+        found: list[Estimate] = []
+        for end in ends:
+            ordered = [*sketches[:end], *sketches[end + 1 :], sketches[end]]
+            found += filter(None, [estimate_with_unit(ordered, Knowledge(), Witness())])
+            if found and found[-1].fit.floor_area > 1 and found[-1].margin > 2:
+                return found[-1]
+        return max(found, key=lambda each: each.odds, default=None)
+
+    def find_floor(self, camera: str, up: tuple[float, float, float]) -> tuple[int, Floor]:
+        """For a camera whose top is known: the first of a few frames that shows a floor, and it."""
+        for index in np.unique(np.linspace(0, len(self.stamps) - 1, _FLOOR_SAMPLES).astype(int)):
+            with suppress(InputError):
                 return int(index), find_floor(sample_points(self.read_frame(index, camera)), up)
-            except InputError as error:
-                errors.append(error)
-        if type(errors[0]) is InputError:
-            raise errors[0]
-        raise InputError(f"{self.path}: no floor found: {errors[0]} as cameras.{camera}.pose")
+        raise InputError(f"{self.path}: {camera} sees no floor")
 
     @property
     def _uses_labels(self) -> bool:
@@ -151,10 +185,36 @@ class Dataset(Recording):
                 f"the cameras here are named {', '.join(self.camera_names)}"
             )
 
-    def _pose(self, camera: str) -> np.ndarray:
+    def _pose(self, camera: str) -> np.ndarray | None:
         if self.is_configured(camera):
             return pose_matrix(self._configured[camera])
         return self.place(camera)
+
+    def _start(self) -> None:
+        """Begin a pass, and place its first capture so that the cameras can be described."""
+        self._ledger = Ledger()
+        self._grounding = Grounding(self._cameras, self._ledger, keeps_z=False)
+        self._grounding.learn_from(self._rehearsal)
+        any(self._capture(index, counted=False) for index in range(len(self.stamps)))
+
+    def _capture(self, index: int, *, counted: bool = True) -> Capture | None:
+        said = self.counters.copy(), self.warnings.copy()
+        capture = Capture(self.stamps[index], tuple(self._frames(index)))
+        if not counted:
+            self.counters, self.warnings = said
+        bearings = {
+            name: Bearings(self._source(name), unit=self.unit) for name in self.camera_names
+        }
+        placed = self._grounding.place(capture, bearings, capture.stamp) if capture.frames else None
+        if self._grounding is not self._rehearsal:
+            texts = [*self._ledger.notices, *(text for _, text in self._ledger.history.values())]
+            self.warnings += [text for text in texts if text not in self.warnings]
+        return placed
+
+    def _source(self, camera: str) -> str:
+        if self._poses[camera] is None:
+            return ""
+        return "the configuration" if self.is_configured(camera) else "the dataset"
 
     def _frames(self, index: int) -> Iterator[Frame]:
         for camera in self.camera_names:

@@ -16,6 +16,7 @@ from rgbd_tracking.io.datasets.dataset import Dataset
 from rgbd_tracking.io.datasets.images import read_depth
 from rgbd_tracking.io.datasets.listings import numbers_of, read_records
 from rgbd_tracking.messages.camera_info import resized
+from rgbd_tracking.mounting.level import Level
 
 # At 640x480, by a word in the folder's name.
 _INTRINSICS = {
@@ -45,6 +46,7 @@ class TumDataset(Dataset):
         self.stamps, self._depths = self._listing("depth.txt")
         self._colour_stamps, self._colours = self._listing("rgb.txt")
         self._pose_stamps, self._path_poses = self._trajectory()
+        self.unit = 1 / self.parameters.depth_scale
         name = self.path.resolve().name.lower()
         self._lens = self.parameters.intrinsics or next(
             values for word, values in _INTRINSICS.items() if word in name
@@ -65,25 +67,25 @@ class TumDataset(Dataset):
         colour = self.optional_colour(self._colour_at(stamp)) if self._colours else None
         return ImageFrame(camera, stamp, np.eye(4), intrinsics, millimetres, colour)
 
-    def place(self, camera: str) -> np.ndarray:
+    def place(self, camera: str) -> np.ndarray | None:
         """With a trajectory: from its frame, which may stand anyhow, to a world on the floor."""
         if not self._pose_stamps:
-            return super().place(camera)
+            return None
         self._keep_frames_with_poses()
-        try:
-            index, floor = self.find_floor(camera)
-        except InputError:
-            if -self._recorded_pose(self.stamps[0])[2, 1] < 0.5:
-                raise
+        stated = Level.of_pose(self._recorded_pose(self.stamps[0]))
+        found = self.survey(camera, lambda index: self._recorded_pose(self.stamps[index]))
+        if found is None or (
+            stated.up[1] < -0.5 and not (found.is_sure or found.fit.floor_area > 0.4)
+        ):
             self.warnings.append("no floor is in view: it is taken to be groundtruth.txt's z = 0")
             return np.eye(4)
-        recorded = self._recorded_pose(self.stamps[index])
-        if recorded[2, :3] @ floor.normal < _LEVEL:
+        floor, recorded = found.fit.level, found.pose
+        if recorded[2, :3] @ floor.up < _LEVEL:
             self.warnings.append(
                 "groundtruth.txt's z is not up: the world starts under the camera, which is "
                 + floor.describe()
             )
-            return floor.pose @ inverse(recorded)
+            return floor.pose() @ inverse(recorded)
         lift, rise = np.eye(4), floor.height - recorded[2, 3]
         if abs(rise) > _ON_THE_FLOOR:
             lift[2, 3] = rise

@@ -14,7 +14,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.geometry.transforms import TransformError
 from rgbd_tracking.messages.encoding import Link, tf_message
-from rgbd_tracking.messages.header import split_stamp
+from rgbd_tracking.messages.header import split_stamp, stamp_of
 from rgbd_tracking.messages.tf import TF_TYPES, transform_values
 from rgbd_tracking.ros.conversions.fields import build, message_class
 
@@ -50,6 +50,14 @@ class TfReader:
             return pose_matrix(transform_values(found.transform))
         except (self._failure, InputError) as error:
             raise TransformError(f"tf from '{source}' to '{target}': {error}") from error
+
+    def latest(self, target: str, source: str) -> float | None:
+        if self._buffer is None or not target or target == source:
+            return None
+        try:
+            return stamp_of(self._buffer.lookup_transform_core(target, source, Time())) or None
+        except self._failure:
+            return None
 
     def parents(self) -> dict[str, str]:
         text = self._buffer.all_frames_as_string() if self._buffer else ""

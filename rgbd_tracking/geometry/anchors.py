@@ -1,0 +1,109 @@
+"""The stages work near the origin, on a floor at z = 0 that never jumps. The world may do neither.
+
+An anchor is the (4, 4) from that working frame to the world, or None where the two are one.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rgbd_tracking.data.cloud import Cloud, View
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.geometry.poses import inverse, transform_points
+
+Anchor = np.ndarray | None
+
+FAR = 2000.0
+"""Metres from the origin, out to which single precision holds a quarter of a millimetre."""
+_MEMORY = 2000
+"""Frames: more than any tracker's window has."""
+
+
+class Origin:
+    """Brings captures into the working frame. It starts under the first camera if that is far."""
+
+    def __init__(self) -> None:
+        self._shift: Anchor = None
+        self._chosen = False
+
+    def grounded(self, capture: Capture) -> tuple[Capture, Anchor]:
+        """The capture in the working frame, and that frame's anchor."""
+        anchor = capture.anchor
+        if capture.frames and not self._chosen:
+            pose = capture.frames[0].pose
+            place = (pose if anchor is None else inverse(anchor) @ pose)[:2, 3]
+            self._chosen = True
+            if np.abs(place).max() > FAR:
+                self._shift = np.eye(4)
+                self._shift[:2, 3] = place.round()
+        if self._shift is not None:
+            anchor = self._shift if anchor is None else anchor @ self._shift
+        if anchor is None:
+            return capture, None
+        back = inverse(anchor)
+        frames = tuple(replace(frame, pose=back @ frame.pose) for frame in capture.frames)
+        given = capture.detections
+        detections = None if given is None else moved_detections(given, back)
+        return Capture(capture.stamp, frames, detections), anchor
+
+
+class Anchors:
+    """The anchor of each recent frame. It is false until one has been needed."""
+
+    def __init__(self) -> None:
+        self._recent: dict[int, Anchor] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._recent)
+
+    def add(self, stamp: float, anchor: Anchor) -> None:
+        if anchor is not None or self._recent:
+            self._recent.pop(key := round(stamp * 1e4), None)
+            self._recent[key] = anchor
+            if len(self._recent) > _MEMORY:
+                del self._recent[next(iter(self._recent))]
+
+    def at(self, stamp: float) -> Anchor:
+        """That of the frame with this stamp, or else of the one before it."""
+        key = round(stamp * 1e4)
+        if key not in self._recent:
+            key = max((other for other in self._recent if other <= key + 1), default=-1)
+        return self._recent.get(key)
+
+    def in_world(self, tracks: Tracks) -> Tracks:
+        """From the working frame, as the world was at the tracks' own stamp."""
+        return moved_tracks(tracks, self.at(tracks.stamp))
+
+
+def undone(anchor: Anchor) -> Anchor:
+    """From the world to the working frame."""
+    return None if anchor is None else inverse(anchor)
+
+
+def moved_tracks(tracks: Tracks, pose: Anchor) -> Tracks:
+    if pose is None:
+        return tracks
+    velocities = tracks.velocities @ pose[:3, :3].T
+    return replace(
+        tracks, positions=transform_points(pose, tracks.positions), velocities=velocities
+    )
+
+
+def moved_detections(detections: Detections, pose: Anchor) -> Detections:
+    if pose is None:
+        return detections
+    positions = transform_points(pose, detections.positions)
+    return replace(detections, positions=positions, views=_moved_views(detections.views, pose))
+
+
+def moved_cloud(cloud: Cloud, pose: Anchor) -> Cloud:
+    if pose is None:
+        return cloud
+    points = transform_points(pose, cloud.points).astype(np.float32)
+    return replace(cloud, points=points, views=_moved_views(cloud.views, pose))
+
+
+def _moved_views(views: tuple[View, ...], pose: np.ndarray) -> tuple[View, ...]:
+    return tuple(replace(view, pose=pose @ view.pose) for view in views)
