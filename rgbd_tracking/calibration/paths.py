@@ -4,7 +4,7 @@ Places on a floor are complex numbers, x + iy.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -75,7 +75,8 @@ def find_paths(sightings: Sequence[Sighting]) -> Paths:
             parts.append((ticks[kept], smooth[kept], velocities[kept], np.full(kept.sum(), owner)))
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     order = np.argsort(columns[0], kind="stable")
-    return replace(Paths(*(column[order] for column in columns)), period=period)
+    ticks, smooth, velocities, owners = (column[order] for column in columns)
+    return Paths(ticks, smooth, velocities, owners, period)
 
 
 def _linked(

@@ -30,8 +30,6 @@ class Estimate:
     """Log odds over the best floor that is clearly another."""
     people_odds: float
     """The part of `odds` that people gave."""
-    motion: bool
-    """Whether anything of a person's size moved."""
     sources: tuple[str, ...]
     """The kinds of evidence that it rests on."""
     stature: float
@@ -99,15 +97,15 @@ def estimate_mount(
     if scenery.in_motion and people:
         people = scenery.figures
     fit = fitted(best.fit.level, scenery.surface, scenery.planes, people, knowledge)
-    statures = [height for each in best.testimonies for height in each.statures]
+    heads = [figure.head(fit.level.up) for figure in people] if scenery.in_motion else []
+    statures = [fit.level.heights_of(head) for head in heads if head is not None]
     return Estimate(
         fit,
         best.odds,
         best.odds - max(rivals, default=-math.inf),
         best.people,
-        scenery.in_motion,
         _sources(fit, scenery, best.people, knowledge),
-        float(np.quantile(statures, 0.7)) if len(statures) > 2 else 0.0,
+        float(np.quantile(statures, 0.75)) if len(statures) > 2 else 0.0,
         scenery.background.pose,
     )
 

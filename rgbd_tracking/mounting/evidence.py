@@ -43,7 +43,7 @@ def room_odds(fit: Fit, scenery: Scenery) -> float:
     undersides = (low & (facing < -FACING)).sum() * surface.cell_area
     tops = (low & (heights < 1.2) & (facing > FACING)).sum() * surface.cell_area
     odds += min(tops, 1.0) - 2 * math.log1p(undersides)
-    return odds - 2.5 * math.log1p(_hovering(heights, facing) * surface.cell_area / 0.3)
+    return odds - 3.5 * math.log1p(_hovering(heights, facing) * surface.cell_area / 0.3)
 
 
 def _hovering(heights: np.ndarray, facing: np.ndarray) -> int:
@@ -71,8 +71,6 @@ class Testimony:
     odds: float
     people: list[Figure]
     """The figures that are people on it."""
-    statures: np.ndarray
-    """Of those who move."""
 
 
 class Witness:
@@ -100,7 +98,7 @@ class Witness:
             if fits.sum() == 1 and own.any(axis=1).mean() > 0.8:
                 people.append(figure)
         odds = max(odds, -2.0) + min(float(merits @ weights), _MOST_IN_SHOT)
-        return Testimony(odds, people, found.heights[(weights == _MOVER) & (found.scores > 0.5)])
+        return Testimony(odds, people)
 
 
 def _usual(heights: np.ndarray) -> np.ndarray:

@@ -11,7 +11,9 @@ from rgbd_tracking.mounting.sketch import Sketch
 _LEAST_AREA = 0.08
 """Square metres: a head and shoulders."""
 _MOST_IN_FRAME = 8
-_SQUARE = np.ones((3, 3), np.uint8)
+_SQUARE, _AROUND = np.ones((3, 3), np.uint8), np.ones((7, 7), np.uint8)
+_SHORTEST = 1.35
+"""Metres. A shape that is shorter from a clear head down has lost its feet, or is not upright."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,16 @@ class Figure:
     slender: bool
     """Whether that is long and clear enough to be the axis of someone upright."""
 
-    def end(self, towards: np.ndarray) -> np.ndarray | None:
+    def head(self, up: np.ndarray) -> np.ndarray | None:
+        """(3,), if it is in view."""
+        return self._end(up)
+
+    def feet(self, up: np.ndarray) -> np.ndarray | None:
+        """(3,), if they are in view."""
+        is_whole = np.ptp(self.points @ up) > _SHORTEST or self._end(up) is None
+        return self._end(-up) if is_whole else None
+
+    def _end(self, towards: np.ndarray) -> np.ndarray | None:
         """(3,): its furthest part in a direction, if that is really where it ends."""
         along = self.points @ towards
         last = along > along.max() - 0.06
@@ -63,26 +74,21 @@ def moving_in(sketch: Sketch, background: Sketch) -> np.ndarray:
 def figures_in(sketch: Sketch, mask: np.ndarray) -> list[Figure]:
     """The largest shapes among the pixels of `mask`."""
     depth = sketch.depth
-    nearest = cv2.erode(np.where(depth > 0, depth, np.float32(1e6)), _SQUARE)
+    seen = np.where(depth > 0, depth, np.float32(1e6))
     # Taking out the far side of each step in depth parts one shape from another.
-    behind_edge = depth - nearest > 0.1 + 0.03 * depth
+    behind_edge = depth - cv2.erode(seen, _SQUARE) > 0.1 + 0.03 * depth
     count, labels = cv2.connectedComponents((mask & ~behind_edge).astype(np.uint8), connectivity=4)
     areas = np.bincount(labels.ravel(), depth.ravel() ** 2, count) / (
         sketch.lens.fx * sketch.lens.fy
     )
     areas[0] = 0
-    hidden = cv2.dilate((behind_edge & ~_fringe(depth, labels)).astype(np.uint8), _SQUARE) > 0
+    # Shadows and grazing edges return nothing, so what hides a shape need not touch it.
+    hidden = depth - cv2.erode(seen, _AROUND) > 0.3 + 0.1 * depth
     hidden |= ~_inside(depth.shape)
     largest = np.argsort(-areas)[:_MOST_IN_FRAME]
     members = (labels == label for label in largest if areas[label] > _LEAST_AREA)
     found = (_figure(sketch.points[own].astype(float), hidden[own]) for own in members)
     return [figure for figure in found if figure]
-
-
-def _fringe(depth: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """(h, w) bool: the pixels just outside a shape, and well behind it."""
-    own = np.where(labels > 0, depth, np.float32(0))
-    return depth - cv2.dilate(own, _SQUARE) > 0.1 + 0.03 * depth
 
 
 def _inside(shape: tuple[int, ...]) -> np.ndarray:

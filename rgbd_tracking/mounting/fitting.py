@@ -107,8 +107,8 @@ def _of_people(level: Level, people: Sequence[Figure]) -> Iterator[_Terms]:
     if upright:
         vectors = np.concatenate([_across(each.axis) for each in upright])
         yield _square_to(vectors, math.radians(6), _share(upright))
-    for sign, height, error in ((-1, 0.0, 0.08), (1, STATURE, 0.25)):
-        ends = [each.end(sign * level.up) for each in people]
+    for end_of, height, error in ((Figure.feet, 0.0, 0.08), (Figure.head, STATURE, 0.25)):
+        ends = [end_of(each, level.up) for each in people]
         found = [
             end for end in ends if end is not None and abs(level.heights_of(end) - height) < 0.5
         ]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rgbd_tracking.mounting.figures import Figure
 from rgbd_tracking.mounting.fitting import FACING, STATURE
 from rgbd_tracking.mounting.knowledge import USUAL, Knowledge
 from rgbd_tracking.mounting.level import Level, angle, unit, up_of
@@ -56,8 +57,8 @@ def _heights(scenery: Scenery, up: np.ndarray, knowledge: Knowledge) -> Iterator
     yield from floors
     if knowledge.expected is not None:
         yield knowledge.expected.height
-    for sign, above in ((-1, 0.0), (1, STATURE)):
-        ends = [figure.end(sign * up) for figure in scenery.figures]
+    for end_of, above in ((Figure.feet, 0.0), (Figure.head, STATURE)):
+        ends = [end_of(figure, up) for figure in scenery.figures]
         if found := [above - end @ up for end in ends if end is not None]:
             yield float(np.median(found))
     if len(drops):

@@ -17,6 +17,8 @@ FINE, COARSE = 160 * 120, 48 * 36
 _WIDEST = 2.5
 """The tangent of the widest angle from its axis at which a camera sees."""
 _LEAST_POINTS = 50
+_NOVELTY = 0.005
+"""A share of the pixels."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,15 @@ class Sketch:
 
     def scaled(self, factor: float) -> "Sketch":
         return self if factor == 1 else replace(self, depth=self.depth * np.float32(factor))
+
+    def differs_from(self, other: "Sketch") -> bool:
+        """Whether something has come into it, in any unit of depth.
+
+        Noise and flickering pixels are scattered, while someone who moves changes whole patches.
+        """
+        nearer = (self.depth > 0) & ((other.depth == 0) | (self.depth < 0.93 * other.depth))
+        patches = nearer[1:, 1:] & nearer[:-1, 1:] & nearer[1:, :-1] & nearer[:-1, :-1]
+        return bool(patches.mean() > _NOVELTY)
 
     def depths_towards(self, points: np.ndarray) -> np.ndarray:
         """(N,): the depth seen in the direction of each point; 0 if none, or out of view."""

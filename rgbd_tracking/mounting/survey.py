@@ -16,8 +16,6 @@ PERIOD = 0.24
 _KEPT = 24
 _FIRST = 4
 """So many are kept even if nothing changes, to average the noise away."""
-_NOVELTY = 0.005
-"""The share of the pixels that must have come nearer for a sketch to tell anything new."""
 _LONGEST_WAIT = 256
 """Sketches between two estimates."""
 
@@ -44,7 +42,7 @@ class Survey:
         self._stamp = sketch.stamp
         if self._sketches and sketch.lens != self._sketches[-1].lens:
             self._sketches = []
-        if len(self._sketches) < _FIRST or _is_new(sketch, self._sketches[-1]):
+        if len(self._sketches) < _FIRST or sketch.differs_from(self._sketches[-1]):
             self._count += 1
             self._sketches = [*self._sketches[1 - _KEPT :], sketch]
 
@@ -66,11 +64,3 @@ class Survey:
             return None
         coming, self._coming = self._coming, None
         return coming.result()
-
-
-def _is_new(sketch: Sketch, last: Sketch) -> bool:
-    """Noise and flickering pixels are scattered, while someone who moves changes whole patches."""
-    now, then = sketch.depth, last.depth
-    nearer = (now > 0) & ((then == 0) | (now < 0.93 * then))
-    patches = nearer[1:, 1:] & nearer[:-1, 1:] & nearer[1:, :-1] & nearer[:-1, :-1]
-    return bool(patches.mean() > _NOVELTY)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from rgbd_tracking.mounting.estimate import CONVINCING, Estimate, estimate_mount
 from rgbd_tracking.mounting.evidence import Witness
 from rgbd_tracking.mounting.fitting import STATURE
 from rgbd_tracking.mounting.knowledge import Knowledge
+from rgbd_tracking.mounting.scenery import has_moved
 from rgbd_tracking.mounting.sketch import Sketch
 
 _FRACTIONS = (1 / 4, 1 / 5, 1 / 8, 1 / 10)
@@ -18,7 +20,7 @@ _IN_USE = (*_FRACTIONS, *(1 / f for f in _FRACTIONS), 0.01, 0.001, *(f / 1000 fo
 _ODD = (1 / 3, 1 / 2, 2.0, 3.0, 6.5)
 """No driver has these. They are tried so that any other error is noticed too."""
 _LOG_ODDS = {1.0: 0.0} | dict.fromkeys(_IN_USE, -8.0) | dict.fromkeys(_ODD, -11.0)
-_LOG_ODDS[0.001] = -5.0
+_LOG_ODDS |= {0.001: -5.0, 1 / 4: -6.5, 1 / 10: -7.0}
 _USUAL_DEPTH, _DEPTH_SPREAD = 3.0, 0.6
 """Metres: the median depth of a view with people in it; and the spread of its logarithm."""
 _FLOOR_AS_EXPECTED = 7.0
@@ -82,7 +84,8 @@ def _worth_trying(
     sketches: Sequence[Sketch], median: float, stated: Estimate | None, knowledge: Knowledge
 ) -> list[float]:
     factors = [f for f in _LOG_ODDS if f != 1 and _range_odds(f * median) > -2]
-    if stated is None or stated.motion or _range_odds(median) < -3:
+    is_lively = not has_moved(sketches) and any(a.differs_from(b) for a, b in pairwise(sketches))
+    if stated is None or is_lively or _range_odds(median) < -3:
         return factors
     # Nobody can tell the size of things, so only a known height can.
     height, points = _known_height(knowledge), sketches[-1].valid_points

@@ -24,10 +24,10 @@ def room(duration=2.0, size=(80, 60), cameras=3):
 class Live:
     """After construction: `captures`, how long each had waited, and all the `problems` said."""
 
-    def __init__(self, messages, settings=None, *, linger=1.0, silent_topics=None):
+    def __init__(self, messages, settings=None, *, linger=1.0, silent_topics=None, executor=None):
         config = Config.load(overrides=settings)
         self.transforms = TransformBuffer()
-        self.input = CameraInput(config.input, config.cameras, self.transforms)
+        self.input = CameraInput(config.input, config.cameras, self.transforms, executor=executor)
         self.captures, self.delays = [], []
         self.problems = {}
         """Each text, with the seconds from the start at which it was first said."""
