@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.base.stopwatch import Stopwatch
@@ -96,7 +98,7 @@ class Pipeline:
         self.tracker = create_tracker(self._config)
         self.stopwatch = Stopwatch()
         self._monitor = CalibrationMonitor()
-        self._origin, self._anchors = Origin(), Anchors()
+        self._origin, self._anchors = Origin(), Anchors[np.ndarray]()
 
     @property
     def counters(self) -> Counter[str]:
@@ -128,12 +130,16 @@ class Pipeline:
     ) -> Step:
         step = self._follow(grounded, cloud)
         self._anchors.add(capture.stamp, anchor)
-        final = tuple(map(self._anchors.in_world, step.update.final))
+        final = tuple(map(self._as_it_was, step.update.final))
         if not self._anchors:
             return step
         current = step.update.current
         update = Update(None if current is None else moved_tracks(current, anchor), final)
         return Step(capture, cloud, moved_detections(step.detections, anchor), update, step)
+
+    def _as_it_was(self, tracks: Tracks) -> Tracks:
+        """In the world of their own stamp."""
+        return moved_tracks(tracks, self._anchors.at(tracks.stamp))
 
     def _follow(self, capture: Capture, cloud: Cloud | None) -> Step:
         timed, detections = self.stopwatch.timing, capture.detections
@@ -158,7 +164,7 @@ class Pipeline:
         """Each frame in the world, and in the stages' own frame."""
         if "_detector" in vars(self):
             self._detector.reset()
-        return [(self._anchors.in_world(each), each) for each in self.tracker.flush()]
+        return [(self._as_it_was(each), each) for each in self.tracker.flush()]
 
     # A table of detections needs none of the stages below, so each is loaded on first use.
 

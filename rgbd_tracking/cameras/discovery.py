@@ -1,5 +1,6 @@
 """Which cameras the topics belong to, and the best way to read each."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
@@ -77,6 +78,12 @@ def find_cameras(
     return cameras
 
 
+def is_unlikely_cloud(name: TopicName) -> bool:
+    """Whether a cloud's name says that it is no camera's, as `lidar3d_0/points` does."""
+    stems = {re.split(r"\d", word)[0] for word in name.words}
+    return name.text.endswith(_OWN_CLOUD) or not stems.isdisjoint(_NOT_CAMERAS)
+
+
 def _frame(*streams: Stream | None) -> str:
     return next((stream.frame for stream in streams if stream and stream.frame), "")
 
@@ -95,7 +102,7 @@ def _sources_by_owner(streams: Sequence[Stream]) -> dict[tuple[str, ...], list[S
         origins = (o for o, group in owners.items() if _is_derived(depth, o, group))
         owners.setdefault(next(origins, depth.name.owner), []).append(depth)
     clouds = sorted((s for s in streams if s.type == CLOUD), key=lambda s: len(s.name.owner))
-    unlikely = [s for s in clouds if s.name.has(*_NOT_CAMERAS) or s.topic == _OWN_CLOUD]
+    unlikely = [s for s in clouds if is_unlikely_cloud(s.name)]
     for cloud in (cloud for cloud in clouds if cloud not in unlikely):
         origins = (o for o, group in owners.items() if _is_derived(cloud, o, group))
         owners.setdefault(next(origins, cloud.name.owner), []).append(cloud)

@@ -4,9 +4,11 @@ import math
 from collections import Counter, deque
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.ledger import Ledger
 from rgbd_tracking.cameras.assembly import Assembler, NotYet
 from rgbd_tracking.cameras.clocks import Clocks
@@ -16,12 +18,14 @@ from rgbd_tracking.cameras.imu import Accelerometers
 from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
 from rgbd_tracking.cameras.pending import PendingCapture, PendingFrame, report_bad_message
 from rgbd_tracking.cameras.placement import Placement, World
+from rgbd_tracking.cameras.robots import RobotChoice
 from rgbd_tracking.cameras.roster import Roster
 from rgbd_tracking.cameras.silence import SILENT_AFTER, silences
 from rgbd_tracking.cameras.streams import Received
 from rgbd_tracking.cameras.sync.shots import Group, Shot
 from rgbd_tracking.cameras.sync.synchroniser import MAX_WAITING, Synchroniser
 from rgbd_tracking.geometry.transforms import Transforms
+from rgbd_tracking.messages.zipped_image import as_image
 
 _REVIEW_EVERY = 0.25
 _RECORDED_HOLD = 0.25
@@ -40,7 +44,7 @@ class CameraInput:
 
     `now` is the receiver's time in seconds: a steady clock's, or a bag's. `recorded` input waits
     longer. Unless `placed`, every pose is the identity. Given an `executor`, the floor is
-    sought there and holds up no frame but the first.
+    sought there and holds up no frame but the first. `namespace` is that of the node.
     """
 
     def __init__(
@@ -52,9 +56,11 @@ class CameraInput:
         recorded: bool = False,
         placed: bool = True,
         executor: Executor | None = None,
+        namespace: str = "",
     ) -> None:
         self.ledger = Ledger()
         self.roster = Roster(cameras)
+        self.robot = RobotChoice(parameters.namespace, cameras, self.ledger, namespace)
         self._configured, self._transforms, self._placed = cameras, transforms, placed
         self._max_wait = parameters.max_wait * (2 if recorded else 1)
         poses = {name: camera.pose for name, camera in cameras.items() if camera.pose}
@@ -107,15 +113,18 @@ class CameraInput:
 
     def offer(self, topics: Mapping[str, str], now: float) -> None:
         """Name the topics that exist, with types such as sensor_msgs/msg/Image."""
-        self._accelerometers.offer(topics)
-        if self.roster.offer(topics):
+        self.robot.offer(topics)
+        own = {topic: kind for topic, kind in topics.items() if self.robot.accepts(topic, kind)}
+        self._accelerometers.offer(own)
+        if self.roster.withdraw(topics.keys() - own.keys()) | self.roster.offer(own):
             self._choose(now)
 
     def preview(self, first_messages: Mapping[str, Any], now: float) -> None:
         """Learn from a look ahead in a recording. A topic that is not given counts as silent."""
         for topic, stream in self.roster.streams.items():
             if topic in first_messages:
-                stream.sample(first_messages[topic])
+                with suppress(InputError):
+                    stream.sample(as_image(first_messages[topic]))
             stream.silent = not stream.sampled
         self._choose(now)
 
@@ -124,6 +133,11 @@ class CameraInput:
         stream = self.roster.streams.get(topic)
         if stream is None:
             self._accelerometers.add(topic, message, now)
+            return
+        try:
+            message = as_image(message)
+        except InputError as error:
+            report_bad_message(self.ledger, topic, str(error), now)
             return
         if stream.sample(message):
             self._choose(now)

@@ -62,8 +62,6 @@ class TopicName:
     @cached_property
     def role(self) -> str:
         """DEPTH, COLOUR, OTHER or, if the name does not say, empty."""
-        if self.transport == "compressedDepth":
-            return DEPTH
         role = ""
         for segment in self.segments:
             words = _words(segment.lower())
@@ -71,7 +69,8 @@ class TopicName:
             if "info" in words or not {"camera", "cam"} & set(words):
                 subject = words[: words.index("to")] if "to" in words else words
                 role = next((_ROLES[word] for word in reversed(subject) if word in _ROLES), role)
-        return role
+        # image_transport offers this under every image, and the driver complains if it is taken.
+        return OTHER if self.transport == "compressedDepth" and role == COLOUR else role
 
     @cached_property
     def size(self) -> str:

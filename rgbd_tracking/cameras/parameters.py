@@ -81,6 +81,11 @@ class InputParameters(Group):
         "The tf frame to track in, with z up. Empty: world, map, odom, base_footprint or the root "
         "of tf, whichever comes first; with none of these, a frame on the floor under the camera.",
     )
+    namespace: str = parameter(
+        "",
+        "The robot whose cameras and tf are used, where each robot has tf under its own namespace. "
+        "Empty: the one that the nodes are under, or else the first. /: all together.",
+    )
     sync_tolerance: float = parameter(
         0.1,
         "The most by which the stamps of frames that are merged may differ.",

@@ -1,9 +1,10 @@
 """Keeps the list of cameras, and of topics worth listening to, up to date."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from rgbd_tracking.base.limits import MAX_CAMERAS
 from rgbd_tracking.cameras.discovery import Camera, find_cameras
+from rgbd_tracking.cameras.names import OTHER
 from rgbd_tracking.cameras.parameters import CameraParameters
 from rgbd_tracking.cameras.streams import COMPRESSED, INFO, MESSAGE_TYPES, Stream
 
@@ -32,9 +33,16 @@ class Roster:
         for topic, kind in sorted(topics.items()):
             if kind in MESSAGE_TYPES and topic not in self.streams and count < _MAX_TOPICS:
                 stream = Stream(topic, kind)
-                if stream.name.transport not in ("zstd", "theora"):
+                if stream.name.transport != "theora":
                     self.streams[topic] = stream
         return len(self.streams) > count
+
+    def withdraw(self, topics: Iterable[str]) -> bool:
+        """Forget topics that have proved to be another robot's. Returns whether any was known."""
+        known = self.streams.keys() & topics
+        for topic in known:
+            del self.streams[topic]
+        return bool(known)
 
     def give_up_on_silent(self, now: float) -> bool:
         """Mark the topics that have never delivered. Returns whether any is newly marked."""
@@ -67,7 +75,7 @@ class Roster:
                 stream.wanted_since = now
 
     def _needs_sample(self, stream: Stream) -> bool:
-        if stream.sampled:
+        if stream.sampled or (stream.is_image and stream.role == OTHER):
             return False
         if stream.silent or stream.type == INFO:
             return True

@@ -6,30 +6,60 @@ from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.cli.options import add_config_options, load_config
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.recording import Recording
 
 _TRIAL_CAPTURES = 10
+_LONGEST = 600.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "input", type=Path, metavar="INPUT", help="a bag, a dataset folder or a detections table"
+        "input",
+        type=Path,
+        nargs="?",
+        metavar="INPUT",
+        help="a bag, a dataset folder or a detections table; without it, the live ROS graph",
+    )
+    parser.add_argument(
+        "--seconds", type=float, default=6.0, help="how long to listen to a live graph (default: 6)"
     )
     add_config_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    recording = open_recording(arguments.input, load_config(arguments))
-    print("\n".join(recording.describe()))
-    warnings, counters = list(recording.warnings), recording.counters.copy()
-    obstacle = _obstacle(recording)
-    for name, count in sorted((counters | recording.counters).items()):
-        print(f"{name.replace('_', ' ')}: {count}")
-    for warning in dict.fromkeys(warnings + recording.warnings):
+    config = load_config(arguments)
+    if arguments.input is None:
+        lines, warnings, obstacle = _live(config, arguments.seconds)
+    else:
+        lines, warnings, obstacle = _recorded(open_recording(arguments.input, config))
+    print("\n".join(lines))
+    for warning in dict.fromkeys(warnings):
         if not obstacle or warning not in obstacle:
             print(f"warning: {warning}")
     print(f"would stop tracking: {obstacle}" if obstacle else "nothing would stop tracking")
+
+
+def _live(config: Config, seconds: float) -> tuple[list[str], list[str], str]:
+    if not 0 < seconds <= _LONGEST:
+        raise InputError(f"--seconds must be between 0 and {_LONGEST:g}, not {seconds:g}")
+    try:
+        from rgbd_tracking.ros.runtime.inspection import inspect_graph
+    except ImportError as error:
+        raise InputError(
+            f"a live graph needs ROS 2 ({error}): source your workspace, or give a recording"
+        ) from error
+    return inspect_graph(config, seconds)
+
+
+def _recorded(recording: Recording) -> tuple[list[str], list[str], str]:
+    lines = recording.describe()
+    warnings, counters = list(recording.warnings), recording.counters.copy()
+    obstacle = _obstacle(recording)
+    counts = sorted((counters | recording.counters).items())
+    lines += [f"{name.replace('_', ' ')}: {count}" for name, count in counts]
+    return lines, warnings + recording.warnings, obstacle
 
 
 def _obstacle(recording: Recording) -> str:

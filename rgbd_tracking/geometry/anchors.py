@@ -4,6 +4,7 @@ An anchor is the (4, 4) from that working frame to the world, or None where the 
 """
 
 from dataclasses import replace
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.poses import inverse, transform_points
 
 Anchor = np.ndarray | None
+Held = TypeVar("Held")
 
 FAR = 2000.0
 """Metres from the origin, out to which single precision holds a quarter of a millimetre."""
@@ -49,32 +51,28 @@ class Origin:
         return Capture(capture.stamp, frames, detections), anchor
 
 
-class Anchors:
-    """The anchor of each recent frame. It is false until one has been needed."""
+class Anchors(Generic[Held]):
+    """The anchor, or what holds it, of each recent frame. It is false until one has been needed."""
 
     def __init__(self) -> None:
-        self._recent: dict[int, Anchor] = {}
+        self._recent: dict[int, Held | None] = {}
 
     def __bool__(self) -> bool:
         return bool(self._recent)
 
-    def add(self, stamp: float, anchor: Anchor) -> None:
+    def add(self, stamp: float, anchor: Held | None) -> None:
         if anchor is not None or self._recent:
             self._recent.pop(key := round(stamp * 1e4), None)
             self._recent[key] = anchor
             if len(self._recent) > _MEMORY:
                 del self._recent[next(iter(self._recent))]
 
-    def at(self, stamp: float) -> Anchor:
+    def at(self, stamp: float) -> Held | None:
         """That of the frame with this stamp, or else of the one before it."""
         key = round(stamp * 1e4)
         if key not in self._recent:
             key = max((other for other in self._recent if other <= key + 1), default=-1)
         return self._recent.get(key)
-
-    def in_world(self, tracks: Tracks) -> Tracks:
-        """From the working frame, as the world was at the tracks' own stamp."""
-        return moved_tracks(tracks, self.at(tracks.stamp))
 
 
 def undone(anchor: Anchor) -> Anchor:

@@ -8,6 +8,7 @@ import numpy as np
 from rgbd_tracking.data.frames import ImageFrame
 from rgbd_tracking.detection.detector import PersonDetector
 from rgbd_tracking.detection.parameters import DetectorParameters
+from rgbd_tracking.geometry.planes import surface_of
 from rgbd_tracking.geometry.poses import transform_points
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.mounting.figures import Figure
@@ -79,6 +80,11 @@ class Witness:
     def __init__(self) -> None:
         self._merger = CloudMerger()
         self._detector = PersonDetector(DetectorParameters(memory=0, min_score=0.2))
+
+    def warm_up(self) -> None:
+        """Compile or load the kernels, and what finds planes."""
+        self._detector.warm_up()
+        surface_of(np.eye(3))
 
     def testimony(self, level: Level, shot: Shot, in_motion: bool) -> Testimony:
         pose, sketch = level.pose() @ shot.pose, shot.sketch

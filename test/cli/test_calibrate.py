@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from support.mounts import moved, with_black_floor
 
 from benchmarks.calibration import pose_errors
 from rgbd_tracking.calibration.walking import calibrate
@@ -11,7 +12,7 @@ from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import PointFrame
 from rgbd_tracking.evaluation.metrics import evaluate
 from rgbd_tracking.geometry.floor import sample_points
-from rgbd_tracking.geometry.poses import pose_matrix
+from rgbd_tracking.geometry.poses import pose_matrix, pose_values
 from rgbd_tracking.simulation.bag import write_bag
 from rgbd_tracking.simulation.camera import mounted
 from rgbd_tracking.simulation.rendered import RenderedScenario
@@ -63,9 +64,9 @@ def test_a_room_is_calibrated_with_a_late_clock_and_a_camera_on_its_side(tmp_pat
         == 0
     )
     assert "disagrees" not in capsys.readouterr().err
-    moved = poses_in(tmp_path)["cam1"] @ np.linalg.inv(room.scene.cameras[0].mount)
+    shift = poses_in(tmp_path)["cam1"] @ np.linalg.inv(room.scene.cameras[0].mount)
     truth = [
-        replace(t, positions=t.positions @ moved[:3, :3].T + moved[:3, 3]) for t in room.truth()
+        replace(t, positions=t.positions @ shift[:3, :3].T + shift[:3, 3]) for t in room.truth()
     ]
     assert evaluate(truth, out / "tracks.csv")["MOTA"] > 90
 
@@ -83,6 +84,38 @@ def test_cameras_that_give_clouds_are_calibrated():
         for c in room
     ]
     assert (pose_errors(calibrate(captures.copy).poses, room.scene.cameras) < (0.05, 1.0)).all()
+
+
+@pytest.fixture(scope="module")
+def slow_walk():
+    """Two people and two cameras, at one frame in 1.2 s."""
+    room = create_scenario("room", 3, people=2, duration=70, rate=0.85, size=(200, 150))
+    room = with_cameras(room, 70, {}, {})
+    return room.scene.cameras, list(room)
+
+
+def test_a_slow_camera_that_sees_no_floor_is_calibrated(slow_walk):
+    cameras, captures = slow_walk
+    captures = [replace(c, frames=(c.frames[0], *with_black_floor(c.frames[1:]))) for c in captures]
+    assert (pose_errors(calibrate(captures.copy).poses, cameras) < (0.15, 2.0)).all()
+
+
+def test_a_given_pose_is_kept_and_gives_the_world(slow_walk):
+    (first, second), captures = slow_walk
+    far = moved(388_096.0, 5_572_094.0, 3.0, 40)
+    config = Config.load(overrides={"cameras.cam2.pose": pose_values(far @ second.mount)})
+    poses = calibrate(captures.copy, config).poses
+    assert poses["cam2"] == pytest.approx(far @ second.mount, abs=1e-6)
+    assert poses["cam1"] == pytest.approx(far @ first.mount, abs=0.1)
+
+
+def test_real_cameras_that_face_each_other_down_a_corridor(shared_data, tmp_path):
+    scene = shared_data / "scenes/corridor_one"
+    assert main(["calibrate", str(scene / "bag"), "--out", str(tmp_path / "cameras.yaml")]) == 0
+    for name, camera in Config.load([scene / "poses.yaml"]).cameras.items():
+        gap = np.linalg.inv(pose_matrix(camera.pose)) @ poses_in(tmp_path)[name]
+        assert np.linalg.norm(gap[:3, 3]) < 0.15
+        assert np.degrees(np.arccos((np.trace(gap[:3, :3]) - 1) / 2)) < 3
 
 
 def test_one_camera_needs_only_the_floor(tmp_path):

@@ -7,10 +7,11 @@ from typing import Any
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.ledger import Ledger
 from rgbd_tracking.cameras.pending import report_bad_message
+from rgbd_tracking.cameras.robots import tf_topics_for
 from rgbd_tracking.geometry.transforms import TransformBuffer
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.messages.header import split_stamp, stamp_of
-from rgbd_tracking.messages.tf import TF_TYPES, store_transforms
+from rgbd_tracking.messages.tf import store_transforms
 
 _MAX_WAITING = 2000
 
@@ -19,7 +20,7 @@ def messages_after_tf(
     bag: Bag, topic: str, wait: float, transforms: TransformBuffer, ledger: Ledger
 ) -> Iterator[Any]:
     """Fill `transforms`, and yield each message `wait` seconds after it was recorded."""
-    wanted = {topic, *(name for name, kind in bag.topics.items() if kind in TF_TYPES)}
+    wanted = {topic, *tf_topics_for(topic, bag.topics)}
     waiting: deque[tuple[float, Any]] = deque()
     for entry in bag.messages(wanted):
         while waiting and (entry.time - waiting[0][0] > wait or len(waiting) > _MAX_WAITING):

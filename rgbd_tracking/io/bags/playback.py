@@ -85,8 +85,9 @@ class Playback:
 
     def _deliver(self, entry: Entry) -> None:
         if entry.type in TF_TYPES:
-            message = self._bag.deserialise(entry)
-            store_transforms(self.transforms, message, static=_is_static(entry.topic))
+            if self.input.robot.accepts(entry.topic, entry.type):
+                message = self._bag.deserialise(entry)
+                store_transforms(self.transforms, message, static=_is_static(entry.topic))
         elif entry.topic in self.input.wanted:
             self.input.add(entry.topic, self._bag.deserialise(entry), self.now)
 

@@ -3,7 +3,9 @@
 from typing import Any
 
 from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.mounting.evidence import Witness
 from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.anchor_topic import AnchorOutlet
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.ros.topics.cloud_topics import CloudOutlet
 from rgbd_tracking.ros.topics.edge_topics import EdgeTopics
@@ -13,11 +15,13 @@ class CloudMergerNode(Stage):
     def prepare(self) -> None:
         self._merger = CloudMerger(self.config.merge)
         self._merger.warm_up()
+        if not self.config.node.central:
+            Witness().warm_up()
 
     def connect(self) -> None:
         source = EdgeTopics if self.config.node.central else CameraTopics
         self._source: EdgeTopics | CameraTopics = source(self, self._merger)
-        self._outlet = CloudOutlet(self)
+        self._anchor, self._outlet = AnchorOutlet(self), CloudOutlet(self)
         self._notices = 0
 
     def survey(self) -> None:
@@ -32,11 +36,11 @@ class CloudMergerNode(Stage):
                 self.backlog.add(frame)
 
     def process(self, frame: Any) -> float | None:
-        cloud = self._source.merge(frame)
-        if cloud is None:
+        merged = self._source.merge(frame)
+        if merged is None:
             return None
-        self._outlet.publish(cloud)
-        return cloud.value.stamp
+        self._outlet.publish(self._anchor.in_world(*merged))
+        return merged[0].stamp
 
     def problems(self) -> list[str]:
         if self.config.replay.input and not self._source.names():

@@ -1,7 +1,9 @@
 """Subscribes to whatever cameras the ROS graph shows, and gives their captures."""
 
+import os
 import time
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -10,17 +12,25 @@ from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.cameras.parameters import CameraParameters
 from rgbd_tracking.cameras.pending import PendingCapture
 from rgbd_tracking.cameras.placement import World
+from rgbd_tracking.cameras.presumed import presumed_topics
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.geometry.anchors import Origin
+from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.messages.tf import TF_TYPES
 from rgbd_tracking.ros.conversions.fields import message_class
-from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.runtime.wiring import NAMESPACE
+from rgbd_tracking.ros.topics.anchor_topic import Link
 from rgbd_tracking.ros.topics.ports import Inlet
 from rgbd_tracking.ros.topics.tf import NO_TF, TfReader, TfWriter
 
 _DEPTH = 10
+_BEHIND_SERVER = (
+    "behind a discovery server, a node sees only the topics that it uses: set cameras.NAME.depth, "
+    "or ROS_SUPER_CLIENT=true"
+)
 
 
 class CameraTopics:
@@ -31,51 +41,92 @@ class CameraTopics:
         names = stage.config.node.camera_namespaces.replace(",", " ").split()
         self._prefixes = tuple(absolute(name).rstrip("/") + "/" for name in names) or ("/",)
         self._cameras = _cameras(stage.config, self._prefixes)
-        self._transforms, self._broadcaster = TfReader(stage), TfWriter(stage, static=True)
-        self._input = CameraInput(stage.config.input, self._cameras, self._transforms)
-        self.ledger = self._input.ledger
+        self._transforms = TfReader(stage)
+        self._broadcaster: TfWriter | None = None
+        self.input = CameraInput(
+            stage.config.input,
+            self._cameras,
+            self._transforms,
+            executor=ThreadPoolExecutor(1, "survey"),
+            namespace=stage.get_namespace(),
+        )
+        self.ledger = self.input.ledger
         self._inlets: dict[str, Inlet] = {}
-        self._announced: World | None = None
+        self._heard_tf: set[str] = set()
+        self._origin, self._ground, self._lineage = Origin(), "", ""
+
+    @property
+    def tf_topics(self) -> list[str]:
+        return self._transforms.topics
 
     def survey(self) -> None:
-        own = f"/{NAMESPACE}/", self._stage.resolve_topic_name("points")
+        shown = self._stage.outside_topics()
         topics = {
-            topic: kinds[0]
-            for topic, kinds in self._stage.get_topic_names_and_types()
-            if topic.startswith(self._prefixes) and not topic.startswith(own)
+            topic: kind
+            for topic, kind in shown.items()
+            if (topic.startswith(self._prefixes) and f"/{NAMESPACE}/" not in topic)
+            or kind in TF_TYPES
             if self._stage.count_publishers(topic)
         }
-        self._input.offer(topics, time.monotonic())
-        wanted = self._input.wanted
+        topics = presumed_topics(self._cameras, self._stage.config.input.namespace, topics) | topics
+        self.input.offer(topics, time.monotonic())
+        self._follow_tf(topics)
+        wanted = self.input.wanted
         for topic in self._inlets.keys() - wanted.keys():
             self._inlets.pop(topic).close()
         for topic in wanted.keys() - self._inlets.keys():
             kind, receive = message_class(wanted[topic]), partial(self._receive, topic)
             self._inlets[topic] = Inlet(self._stage, kind, topic, receive, depth=_DEPTH)
-        if not self._transforms.available and any(map(self._lacks_pose, self._input.camera_names)):
+        if not self._transforms.available and any(map(self._lacks_pose, self.input.camera_names)):
             self.ledger.note(NO_TF)
 
     def release(self, *, everything: bool) -> list[PendingCapture]:
         now = time.monotonic()
-        return self._input.flush(now) if everything else self._input.poll(now)
+        return self.input.flush(now) if everything else self.input.poll(now)
 
-    def merge(self, pending: PendingCapture) -> Framed[Cloud] | None:
-        capture, world = pending.decode(), self._input.world
+    def merge(self, pending: PendingCapture) -> tuple[Cloud, Link] | None:
+        """The cloud, in the stages' frame."""
+        capture, world = pending.decode(), self.input.world
         if capture is None or world is None:
             return None
-        if world is not self._announced and world.child:
-            self._transforms.own_root, self._announced = world.frame, world
-            self._broadcaster.publish(capture.stamp, [(world.frame, world.child, world.pose)])
-        return Framed(world.frame, self._merger.merge(capture.stamp, capture.frames))
+        if (lineage := pending.frames[0].bearings.reference) != self._lineage or not self._ground:
+            self._origin, self._ground, self._lineage = Origin(), world.frame, lineage
+        self._announce(world, capture.stamp)
+        grounded, anchor = self._origin.grounded(capture)
+        cloud = self._merger.merge(capture.stamp, grounded.frames)
+        return cloud, Link(capture.stamp, world.frame, self._ground, anchor)
+
+    def _announce(self, world: World, stamp: float) -> None:
+        """A world of our own making hangs from the camera's tree, and is never latched.
+
+        As the camera's parent, it would cut the camera off from a robot whose tf starts later.
+        """
+        self._transforms.own_frame = world.frame if world.child else ""
+        if world.child and world.child != world.frame:
+            self._broadcaster = self._broadcaster or TfWriter(self._stage)
+            self._broadcaster.publish(stamp, [(world.child, world.frame, inverse(world.pose))])
+
+    def _follow_tf(self, topics: Mapping[str, str]) -> None:
+        accepts = self.input.robot.accepts
+        own = [
+            name
+            for topic, kind in topics.items()
+            if kind in TF_TYPES and topic.endswith(("/tf", "/tf_static")) and accepts(topic, kind)
+            for name in (topic, topic.removesuffix("_static") + "_static")
+        ]
+        self._heard_tf = {name for name in {*self._heard_tf, *own} if accepts(name, TF_TYPES[0])}
+        self._transforms.listen(self._heard_tf, shared=accepts("/tf", TF_TYPES[0]))
 
     def problems(self) -> list[str]:
-        return self._input.problems(time.monotonic())
+        problems = self.input.problems(time.monotonic())
+        is_client = os.getenv("ROS_DISCOVERY_SERVER") and not os.getenv("ROS_SUPER_CLIENT")
+        return problems + [_BEHIND_SERVER] * bool(problems and is_client and not self.names())
 
     def names(self) -> list[str]:
-        return self._input.camera_names
+        return self.input.camera_names
 
     def _receive(self, topic: str, message: Any) -> None:
-        self._input.add(topic, message, time.monotonic())
+        self.input.add(topic, message, time.monotonic())
 
     def _lacks_pose(self, name: str) -> bool:
         return not (name in self._cameras and self._cameras[name].pose)

@@ -1,7 +1,7 @@
 """Reads tf through tf2_ros and writes to it. Both do nothing where ROS 2 lacks the packages."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -25,14 +25,52 @@ class TfReader:
     """`Transforms` from a tf2_ros buffer, which the node's own executor fills."""
 
     def __init__(self, node: Node) -> None:
-        self.own_root = ""
+        self.own_frame = ""
         """A frame that this node puts on tf, and so must not take for the user's."""
+        self._node = node
+        self._subscriptions: dict[str, Any] = {}
         self._buffer: Any = None
         with suppress(ImportError):
             import tf2_ros
 
-            self._buffer, self._failure = tf2_ros.Buffer(), tf2_ros.TransformException
-            self._listener = tf2_ros.TransformListener(self._buffer, node)
+            self._new_buffer, self._failure = tf2_ros.Buffer, tf2_ros.TransformException
+            self._buffer = self._new_buffer()
+        self.listen(())
+
+    def listen(self, topics: Iterable[str], *, shared: bool = True) -> None:
+        """Read these tf topics, and if `shared` also /tf and /tf_static, as remapped."""
+        usual = {self._node.resolve_topic_name(name) for name in ("/tf", "/tf_static")}
+        wanted = {*topics, *usual} if shared else set(topics)
+        if not self.available or wanted == self._subscriptions.keys():
+            return
+        if self._subscriptions.keys() - wanted:
+            # What came from there is another robot's, and what is latched has to be heard again.
+            for subscription in self._subscriptions.values():
+                self._node.destroy_subscription(subscription)
+            self._buffer, self._subscriptions = self._new_buffer(), {}
+        for topic in wanted - self._subscriptions.keys():
+            static = topic.endswith("_static")
+            durability = DurabilityPolicy.TRANSIENT_LOCAL if static else DurabilityPolicy.VOLATILE
+            self._subscriptions[topic] = self._node.create_subscription(
+                message_class(TF_TYPES[0]),
+                topic,
+                self._store_static if static else self._store,
+                QoSProfile(depth=100, durability=durability),
+            )
+
+    def _store(self, message: Any) -> None:
+        for transform in message.transforms:
+            if transform.child_frame_id != self.own_frame:
+                self._buffer.set_transform(transform, "tf")
+
+    def _store_static(self, message: Any) -> None:
+        for transform in message.transforms:
+            self._buffer.set_transform_static(transform, "tf_static")
+
+    @property
+    def topics(self) -> list[str]:
+        """Those that are read and have a publisher."""
+        return sorted(filter(self._node.count_publishers, self._subscriptions))
 
     @property
     def available(self) -> bool:
@@ -62,9 +100,7 @@ class TfReader:
     def parents(self) -> dict[str, str]:
         text = self._buffer.all_frames_as_string() if self._buffer else ""
         links = re.findall(r"^Frame (.+) exists with parent (.+)\.$", text, re.MULTILINE)
-        return {
-            child: parent for child, parent in links if parent not in ("NO_PARENT", self.own_root)
-        }
+        return {child: parent for child, parent in links if parent != "NO_PARENT"}
 
     def clear(self) -> None:
         if self._buffer:

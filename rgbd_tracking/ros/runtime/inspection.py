@@ -1,0 +1,60 @@
+"""Listens to a live graph for a while, as cloud_merger would, and says what came of that."""
+
+import os
+import time
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from rgbd_tracking.cameras.description import Census
+from rgbd_tracking.config.config import Config
+from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.ros.runtime.main import _take_messages as take_messages
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.camera_topics import CameraTopics
+
+_LOOK_PERIOD = 0.25
+
+
+class _Inspector(Stage):
+    """Publishes no cloud, no transform and no diagnostics."""
+
+    def connect(self) -> None:
+        self.cameras, self.census = CameraTopics(self, CloudMerger()), Census()
+        self._looked = 0.0
+
+    def survey(self) -> None:
+        self.cameras.survey()
+
+    def gather(self) -> None:
+        for pending in self.cameras.release(everything=False):
+            self.census.add(pending)
+            if time.monotonic() - self._looked > _LOOK_PERIOD:
+                self.census.decoded += pending.decode() is not None
+                self._looked = time.monotonic()
+
+    def report(self) -> None:
+        pass
+
+
+def inspect_graph(config: Config, seconds: float) -> tuple[list[str], list[str], str]:
+    """What would be used, warnings, and what would stop tracking, if anything would."""
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node, executor = _Inspector(f"inspect_{os.getpid()}", config), SingleThreadedExecutor()
+        executor.add_node(node)
+        node.connect()
+        end = time.monotonic() + seconds
+        while time.monotonic() < end:
+            take_messages(executor, 0.05)
+            node.step()
+        cameras, problems = node.cameras.input, node.cameras.problems()
+        lines = [f"ROS domain {node.context.get_domain_id()}, heard for {seconds:g} s"]
+        lines += node.census.describe(cameras)
+        lines.append(f"tf: {', '.join(node.cameras.tf_topics) or 'none'}")
+        if node.census.decoded:
+            return lines, cameras.notices + problems, ""
+        return lines, cameras.notices, "; ".join(problems) or "no frame came"
+    finally:
+        rclpy.try_shutdown()

@@ -1,0 +1,102 @@
+"""Messages are in the world, and the stages work on a steady floor. `anchor` joins the two.
+
+It has a TransformStamped for each frame, from the time that they first differ. Its child frame is
+no frame of tf's: it stays the same for as long as the stages' frame does.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from geometry_msgs.msg import TransformStamped
+
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.geometry.anchors import FAR, Anchor, Anchors, moved_cloud, undone
+from rgbd_tracking.geometry.poses import pose_matrix
+from rgbd_tracking.messages.encoding import tf_message
+from rgbd_tracking.messages.header import frame_name, frame_of, stamp_of
+from rgbd_tracking.messages.tf import transform_values
+from rgbd_tracking.ros.conversions.fields import build
+from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.topics.tf import TfWriter
+
+Value = TypeVar("Value", bound=Any)
+Move = Callable[[Value, Anchor], Value]
+
+NEARBY_FRAME = "rgbd_nearby"
+"""The tf frame of `points` where the world's coordinates are too large for a PointCloud2."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """Between the stages' frame and the world, at one stamp."""
+
+    stamp: float
+    world: str
+    ground: str
+    anchor: Anchor
+
+
+class AnchorOutlet:
+    def __init__(self, stage: Stage) -> None:
+        self._outlet = Outlet(stage, TransformStamped, "anchor", _encode)
+        self._tf, self._nearby = TfWriter(stage), stage.frame_prefix + NEARBY_FRAME
+        self._is_needed = False
+
+    def in_world(self, cloud: Cloud, link: Link) -> Framed[Cloud]:
+        """Publish the link if there is need, and return the cloud as it should follow."""
+        self._is_needed |= link.anchor is not None or link.world != link.ground
+        if self._is_needed:
+            self._outlet.publish(link)
+        if link.anchor is None or np.abs(link.anchor[:2, 3]).max() <= FAR:
+            return Framed(link.world, moved_cloud(cloud, link.anchor))
+        self._tf.publish(link.stamp, [(link.world, self._nearby, link.anchor)])
+        return Framed(self._nearby, cloud)
+
+
+class AnchorInlet:
+    """Until a link comes, everything passes as it is."""
+
+    def __init__(self, stage: Stage, prefix: str = "") -> None:
+        self._links: Anchors[Link] = Anchors()
+        self.inlet = Inlet(
+            stage,
+            TransformStamped,
+            f"{prefix}anchor",
+            lambda link: self._links.add(link.stamp, link),
+            _decode,
+        )
+
+    def at(self, stamp: float) -> Link | None:
+        return self._links.at(stamp)
+
+    def grounded(self, framed: Framed[Value], move: Move[Value]) -> Framed[Value]:
+        link = self._links.at(framed.value.stamp)
+        if link and framed.frame.endswith(NEARBY_FRAME):
+            return Framed(link.ground, framed.value)
+        if link and framed.frame == link.world:
+            return Framed(link.ground, move(framed.value, undone(link.anchor)))
+        return framed
+
+    def in_world(
+        self, framed: Framed[Value], move: Move[Value], stamp: float | None = None
+    ) -> Framed[Value]:
+        """As the world was at the value's own stamp, or at another."""
+        link = self._links.at(framed.value.stamp if stamp is None else stamp)
+        if link and framed.frame == link.ground:
+            return Framed(link.world, move(framed.value, link.anchor))
+        return framed
+
+
+def _encode(link: Link) -> TransformStamped:
+    pose = np.eye(4) if link.anchor is None else link.anchor
+    (fields,) = tf_message(link.stamp, [(link.world, link.ground, pose)]).fields["transforms"]
+    return build(TransformStamped, fields)
+
+
+def _decode(message: Any) -> Link:
+    anchor = pose_matrix(transform_values(message.transform))
+    return Link(stamp_of(message), frame_of(message), frame_name(message.child_frame_id), anchor)
