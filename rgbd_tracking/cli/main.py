@@ -34,8 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, OSError) as error:
         print(f"rgbd-tracking: error: {readable(str(error))}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        print("rgbd-tracking: interrupted", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        print(
+            "; ".join(filter(None, ["rgbd-tracking: interrupted", str(interrupt)])), file=sys.stderr
+        )
         return 130
     return 0
 

@@ -1,5 +1,6 @@
 """Tracks a whole recording and writes the results to a folder."""
 
+import itertools
 import json
 import time
 from collections.abc import Iterable, Sequence
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from tqdm import tqdm
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.process import held_interrupts
 from rgbd_tracking.base.staging import staged
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.tracks import Tracks
@@ -44,7 +46,7 @@ def track_recording(
     """Write tracks.csv, online.csv, summary.json and report.html in `out`; return the summary.
 
     `truth` is a table to score against, if the recording has no labels of its own. Nothing in `out`
-    changes unless the run succeeds.
+    changes unless the run succeeds, but Ctrl-C leaves the tables so far in a folder of their own.
     """
     started, pipeline = time.perf_counter(), Pipeline(config)
     with staged(Path(out)) as folder:
@@ -52,7 +54,11 @@ def track_recording(
             tables = _Tables(stack, folder)
             page = _report() if report else None
             film = stack.enter_context(_film(folder / "tracks.mp4")) if video else None
-            _feed(recording, pipeline, tables, [each for each in (page, film) if each is not None])
+            try:
+                _feed(recording, pipeline, tables, [each for each in (page, film) if each])
+            except KeyboardInterrupt:
+                stack.close()
+                raise KeyboardInterrupt(_keep(folder, Path(out)) if tables.frames else "") from None
         if not tables.frames:
             reasons = "; ".join(recording.warnings) or "it is empty"
             raise InputError(f"{title or 'the recording'}: holds no usable frame: {reasons}")
@@ -93,15 +99,28 @@ def _feed(
 ) -> None:
     """Tables are in the world, and pictures in the stages' own frame, in which nothing jumps."""
     steps = pipeline.process_all(pipeline.stopwatch.timed("read", recording))
-    for step in tqdm(steps, total=recording.capture_count(), unit="frame", disable=None):
-        with pipeline.stopwatch.timing("write"):
-            tables.add(step)
+    with held_interrupts() as interrupted:
+        for step in tqdm(steps, total=recording.capture_count(), unit="frame", disable=None):
+            with pipeline.stopwatch.timing("write"):
+                tables.add(step)
+                for picture in pictures:
+                    picture.add(step.grounded or step)
+            if interrupted.is_set():
+                break
+        for tracks, grounded in pipeline._flush():
+            tables.add_final(tracks)
             for picture in pictures:
-                picture.add(step.grounded or step)
-    for tracks, grounded in pipeline._flush():
-        tables.add_final(tracks)
-        for picture in pictures:
-            picture.add_final(grounded)
+                picture.add_final(grounded)
+
+
+def _keep(folder: Path, out: Path) -> str:
+    """Move the tables to a new folder in `out`, and say where."""
+    names = (out / f"interrupted{f'-{number}' * (number > 1)}" for number in itertools.count(1))
+    kept = next(name for name in names if not name.exists())
+    kept.mkdir()
+    for table in folder.glob("*.csv"):
+        table.replace(kept / table.name)
+    return f"the tables so far are in {kept}"
 
 
 def _score(truth: Path, tracks: Path, summary: dict[str, Any]) -> None:

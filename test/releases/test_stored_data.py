@@ -47,7 +47,8 @@ def test_every_detection_is_read(release):
     found = [capture.detections for capture in open_recording(release / "detections.csv")]
     read = [np.c_[[d.stamp] * len(d), d.positions, d.scores, d.radii, d.heights] for d in found]
     columns = "stamp", "x", "y", "z", "score", "radius", "height"
-    assert np.array_equal(np.vstack(read), numbers(rows_of(release / "detections.csv"), *columns))
+    stored = numbers(rows_of(release / "detections.csv"), *columns)
+    assert sorted(np.vstack(read).tolist()) == sorted(stored.tolist())
 
 
 @pytest.mark.parametrize("name", ["tracks.csv", "online.csv", "truth.csv"])

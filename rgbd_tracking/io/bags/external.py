@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from rgbd_tracking.data.frames import Capture, Frame, ImageFrame
 from rgbd_tracking.detection import external, external_types
 from rgbd_tracking.detection.external_parameters import ExternalParameters
 from rgbd_tracking.detection.lifting import lift_in_frame
+from rgbd_tracking.geometry.anchors import moved_detections
+from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.geometry.transforms import TransformBuffer, TransformError
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.placed_messages import messages_after_tf
@@ -100,7 +103,7 @@ class DetectorBagRecording(BagRecording):
                 report_bad_message(self._ledger, self._topic, str(error), stamp)
                 continue
             found = True
-            yield Capture(stamp, frames, detections)
+            yield Capture(stamp, frames, detections, shot.anchor)
         shots.close()
         self._bag.warnings += [text for text in bag.warnings if text not in self._bag.warnings]
         self._take_stock()
@@ -110,8 +113,12 @@ class DetectorBagRecording(BagRecording):
 
     def _convert(self, message: Any, shot: Capture, is_simultaneous: bool) -> Detections:
         external.note_assumptions(message, self._detector, self._ledger)
+        back = np.eye(4) if shot.anchor is None else inverse(shot.anchor)
         if not external.is_in_image(self._bag.topics[self._topic], message, self.has_cameras):
-            return external.detections_of(message, self._pose(message, shot), self._detector)
+            pose = back @ self._pose(message, shot)
+            return moved_detections(
+                external.detections_of(message, pose, self._detector), shot.anchor
+            )
         if not self.has_cameras:
             raise InputError("its boxes need a depth image and its CameraInfo")
         if not is_simultaneous:
@@ -121,7 +128,10 @@ class DetectorBagRecording(BagRecording):
             )
         boxes = external.boxes_of(message, self._detector)
         frame = self._source_of(message, shot.frames)
-        detections = lift_in_frame(boxes, frame, self._colour_size(frame))
+        grounded = replace(frame, pose=back @ frame.pose)
+        detections = moved_detections(
+            lift_in_frame(boxes, grounded, self._colour_size(frame)), shot.anchor
+        )
         self._ledger.counters["boxes_without_depth"] += len(boxes.scores) - len(detections)
         return detections
 

@@ -54,6 +54,7 @@ class Open3dDataset(Dataset):
                 "at 640x480 are assumed (dataset.intrinsics)"
             )
         self._scale = self._setting("depth_scale", details, "depth_scale", 1, 1e6) or 1000.0
+        self.unit = 1 / self._scale
         if not details:
             self.warnings.append(
                 f"depth is taken to have {self._scale:g} units in a metre (dataset.depth_scale)"
