@@ -31,7 +31,7 @@ lint: .venv/.test-tools
 	$(BIN)/lint-imports --no-logo
 
 test: lint build
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 pin: .venv/.test-tools
 	$(BIN)/python scripts/pin_release.py $(RELEASE)

@@ -146,6 +146,7 @@ class CameraInput:
             self._add_source(self._by_source[topic], received)
         elif topic in self._colours:
             stream.recent.append(received)
+            stream.rhythm.add(received.stamp)
             while now - stream.recent[0].arrival > 2 * self._max_wait:
                 stream.recent.popleft()
 

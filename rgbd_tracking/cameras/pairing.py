@@ -32,8 +32,9 @@ def nearest_colour(depth: Received, stream: Stream, now: float) -> Match | None:
         return colour.arrival - depth.arrival if by_arrival else colour.stamp - depth.stamp
 
     best = min(stream.recent, key=lambda colour: abs(gap(colour)))
-    rate = stream.rate(now)
-    near_enough = max(_SIMULTANEOUS, 0.45 / rate if rate else 0.0)
+    # By the stamps where they count, since a recording may be played at any speed.
+    rate = stream.rate(now) if by_arrival else 0.0
+    near_enough = max(_SIMULTANEOUS, 0.45 * (1 / rate if rate else stream.rhythm.period))
     settled = abs(gap(best)) <= near_enough or gap(stream.recent[-1]) >= 0
     return Match(best, gap(best), by_arrival, settled)
 

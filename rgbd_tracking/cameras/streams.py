@@ -7,6 +7,7 @@ from typing import Any
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.cameras.names import COLOUR, DEPTH, OTHER, TopicName
+from rgbd_tracking.cameras.sync.shots import Rhythm
 from rgbd_tracking.messages.header import frame_of, stamp_of
 from rgbd_tracking.messages.images import (
     check_colour,
@@ -59,6 +60,8 @@ class Stream:
         """The latest message, if it is a CameraInfo."""
         self.recent: deque[Received] = deque(maxlen=_MAX_RECENT)
         """The messages that wait for a partner, if they are colour images."""
+        self.rhythm = Rhythm()
+        """Of the stamps, if they are colour images."""
         self._arrivals: deque[float] = deque(maxlen=_MAX_RECENT)
 
     @property

@@ -80,6 +80,13 @@ def undone(anchor: Anchor) -> Anchor:
     return None if anchor is None else inverse(anchor)
 
 
+def between_anchors(target: Anchor, source: Anchor) -> Anchor:
+    """From one working frame to another."""
+    if target is None:
+        return source
+    return inverse(target) if source is None else inverse(target) @ source
+
+
 def moved_tracks(tracks: Tracks, pose: Anchor) -> Tracks:
     if pose is None:
         return tracks

@@ -109,3 +109,13 @@ def test_cameras_that_start_long_after_being_advertised_lose_no_frame():
     tf, *rest = messages()
     live = Live([replace(tf, stamp=tf.stamp - 6.0), *rest])
     assert live.cameras() == [("cam1", "cam2", "cam3")] * 60
+
+
+def test_a_recording_played_slowly_keeps_its_colour():
+    start, (tf, *rest) = messages(cameras=1)[0].stamp, messages(cameras=1)
+    slow = [
+        replace(m, stamp=start + 4 * (m.stamp - start) + 0.01 * ("color" in m.topic)) for m in rest
+    ]
+    live = Live([tf, *faults.in_order(slow)])
+    for found, sent in zip(live.captures, room(6.0, cameras=1), strict=True):
+        assert np.array_equal(found.frames[0].colour, sent.frames[0].colour)

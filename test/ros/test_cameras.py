@@ -30,8 +30,8 @@ def test_silence_is_explained_in_the_log_and_on_diagnostics(graph):
     merger = graph.start("cloud_merger")
     graph.start("tracker")
     graph.ready()
-    ros.wait_until(lambda: "no depth image" in graph.status("cloud_merger")["message"], 8)
-    ros.wait_until(lambda: "nobody publishes" in graph.status("tracker")["message"], 8)
+    ros.wait_until(lambda: "no depth image" in graph.status("cloud_merger")["message"])
+    ros.wait_until(lambda: "nobody publishes" in graph.status("tracker")["message"])
     assert "no depth image" in merger.log
 
 
@@ -42,12 +42,11 @@ def test_a_killed_node_can_be_started_again(graph, room):
     graph.advertise(messages)
     for victim in (None, "person_detector"):
         if victim:
-            nodes[victim].kill()
-            graph.processes.remove(nodes[victim])
+            graph.kill(nodes[victim])
             graph.start(victim, settings)
         graph.connected()
         tracks.clear()
-        graph.play(messages)
+        graph.play(messages, tracks)
         ros.wait_until(lambda: len(tracks) >= 20)
         assert len(tracks[-1].tracks) == 5
 
@@ -71,7 +70,7 @@ def test_a_centre_merges_the_clouds_of_other_mergers(graph, room):
 )
 def test_a_bad_parameter_ends_in_status_2_and_is_named(setting, graph):
     node = graph.start("tracker", setting)
-    assert node.wait(30) == 2
+    assert node.wait(ros.PATIENCE) == 2
     assert next(iter(setting)) in node.log
 
 
@@ -84,7 +83,7 @@ def test_another_detectors_image_boxes_are_lifted_with_depth(graph):
     tracks = graph.collect(Tracks, "/rgbd/tracks")
     graph.advertise(messages)
     graph.connected()
-    graph.play(messages)
+    graph.play(messages, tracks)
     ros.wait_until(lambda: len(tracks) >= 17)
     truth = lab.truth()[-1]
     assert len(tracks[-1].tracks) == (~truth.ignored).sum()

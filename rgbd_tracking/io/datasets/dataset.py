@@ -203,7 +203,7 @@ class Dataset(Recording):
         if not counted:
             self.counters, self.warnings = said
         bearings = {
-            name: Bearings(self._source(name), unit=self.unit) for name in self.camera_names
+            name: Bearings(self._pose_source(name), unit=self.unit) for name in self.camera_names
         }
         placed = self._grounding.place(capture, bearings, capture.stamp) if capture.frames else None
         if self._grounding is not self._rehearsal:
@@ -211,7 +211,7 @@ class Dataset(Recording):
             self.warnings += [text for text in texts if text not in self.warnings]
         return placed
 
-    def _source(self, camera: str) -> str:
+    def _pose_source(self, camera: str) -> str:
         if self._poses[camera] is None:
             return ""
         return "the configuration" if self.is_configured(camera) else "the dataset"

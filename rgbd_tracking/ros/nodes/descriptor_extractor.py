@@ -7,6 +7,7 @@ from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.appearance.extractor import DescriptorExtractor
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.ros.conversions.people_messages import decode_detections, encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.stage import Stage
@@ -46,7 +47,8 @@ class DescriptorExtractorNode(Stage):
             self.backlog.add(pair)
 
     def process(self, frame: tuple[Framed[Detections], Framed[Cloud] | None]) -> float:
-        detections, cloud = frame
+        anchors, cloud = self._clouds.anchors, frame[1]
+        detections = anchors.grounded(frame[0], moved_detections)
         found = detections.value
         if cloud is None:
             self.health.counters["passed on without a cloud"] += 1
@@ -58,7 +60,7 @@ class DescriptorExtractorNode(Stage):
             )
         else:
             found = self._extractor.describe(cloud.value, replace(found, views=cloud.value.views))
-        self._outlet.publish(Framed(detections.frame, found))
+        self._outlet.publish(anchors.in_world(Framed(detections.frame, found), moved_detections))
         return found.stamp
 
     def problems(self) -> list[str]:

@@ -9,6 +9,7 @@ from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.detection.detector import PersonDetector
+from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.ros.conversions.people_messages import encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.stage import Stage
@@ -26,9 +27,9 @@ class PersonDetectorNode(Stage):
 
     def connect(self) -> None:
         self._rivals: list[str] = []
-        is_external = self.config.external.topic and not self.config.replay.input
-        self._external = ExternalTopic(self) if is_external else None
         self._clouds = CloudInlet(self, wanted=lambda: self._outlet.wanted and not self._rivals)
+        is_external = self.config.external.topic and not self.config.replay.input
+        self._external = ExternalTopic(self, self._clouds.anchors) if is_external else None
         self._outlet: Outlet = Outlet(self, DetectionsMessage, "detections", encode_detections)
 
     def survey(self) -> None:
@@ -48,7 +49,9 @@ class PersonDetectorNode(Stage):
         if isinstance(found, Cloud):
             found = self._detector.detect(found)
             self._monitor.observe(found.stamp, self._detector.sightings, found.views)
-        self._outlet.publish(replace(frame, value=found))
+        self._outlet.publish(
+            self._clouds.anchors.in_world(replace(frame, value=found), moved_detections)
+        )
         return found.stamp
 
     def reconfigure(self, config: Config) -> str:

@@ -13,6 +13,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.geometry.anchors import moved_detections, moved_tracks
 from rgbd_tracking.pipeline import counter_warnings, create_tracker
 from rgbd_tracking.ros.conversions import people_messages as messages
 from rgbd_tracking.ros.conversions.trails import FinalPast, Headings, trails_of
@@ -21,6 +22,7 @@ from rgbd_tracking.ros.runtime.ids import mark_of
 from rgbd_tracking.ros.runtime.lasting_tracker import LastingTracker
 from rgbd_tracking.ros.runtime.records import FINAL, ONLINE, Records
 from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
 from rgbd_tracking.ros.topics.ports import Inlet, Outlet
 from rgbd_tracking.ros.topics.queues import Preference
 from rgbd_tracking.ros.topics.tf import TfWriter
@@ -48,6 +50,7 @@ class TrackerNode(Stage):
             if self.config.replay.wait_for_pipeline
             else Preference(2 * self.config.input.max_wait)
         )
+        self._anchors = AnchorInlet(self)
         self._described, self._bare = (
             Inlet(
                 self,
@@ -78,6 +81,7 @@ class TrackerNode(Stage):
             self.backlog.add(found)
 
     def process(self, frame: Framed[Detections]) -> float | None:
+        frame = self._anchors.grounded(frame, moved_detections)
         self._follow(frame.frame)
         update = self._tracker.update(frame.value)
         if update.current is not None:
@@ -133,13 +137,21 @@ class TrackerNode(Stage):
             self._publish_final(self._tracker.flush())
         self._frame, self._strays = frame or self._frame, 0
 
-    def _publish_current(self, tracks: Tracks) -> None:
-        people, self._people = People(self._frame, tracks, self._headings.of(tracks)), len(tracks)
+    def _in_world(self, tracks: Tracks, stamp: float | None = None) -> Framed[Tracks]:
+        return self._anchors.in_world(Framed(self._frame, tracks), moved_tracks, stamp)
+
+    def _publish_current(self, grounded: Tracks) -> None:
+        world = self._in_world(grounded)
+        tracks, stamp = world.value, grounded.stamp
+        people, self._people = People(world.frame, tracks, self._headings.of(tracks)), len(tracks)
         self._records.write(ONLINE, tracks)
         if self._tracks.wanted:
-            past = [frame for frame in self._past.frames if frame.stamp <= tracks.stamp]
-            revisable = trails_of(self._tracker.revisable(), tracks.ids)
-            people = replace(people, final=trails_of(past, tracks.ids), revisable=revisable)
+            past = [frame for frame in self._past.frames if frame.stamp <= stamp]
+            final, revisable = (
+                trails_of([self._in_world(each, stamp).value for each in frames], tracks.ids)
+                for frames in (past, self._tracker.revisable())
+            )
+            people = replace(people, final=final, revisable=revisable)
         self._tracks.publish(people)
         self._poses.publish(people)
         if self._tf and self.config.node.publish_tf:
@@ -147,6 +159,7 @@ class TrackerNode(Stage):
             self._tf.publish(tracks.stamp, [(a, prefix + b, pose) for a, b, pose in links])
 
     def _publish_final(self, frames: tuple[Tracks, ...]) -> None:
-        for tracks in frames:
+        for world in map(self._in_world, frames):
+            tracks = world.value
             self._records.write(FINAL, tracks)
-            self._final.publish(People(self._frame, tracks, self._final_headings.of(tracks)))
+            self._final.publish(People(world.frame, tracks, self._final_headings.of(tracks)))

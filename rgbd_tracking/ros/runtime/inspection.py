@@ -10,7 +10,7 @@ from rclpy.signals import SignalHandlerOptions
 from rgbd_tracking.cameras.description import Census
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.merging.merger import CloudMerger
-from rgbd_tracking.ros.runtime.main import _take_messages as take_messages
+from rgbd_tracking.ros.runtime.main import take_messages
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 

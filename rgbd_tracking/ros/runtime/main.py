@@ -13,6 +13,8 @@ from rclpy.executors import Executor, SingleThreadedExecutor, TimeoutException
 from rclpy.signals import SignalHandlerOptions
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.notices import printed_warnings
+from rgbd_tracking.base.text import readable
 from rgbd_tracking.ros.runtime.settings import read_arguments
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.runtime.wiring import PIPELINE
@@ -28,13 +30,14 @@ def main(executable: str) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     try:
-        config, ros_arguments = read_arguments(sys.argv)
+        with printed_warnings(executable):
+            config, ros_arguments = read_arguments(sys.argv)
         _start_ros(ros_arguments)
         names = list(PIPELINE) if executable == "pipeline" else [executable]
         stages = [_stage_class(name)(name, config) for name in names]
         _run(stages, stop)
     except (InputError, OSError) as error:
-        print(f"{executable}: error: {error}", file=sys.stderr)
+        print(f"{executable}: error: {readable(str(error))}", file=sys.stderr)
         return 2
     finally:
         rclpy.try_shutdown()
@@ -67,11 +70,11 @@ def _run(stages: Sequence[Stage], stop: threading.Event) -> None:
         for stage in stages:
             stage.start()
         while not stop.is_set() and not any(stage.done for stage in stages):
-            _take_messages(executor, min(stage.idle_time() for stage in stages))
+            take_messages(executor, min(stage.idle_time() for stage in stages))
             for stage in stages:
                 stage.step()
         for stage in stages:
-            _take_messages(executor, 0.0)
+            take_messages(executor, 0.0)
             stage.stop()
     finally:
         for stage in stages:
@@ -93,7 +96,7 @@ def _prepare(stages: Sequence[Stage], executor: Executor, stop: threading.Event)
     thread.start()
     while thread.is_alive() and not stop.is_set():
         thread.join(0.1)
-        _take_messages(executor, 0.0)
+        take_messages(executor, 0.0)
         for stage in stages:
             stage.report()
     if errors:
@@ -101,7 +104,7 @@ def _prepare(stages: Sequence[Stage], executor: Executor, stop: threading.Event)
     return not thread.is_alive()
 
 
-def _take_messages(executor: Executor, timeout: float) -> None:
+def take_messages(executor: Executor, timeout: float) -> None:
     """Wait for a message, then take all that are there: only then can a node skip stale ones."""
     if timeout > 0 and not _run_callback(executor, timeout):
         return

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -89,6 +90,8 @@ class CameraTopics:
         capture, world = pending.decode(), self.input.world
         if capture is None or world is None:
             return None
+        if world.child:
+            world = replace(world, frame=self._stage.frame_prefix + world.frame)
         if (lineage := pending.frames[0].bearings.reference) != self._lineage or not self._ground:
             self._origin, self._ground, self._lineage = Origin(), world.frame, lineage
         self._announce(world, capture.stamp)

@@ -9,10 +9,12 @@ from sensor_msgs.msg import PointCloud2
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.geometry.anchors import moved_cloud
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.ros.conversions import cloud_messages
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
 from rgbd_tracking.ros.topics.ports import Inlet, Outlet
 from rgbd_tracking.ros.topics.queues import Pairing
 
@@ -43,6 +45,7 @@ class CloudInlet:
         self, stage: Stage, prefix: str = "", wanted: Callable[[], bool] | None = None
     ) -> None:
         self._stage, self._merger = stage, CloudMerger(stage.config.merge)
+        self.anchors = AnchorInlet(stage, prefix)
         self._pairing = pairing = Pairing(_PATIENCE)
         self.views = Inlet(
             stage,
@@ -64,11 +67,12 @@ class CloudInlet:
         )
 
     def release(self) -> list[Framed[Cloud]]:
-        """The clouds that are complete."""
+        """The clouds that are complete, in the stages' frame."""
         clouds = []
         for points, views in self._pairing.release(bool(self.views.publishers)):
             with self._stage.health.guard(f"a cloud on {self.points.topic}"):
-                clouds.append(Framed(points.frame, self._joined(points.value, views)))
+                cloud = Framed(points.frame, self._joined(points.value, views))
+                clouds.append(self.anchors.grounded(cloud, moved_cloud))
         return clouds
 
     def _joined(self, cloud: Cloud, views: Framed[Cloud] | None) -> Cloud:

@@ -1,6 +1,7 @@
 """Subscribes to the clouds of other cloud_mergers, such as one beside each camera."""
 
 import time
+from dataclasses import replace
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.ledger import Ledger
@@ -8,10 +9,12 @@ from rgbd_tracking.base.limits import MAX_CAMERAS
 from rgbd_tracking.cameras.sync.shots import Group, Shot
 from rgbd_tracking.cameras.sync.synchroniser import Synchroniser
 from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.geometry.anchors import between_anchors, moved_cloud
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.stage import VIEWS_TYPE, Stage
 from rgbd_tracking.ros.runtime.wiring import pipeline_of
+from rgbd_tracking.ros.topics.anchor_topic import Link
 from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
 from rgbd_tracking.ros.topics.ports import SILENCE
 
@@ -26,6 +29,7 @@ class EdgeTopics:
         self._synchroniser = Synchroniser(timing.sync_tolerance, timing.max_wait, self.ledger)
         self._frame = timing.world_frame.strip().lstrip("/")
         self._edges: dict[str, CloudInlet] = {}
+        self._lead = ""
         self._began = time.monotonic()
 
     def survey(self) -> None:
@@ -44,15 +48,23 @@ class EdgeTopics:
         for edge, inlet in self._edges.items():
             for cloud in inlet.release():
                 with self._stage.health.guard(f"a cloud from {edge}"):
-                    self._check(cloud)
+                    self._check(cloud, self._link(edge, cloud.value.stamp, cloud.frame).world)
                     groups += (
                         self._synchroniser.add(Shot(edge, cloud.value.stamp, now, cloud)) or []
                     )
         return groups + (self._synchroniser.flush if everything else self._synchroniser.poll)(now)
 
-    def merge(self, group: Group) -> Framed[Cloud]:
-        clouds = [shot.content.value for shot in group.shots]
-        return Framed(self._frame, self._merger.combine(group.stamp, clouds))
+    def merge(self, group: Group) -> tuple[Cloud, Link]:
+        """In the stages' frame of the first edge that was heard, to which the others are moved."""
+        self._lead = self._lead or group.shots[0].camera
+        lead, clouds = self._link(self._lead, group.stamp, self._frame), []
+        for shot in group.shots:
+            own = self._link(shot.camera, shot.stamp, shot.content.frame).anchor
+            clouds.append(moved_cloud(shot.content.value, between_anchors(lead.anchor, own)))
+        return self._merger.combine(group.stamp, clouds), replace(lead, stamp=group.stamp)
+
+    def _link(self, edge: str, stamp: float, frame: str) -> Link:
+        return self._edges[edge].anchors.at(stamp) or Link(stamp, frame, frame, None)
 
     def problems(self) -> list[str]:
         now = time.monotonic()
@@ -64,9 +76,9 @@ class EdgeTopics:
     def names(self) -> list[str]:
         return sorted(self._edges)
 
-    def _check(self, cloud: Framed[Cloud]) -> None:
-        self._frame = self._frame or cloud.frame
-        if cloud.frame != self._frame:
-            raise InputError(f"it is in the frame '{cloud.frame}', not '{self._frame}'")
+    def _check(self, cloud: Framed[Cloud], world: str) -> None:
+        self._frame = self._frame or world
+        if world != self._frame:
+            raise InputError(f"it is in the frame '{world}', not '{self._frame}'")
         if not cloud.value.views and len(self._edges) > 1:
             raise InputError("its views did not come")

@@ -4,23 +4,27 @@ import time
 from collections import deque
 from typing import Any
 
+import numpy as np
 from sensor_msgs.msg import CameraInfo
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.ledger import Ledger
 from rgbd_tracking.cameras.detector_placement import DetectorPlacement
 from rgbd_tracking.cameras.names import absolute
+from rgbd_tracking.cameras.robots import tf_topics_for
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.detection import external
 from rgbd_tracking.detection.external_types import MESSAGE_TYPES
 from rgbd_tracking.detection.lifting import lift_in_cloud
+from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.geometry.transforms import TransformError
 from rgbd_tracking.messages.camera_info import decode_intrinsics
 from rgbd_tracking.messages.header import frame_of, stamp_of
 from rgbd_tracking.ros.conversions.fields import message_class
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
 from rgbd_tracking.ros.topics.ports import SILENCE, Inlet
 from rgbd_tracking.ros.topics.queues import Pairing
 from rgbd_tracking.ros.topics.tf import TfReader
@@ -29,8 +33,8 @@ from rgbd_tracking.ros.topics.tf import TfReader
 class ExternalTopic:
     """A message waits, without blocking, for the cloud of its time and then for tf."""
 
-    def __init__(self, stage: Stage) -> None:
-        config = stage.config
+    def __init__(self, stage: Stage, anchors: AnchorInlet) -> None:
+        config, self._anchors = stage.config, anchors
         self._stage, self._parameters = stage, config.external
         self._topic, self._max_wait = absolute(config.external.topic), config.input.max_wait
         self._ledger, self._transforms = Ledger(), TfReader(stage)
@@ -48,6 +52,7 @@ class ExternalTopic:
 
     def survey(self) -> None:
         """The topic's type is only known once somebody publishes it."""
+        self._transforms.listen(tf_topics_for(self._topic, self._stage.outside_topics()))
         if self._inlet is None:
             found = self._stage.get_publishers_info_by_topic(self._topic)
             self._kind = found[0].topic_type if found else ""
@@ -57,7 +62,8 @@ class ExternalTopic:
 
     def add_cloud(self, cloud: Framed[Cloud]) -> None:
         self._pairing.add_partner(cloud.value.stamp, cloud)
-        self._placement.reference = cloud.frame
+        link = self._anchors.at(cloud.value.stamp)
+        self._placement.reference = link.world if link else cloud.frame
 
     def release(self, clouds_expected: bool) -> list[Framed[Detections]]:
         """The detections that could be placed."""
@@ -100,12 +106,18 @@ class ExternalTopic:
             self._transforms.clear()
         self._pairing.add(self._stamp, message)
 
+    def _pose(self, source: str, stamp: float) -> tuple[str, np.ndarray]:
+        """The stages' frame, and the (4, 4) to it."""
+        pose, link = self._placement.pose(source, stamp), self._anchors.at(stamp)
+        if link is None or link.anchor is None:
+            return link.ground if link else self._placement.frame, pose
+        return link.ground, inverse(link.anchor) @ pose
+
     def _convert(self, message: Any, cloud: Framed[Cloud] | None) -> Framed[Detections]:
         external.note_assumptions(message, self._parameters, self._ledger)
         if not external.is_in_image(self._kind, message, cloud is not None):
-            pose = self._placement.pose(external.source_frame(message), stamp_of(message))
-            found = external.detections_of(message, pose, self._parameters)
-            return Framed(self._placement.frame, found)
+            frame, pose = self._pose(external.source_frame(message), stamp_of(message))
+            return Framed(frame, external.detections_of(message, pose, self._parameters))
         if cloud is None:
             raise InputError("its boxes need depth, but no cloud came within input.sync_tolerance")
         if not len(message.detections):
@@ -114,9 +126,7 @@ class ExternalTopic:
             raise InputError("its boxes need their image's CameraInfo: set external.camera_info")
         views = cloud.value.views
         try:
-            pose = self._placement.pose(
-                frame_of(message) or frame_of(self._info), stamp_of(message)
-            )
+            _, pose = self._pose(frame_of(message) or frame_of(self._info), stamp_of(message))
         except TransformError:
             if len(views) != 1:
                 raise
