@@ -102,15 +102,17 @@ class Mount:
         stated = Stated(frame.pose, footprint).turned(self._axes)
         self._gravity = None if gravity is None else gravity @ self._axes[:3, :3]
         self._latest = stated
+        is_lost = False
         if not self._started:
-            self._start(coarse.scaled(self.finding.factor), stated, isinstance(frame, ImageFrame))
+            is_lost = self._start(
+                coarse.scaled(self.finding.factor), stated, isinstance(frame, ImageFrame)
+            )
         else:
             self._keep_watch(coarse.scaled(self.finding.factor), stated)
         if self._survey is not None and self._survey.wants(frame.stamp):
             fine = self._sketcher.sketch(frame, FINE) or coarse
             self._survey.add(fine.scaled(self._factor or 1.0))
-            is_lost = isinstance(self.finding.footing, Unposed) or not is_plausible(coarse)
-            self._ask(frame.stamp, urgent=is_lost and not self._started)
+            self._ask(frame.stamp, urgent=is_lost)
         self._started = True
         return self._pose(stated)
 
@@ -125,23 +127,27 @@ class Mount:
     def _level(self, stated: Stated) -> Level:
         return Level.of_pose(self.finding.footing.pose(stated))
 
-    def _start(self, sketch: Sketch, stated: Stated, is_image: bool) -> None:
+    def _start(self, sketch: Sketch, stated: Stated, is_image: bool) -> bool:
+        """Returns whether the first frame is of no use without a survey."""
         footing = self.finding.footing
         if isinstance(footing, Unposed):
             footing = footing.moved_to(self.given.imposed(USUAL), stated)
             self.finding = self.opening = replace(self.finding, footing=footing)
-        else:
-            link = Posed(is_link=True)
-            as_link, level = Level.of_pose(link.pose(stated)), self._level(stated)
-            if is_image and is_link_likelier(as_link, level) and glance(sketch, level).area < 0.2:
-                self._change(replace(self.finding, footing=link), sketch.stamp)
-            if (imposed := self.given.imposed(level := self._level(stated))).differs(
-                level, 0.01, 0
-            ):
-                self._move_to(imposed, sketch.stamp)
-            seen = glance(sketch, self._level(stated))
-            if seen.area > _PLAIN_FLOOR and seen.other is None:
-                self._survey = None
+            return True
+        link = Posed(is_link=True)
+        as_link = Level.of_pose(link.pose(stated))
+        if (
+            is_image
+            and is_link_likelier(as_link, self.level)
+            and glance(sketch, self.level).area < 0.2
+        ):
+            self._change(replace(self.finding, footing=link), sketch.stamp)
+        if self.given.is_given:
+            self._move_to(self.given.imposed(self.level), sketch.stamp)
+        seen = glance(sketch, self.level)
+        if seen.area > _PLAIN_FLOOR and seen.other is None:
+            self._survey = None
+        return seen.other is not None or not is_plausible(sketch)
 
     def _keep_watch(self, sketch: Sketch, stated: Stated) -> None:
         if self.given.is_complete or not self._watch.wants(sketch.stamp):

@@ -49,9 +49,7 @@ def test_an_upper_storey_in_utm_through_the_nodes(graph):
     graph.connected()
     graph.play(messages, tracks)
     ros.wait_until(lambda: len(tracks) == len(frames))
-    assert (
-        share_found(tracks[-12:], mounts.relocated(scenario.truth(), lambda time: far)[-16:]) > 0.9
-    )
+    assert share_found(tracks, mounts.relocated(scenario.truth(), lambda time: far)) > 0.9
     assert {tracks[-1].header.frame_id, detections[-1].header.frame_id} == {"world"}
     assert detections[-1].detections[0].position.z == pytest.approx(3.2, abs=0.05)
     assert any(detections[-1].detections[0].histograms)
