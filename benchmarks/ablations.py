@@ -1,49 +1,55 @@
-"""The thesis's Table 6.1 on simulated scenes, and what each part of the default contributes."""
+"""What each part of the default contributes."""
 
-from common import DATA, config, detections_of, heading, real, row, run, simulated
+from dataclasses import replace
 
-from rgbd_tracking import evaluate
+from common import DATA, config, heading, row, run
+
+from rgbd_tracking import Pipeline, evaluate, open_recording
+from rgbd_tracking.appearance.extractor import DescriptorExtractor
 from rgbd_tracking.evaluation.metrics import combine
+from rgbd_tracking.io.tables.reading import read_labels
 from rgbd_tracking.simulation.scenarios import create_scenario
 
-SEEDS = range(100, 103)
+SIMULATED = {"uniform": range(100, 105), "dusk": range(105, 110)}
 CHANGES = {
     "defaults": {},
     "window 1 s": {"tracker.window": 1.0},
-    "window 0.3 s": {"tracker.window": 0.3},
-    "no colour": {"descriptor.colour": False},
+    "no colour: depth alone": {"descriptor.colour": False},
+    "no correction for light": {"descriptor.steady_light": False},
+    "no measures of the body": {"descriptor.body": False},
     "no FPFH": {"descriptor.fpfh": False},
     "no re-identification": {"tracker.memory": 0.0},
+    "no learning of the scene": {"tracker.learning": False},
 }
 
 
-def scores(sequences, settings):
-    ours = config(settings=settings)
-    return combine(evaluate(truth, run(ours, frames)[1]) for frames, truth in sequences)
+def scores(recording, truth):
+    """For each change. The recording is merged and searched for people only once."""
+    configs = [config(settings=settings) for settings in CHANGES.values()]
+    extractors = {each.descriptor: DescriptorExtractor(each.descriptor) for each in configs}
+    frames, pipeline = {parameters: [] for parameters in extractors}, Pipeline()
+    for step in map(pipeline.process, recording):
+        bare = replace(step.detections, descriptors=None)
+        for parameters, extractor in extractors.items():
+            described = bare if step.cloud is None else extractor.describe(step.cloud, bare)
+            frames[parameters].append(described)
+    return [evaluate(truth, run(each, frames[each.descriptor])[1]) for each in configs]
 
 
-def energies():
-    names = "MOTA", "IDF1", "IDS", "FP", "FN", "FM"
-    heading("simulated scene", "energy", *names)
-    for name in ("lab", "hall"):
-        sequences = [simulated(name, seed, rate=5.0, labelled=True) for seed in SEEDS]
-        for energy in ("choi", "occlusion", "likelihood"):
-            found = scores(sequences, {"nomt.energy": energy})
-            row(name, energy, *(found[metric] for metric in names))
-
-
-def contributions():
-    names = ["classroom", "lab", "pavement"] if DATA.is_dir() else []
-    milling = create_scenario("milling", SEEDS[0])
-    print("\nHOTA / IDF1 of the final tracks")
-    heading("change", *names, "simulated milling")
-    for label, settings in CHANGES.items():
-        sequences = [real(name, settings) for name in names]
-        sequences.append((detections_of(milling, settings), milling.truth()))
-        found = (scores([sequence], settings) for sequence in sequences)
+def main():
+    columns = {}
+    for name in ("classroom", "lab", "pavement") if DATA.is_dir() else ():
+        columns[name] = scores(open_recording(DATA / name), read_labels(DATA / name / "truth.csv"))
+    for name, seeds in SIMULATED.items():
+        scenarios = (create_scenario(name, seed, rate=10.0) for seed in seeds)
+        runs = [scores(scenario, scenario.truth()) for scenario in scenarios]
+        print(name, "IDF1 by seed:", *(f"{found[0]['IDF1']:.1f}" for found in runs), flush=True)
+        columns[f"simulated {name}"] = [combine(found) for found in zip(*runs, strict=True)]
+    print("HOTA / IDF1 of the final tracks")
+    heading("change", *columns)
+    for label, *found in zip(CHANGES, *columns.values(), strict=True):
         row(label, *(f"{each['HOTA']:.1f} / {each['IDF1']:.1f}" for each in found))
 
 
 if __name__ == "__main__":
-    energies()
-    contributions()
+    main()

@@ -30,19 +30,25 @@ def test_lab(shared_data, tmp_path):
     assert min(scores["MOTA"], scores["IDF1"]) >= 85
 
 
+def test_returns_in_uniform(shared_data, tmp_path):
+    folder = shared_data / "faults/returns_in_uniform"
+    track_command(folder / "bag", tmp_path)
+    assert evaluate(folder / "truth.csv", tmp_path / "tracks.csv")["IDF1"] >= 92
+
+
 def test_street(shared_data, tmp_path):
     options = "--config", CONFIG / "outdoor_lidar.yaml"
     runs = [scored(shared_data / f"street_{n}", tmp_path, *options) for n in (13, 15, 17)]
     online, final = map(combine, zip(*runs, strict=True))
-    assert online["HOTA"] >= 77
-    assert final["HOTA"] >= 82
+    assert online["HOTA"] >= 79.5
+    assert final["HOTA"] >= 84.5
 
 
 @pytest.mark.parametrize("algorithm", ["nomt", "smp", "mcmcda", "rbmcda"])
 def test_pavement(algorithm, shared_data, tmp_path):
     online, final = scored(shared_data / "pavement", tmp_path, "--algorithm", algorithm)
-    assert online["HOTA"] >= (81 if algorithm == "nomt" else 70)
-    assert final["HOTA"] >= (89 if algorithm == "nomt" else 80)
+    assert online["HOTA"] >= (88 if algorithm == "nomt" else 70)
+    assert final["HOTA"] >= (96.5 if algorithm == "nomt" else 80)
 
 
 @pytest.mark.parametrize("algorithm", ["smp", "mcmcda"])
@@ -57,6 +63,15 @@ def test_simulated_rooms(name):
     scenario = create_scenario(name, 0, rate=10.0, size=(400, 300))
     scores = evaluate(scenario.truth(), final_tracks(scenario))
     assert min(scores["MOTA"], scores["IDF1"]) >= 98
+
+
+@pytest.mark.parametrize(
+    ("name", "colour"), [("uniform", True), ("dusk", True), ("returns", False)]
+)
+def test_simulated_returns(name, colour):
+    scenario = create_scenario(name, 1, duration=36.0, rate=5.0, size=(400, 300))
+    tracks = final_tracks(scenario, {"descriptor.colour": colour})
+    assert evaluate(scenario.truth(), tracks)["IDF1"] >= 92
 
 
 def test_only_memory_gives_someone_who_returns_their_id():

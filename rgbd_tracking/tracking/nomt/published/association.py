@@ -10,7 +10,7 @@ from rgbd_tracking.tracking.nomt.contacts import find_contacts
 from rgbd_tracking.tracking.nomt.hypotheses import add_births, empty_hypotheses
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.nomt.published.affinity import AffinityCache, slot_of
-from rgbd_tracking.tracking.nomt.published.energy import CleanTrack, Problem, offer_tracklets
+from rgbd_tracking.tracking.nomt.published.energy import TERMS, CleanTrack, Problem, offer_tracklets
 from rgbd_tracking.tracking.nomt.published.history import KEPT_SECONDS, History
 from rgbd_tracking.tracking.nomt.published.tracklets import grow_tracklets
 from rgbd_tracking.tracking.nomt.suppression import suppress
@@ -56,8 +56,8 @@ class PublishedAssociation(CrfAssociation):
         hypotheses = empty_hypotheses(len(targets) + len(tracklets), len(frames))
         rows = np.where(tracklets >= 0, frames["begin"] + tracklets, -1)
         add_births(hypotheses, tracklets, -np.append(detections["score"], 0.0)[rows].sum(axis=1))
-        occlusion_aware = self._parameters.energy == "occlusion"
-        problem = Problem(frames, detections, tracklets, affinities, model, occlusion_aware)
+        terms = TERMS[self._parameters.energy]
+        problem = Problem(frames, detections, tracklets, affinities, model, terms)
         for target in np.flatnonzero(targets.anchors["born"]).tolist():
             history = self._histories[targets.people[target]["key"]]
             predictions = history.predict(frames["stamp"], model.max_speed)

@@ -18,11 +18,23 @@ _NEIGHBOURHOOD = tuple(_PERIOD * frames for frames in (1, 2, 3, 4, 5, 10, 20))
 _GATE_OVERLAP = 0.1
 _DECAY = 0.98
 _MIN_SQUARED_OVERLAP = 0.5
-_GAMMA, _EPSILON, _THETA = 20.0, 1.0, 0.8
 _SIMILAR_ENOUGH = 0.4
-# The thesis gives neither of these. They are chosen by measurement on simulated scenes.
-_OMEGA = 20.0
-_DISTANCE_SCALE = 50.0
+
+
+class Terms(NamedTuple):
+    """What the two energies differ in."""
+
+    distance_cost: float
+    """For each metre from the predicted path: the weight in (3.35) or (3.40), over its unit."""
+    histograms: bool
+    """Whether the second term of (3.35) counts, which (3.38) drops."""
+    occlusion: bool
+    """Whether missing points excuse distance (3.41)."""
+    theta: float = 0.8
+
+
+# The thesis gives neither Ω nor the unit of distance. They are chosen on simulated scenes.
+TERMS = {"choi": Terms(0.4, True, False), "occlusion": Terms(0.4, False, True)}
 
 
 class Problem(NamedTuple):
@@ -33,7 +45,7 @@ class Problem(NamedTuple):
     tracklets: np.ndarray
     affinities: Affinities
     model: Model
-    occlusion_aware: bool
+    terms: Terms
 
 
 class CleanTrack(NamedTuple):
@@ -73,7 +85,7 @@ def _consistency(
     problem: Problem, clean: CleanTrack, chain: np.ndarray, members: np.ndarray
 ) -> float:
     affinities, model, last = problem.affinities, problem.model, clean.detections[-1]
-    energy, count = 0.0, 0
+    energy, count, terms = 0.0, 0, problem.terms
     for index in range(len(chain)):
         if chain[index] < 0:
             continue
@@ -86,14 +98,12 @@ def _consistency(
         dynamics = -(_DECAY ** ((detection.stamp - last.stamp) / _PERIOD)) * overlap
         energy += min(-alike, dynamics if overlap >= _MIN_SQUARED_OVERLAP else np.inf)
         energy -= detection.score + _neighbours(affinities, earlier, detection, tolerance, model)[0]
-        if problem.occlusion_aware:
-            similar = looks > 0 and alike >= _SIMILAR_ENOUGH * looks
-            weight = _OMEGA * (1 - similar * _occlusion(affinities, clean, detection))
-        else:
-            weight = _GAMMA
-            energy += _histogram_cost(affinities, clean.detections, detection)
-            energy += _histogram_cost(affinities, earlier, detection)
-        energy += weight * distance / _DISTANCE_SCALE
+        if terms.occlusion and looks > 0 and alike >= _SIMILAR_ENOUGH * looks:
+            distance *= 1 - _occlusion(affinities, clean, detection)
+        if terms.histograms:
+            energy += _histogram_cost(affinities, clean.detections, detection, terms.theta)
+            energy += _histogram_cost(affinities, earlier, detection, terms.theta)
+        energy += terms.distance_cost * distance
     return energy
 
 
@@ -119,13 +129,15 @@ def _neighbours(
 
 
 @inner_kernel
-def _histogram_cost(affinities: Affinities, earlier: np.ndarray, detection: Record) -> float:
-    """The second term of (3.35), for the pairs that end at `detection`."""
+def _histogram_cost(
+    affinities: Affinities, earlier: np.ndarray, detection: Record, theta: float
+) -> float:
+    """The second term of (3.35), with its weight of 1, for the pairs that end at `detection`."""
     total, column = 0.0, slot_of(affinities, detection)
     for other in earlier:
         row = slot_of(affinities, other)
         if row >= 0 and column >= 0:
-            total += _EPSILON * (_THETA - affinities.intersections[row, column])
+            total += theta - affinities.intersections[row, column]
     return total
 
 
