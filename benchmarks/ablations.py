@@ -10,7 +10,7 @@ from rgbd_tracking.evaluation.metrics import combine
 from rgbd_tracking.io.tables.reading import read_labels
 from rgbd_tracking.simulation.scenarios import create_scenario
 
-SIMULATED = {"uniform": range(100, 105), "dusk": range(105, 110)}
+SIMULATED = {"uniform": range(200, 205), "dusk": range(205, 208)}
 CHANGES = {
     "defaults": {},
     "window 1 s": {"tracker.window": 1.0},
@@ -41,7 +41,7 @@ def main():
     for name in ("classroom", "lab", "pavement") if DATA.is_dir() else ():
         columns[name] = scores(open_recording(DATA / name), read_labels(DATA / name / "truth.csv"))
     for name, seeds in SIMULATED.items():
-        scenarios = (create_scenario(name, seed, rate=10.0) for seed in seeds)
+        scenarios = (create_scenario(name, seed, rate=7.5) for seed in seeds)
         runs = [scores(scenario, scenario.truth()) for scenario in scenarios]
         print(name, "IDF1 by seed:", *(f"{found[0]['IDF1']:.1f}" for found in runs), flush=True)
         columns[f"simulated {name}"] = [combine(found) for found in zip(*runs, strict=True)]

@@ -28,10 +28,10 @@ _SPREADS = np.array(
         (0.35, 0.30, 0.12, 0.3, 0.15, 1.0),  # head: log value
         (0.20, 0.20, 0.07, 0.08, 0.05, 1.0),  # trunk: contrast
         (0.12, 0.035, 0.025, 0.0, 0.02, 1.0),  # height, as the detector has it
-        (0.125, 0.02, 0.006, 0.0, 0.025, 1.0),  # stature
+        (0.125, 0.02, 0.003, 0.0, 0.025, 1.0),  # stature
         (0.09, 0.10, 0.04, 0.08, 0.04, 0.5),  # head: log width
-        (0.13, 0.06, 0.02, 0.07, 0.04, 0.8),  # shoulders
-        (0.15, 0.08, 0.025, 0.08, 0.04, 0.5),  # chest
+        (0.13, 0.06, 0.015, 0.06, 0.04, 1.0),  # shoulders
+        (0.15, 0.08, 0.02, 0.08, 0.04, 0.5),  # chest
         (0.15, 0.14, 0.04, 0.10, 0.04, 0.3),  # waist
     ]
 )
@@ -55,6 +55,8 @@ _VALUES = 0, 3, 6
 _SHADES, _SHADE_CHANCES = np.array([(0, -0.3, 0.3, -0.7, 0.7), (0.7, 0.12, 0.12, 0.03, 0.03)])
 """A shadow or a pool of light shifts all of those traits together."""
 _GOOD_RANGE = 4.0
+_BOBBING = 0.5
+"""The head's bobbing is regular, so it averages out sooner than chance would."""
 _ROW_ERROR = 0.01
 _POSTURE = 1.7
 """A height that varies this many times more than usual is of someone who bends or sits."""
@@ -136,6 +138,7 @@ def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.
                 offset, variance, chance, unmatched = _difference(first, second, trait)
                 if not variance:
                     continue
+                chance *= _BOBBING if trait == _STATURE else 1.0
                 same = (
                     variance * (chance + 2 * lasting[trait]) + unmatched + _SPREADS[trait, 2] ** 2
                 )
@@ -239,7 +242,7 @@ def _gap(first: np.ndarray, second: np.ndarray, trait: int) -> float:
 def _undithered(portrait: np.ndarray) -> float:
     """The variance that rows of pixels leave in a stature, unless the head bobs across them."""
     weight, _, scatter = _moments(portrait, _STATURE)
-    return _ROW_ERROR**2 * math.exp(-scatter / (weight * 2 * _ROW_ERROR**2))
+    return _ROW_ERROR**2 * math.exp(-scatter / (weight * _ROW_ERROR**2))
 
 
 @inner_kernel

@@ -10,15 +10,19 @@ _EPSILON = 1e-3
 _COLOUR = layout.HUE, layout.SATURATION, layout.VALUE
 
 
-def similarity(first: Descriptors, second: Descriptors) -> np.ndarray:
-    """(N, M) a_R of (4.21), from -1 to 1; 0 for a pair with nothing to compare."""
+def similarity(first: Descriptors, second: Descriptors, weight: float = 1.0) -> np.ndarray:
+    """(N, M) a_R of (4.21), from -1 to 1; 0 for a pair with nothing to compare.
+
+    `weight` multiplies the divergence.
+    """
     total, count = np.zeros((2, len(first.histograms), len(second.histograms)))
     for block in layout.BLOCKS.values():
         (p, log_p, has_p), (q, log_q, has_q) = (_smoothed(each, block) for each in (first, second))
         own = (p * log_p).sum(axis=2) @ has_q.T + has_p @ (q * log_q).sum(axis=2).T
         total += own - _rows(p) @ _rows(log_q).T - _rows(log_p) @ _rows(q).T
         count += has_p @ has_q.T
-    return np.where(count > 0, 2 * np.exp(-np.maximum(total, 0) / np.maximum(count, 1)) - 1, 0.0)
+    divergence = weight * np.maximum(total, 0) / np.maximum(count, 1)
+    return np.where(count > 0, 2 * np.exp(-divergence) - 1, 0.0)
 
 
 def intersection(first: Descriptors, second: Descriptors) -> np.ndarray:

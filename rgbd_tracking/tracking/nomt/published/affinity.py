@@ -31,7 +31,8 @@ class Affinities(NamedTuple):
 class AffinityCache:
     """Compares each new detection with the ones before it."""
 
-    def __init__(self) -> None:
+    def __init__(self, divergence_weight: float) -> None:
+        self._weight = divergence_weight
         square = _CAPACITY, _CAPACITY
         self.affinities = Affinities(
             np.full(_CAPACITY, -1),
@@ -57,11 +58,10 @@ class AffinityCache:
         self._stamps[slots] = stamp
         others = np.flatnonzero(tables.serials >= 0)
         recent = Descriptors(kept.histograms[others], kept.point_counts[others])
-        for table, measure in (
-            (tables.similarities, similarity),
-            (tables.intersections, intersection),
+        for table, values in (
+            (tables.similarities, similarity(added, recent, self._weight)),
+            (tables.intersections, intersection(added, recent)),
         ):
-            values = measure(added, recent)
             table[np.ix_(slots, others)], table[np.ix_(others, slots)] = values, values.T
 
 

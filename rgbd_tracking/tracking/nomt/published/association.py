@@ -27,7 +27,7 @@ class PublishedAssociation(CrfAssociation):
 
     def __init__(self, parameters: NomtParameters, counters: Counter[str]) -> None:
         super().__init__(parameters, counters)
-        self._cache = AffinityCache()
+        self._cache = AffinityCache(TERMS[parameters.energy].divergence_weight)
         self._histories: dict[int, History] = {}
 
     def receive(self, window: Window, given: Detections) -> None:

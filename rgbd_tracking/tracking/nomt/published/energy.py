@@ -18,6 +18,7 @@ _NEIGHBOURHOOD = tuple(_PERIOD * frames for frames in (1, 2, 3, 4, 5, 10, 20))
 _GATE_OVERLAP = 0.1
 _DECAY = 0.98
 _MIN_SQUARED_OVERLAP = 0.5
+_THETA = 0.8
 _SIMILAR_ENOUGH = 0.4
 
 
@@ -30,7 +31,8 @@ class Terms(NamedTuple):
     """Whether the second term of (3.35) counts, which (3.38) drops."""
     occlusion: bool
     """Whether missing points excuse distance (3.41)."""
-    theta: float = 0.8
+    divergence_weight: float = 0.25
+    """In (4.21). At 1, a real person is often unlike themselves, and tracklets fall apart."""
 
 
 # The thesis gives neither Ω nor the unit of distance. They are chosen on simulated scenes.
@@ -101,8 +103,8 @@ def _consistency(
         if terms.occlusion and looks > 0 and alike >= _SIMILAR_ENOUGH * looks:
             distance *= 1 - _occlusion(affinities, clean, detection)
         if terms.histograms:
-            energy += _histogram_cost(affinities, clean.detections, detection, terms.theta)
-            energy += _histogram_cost(affinities, earlier, detection, terms.theta)
+            energy += _histogram_cost(affinities, clean.detections, detection)
+            energy += _histogram_cost(affinities, earlier, detection)
         energy += terms.distance_cost * distance
     return energy
 
@@ -129,15 +131,13 @@ def _neighbours(
 
 
 @inner_kernel
-def _histogram_cost(
-    affinities: Affinities, earlier: np.ndarray, detection: Record, theta: float
-) -> float:
+def _histogram_cost(affinities: Affinities, earlier: np.ndarray, detection: Record) -> float:
     """The second term of (3.35), with its weight of 1, for the pairs that end at `detection`."""
     total, column = 0.0, slot_of(affinities, detection)
     for other in earlier:
         row = slot_of(affinities, other)
         if row >= 0 and column >= 0:
-            total += theta - affinities.intersections[row, column]
+            total += _THETA - affinities.intersections[row, column]
     return total
 
 
