@@ -10,7 +10,7 @@ from rgbd_tracking.evaluation.metrics import combine
 from rgbd_tracking.io.tables.reading import read_labels
 from rgbd_tracking.simulation.scenarios import create_scenario
 
-SIMULATED = {"uniform": range(200, 205), "dusk": range(205, 208)}
+SIMULATED = {"uniform": range(300, 308), "dusk": range(308, 312)}
 CHANGES = {
     "defaults": {},
     "window 1 s": {"tracker.window": 1.0},

@@ -8,7 +8,7 @@ from rgbd_tracking.appearance.signature import COLOUR_TRAITS
 _SHARING, _PRIOR_STRANGERS = 0.08, 1.5
 """The share of strangers who dress like someone known, at first, and the weight of that guess."""
 _LASTING = np.where(np.arange(COMPARED) <= COLOUR_TRAITS, 0.3, 0.12)
-_PRIOR_LESSONS = 2.0
+_PRIOR_LESSONS = 0.7
 """Likewise for the share of each trait's variance that lasts. The measured body's is the least."""
 _CHANGED_BODY = 0.01
 """The chance that a body says nothing, as under a coat or behind a load."""

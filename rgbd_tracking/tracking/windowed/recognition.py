@@ -12,7 +12,7 @@ from rgbd_tracking.tracking.windowed.window import Window
 _FRESH_LOOK = 0.1
 """Seconds between detections that count in full."""
 _MOST_LOOKS = 100.0
-_REVIEW, _LESSON = 0.4, 2.0
+_REVIEW, _LESSON = 0.4, 1.0
 """Seconds between second thoughts about a stranger, and between checks of how looks drift."""
 _DOUBT, _OUT_OF_SIGHT = 8.0, 1.0
 """Seconds since someone came, or was last seen, after which no more evidence is awaited."""
