@@ -17,14 +17,15 @@ from rgbd_tracking.detection.surface import (
 )
 
 _PLAN_HALF = 4
-_BANDS = (1, 6, 10, 14, 19, SLICES)
+_BANDS = (0, 3, 7, 11, 15, 20)
 """The slices at which a plan's height bands begin and end."""
 _BITS = np.array([bits.bit_count() for bits in range(32)], np.float32) / 4
 _CONTEXT = 5
 PLAN_SIZE = (2 * _PLAN_HALF + 1) ** 2 * (len(_BANDS) - 1) + _CONTEXT
 
-_SEED_SLICES = (1 << 19) - (1 << 6)
-"""0.75 to 2.05 m: even a child reaches into these."""
+_SEED_SLICES = (1 << 20) - (1 << 7)
+"""0.8 to 2.1 m: even a child, or someone on a chair, reaches into these."""
+_LOW_SLICES = (1 << 9) - 1
 
 _WINDOW = 0.7
 _ACROSS = (-_WINDOW, -0.45, -0.3, -0.19, -0.09, 0.0, 0.09, 0.19, 0.3, 0.45, _WINDOW)
@@ -60,28 +61,33 @@ _ACROSS_TABLE, _AHEAD_TABLE = _knot_table(_ACROSS), _knot_table(_AHEAD)
 
 @kernel
 def seeds_of(surface: Surface) -> np.ndarray:
-    """(N, 2) local x, y: the fullest column of each two by two, if it reaches waist height."""
+    """(N, 2) local x, y: the fullest column of each two by two, if it reaches waist height.
+
+    Someone lower than that is wide, so every second low block is enough.
+    """
     columns = surface.columns
-    seeds = np.empty((columns.size // 4, 2))
+    seeds = np.empty((columns.size // 4 + 1, 2))
     count = 0
     for block_x in range(0, columns.shape[0] - 1, 2):
         for block_y in range(0, columns.shape[1] - 1, 2):
-            best, together = 0.0, 0
+            best, together, low = -1.0, 0, 0
             for cell in range(4):
                 cell_x, cell_y = block_x + cell // 2, block_y + cell % 2
                 bits = columns[cell_x, cell_y] & _SEED_SLICES
                 together |= bits
-                if bits and _fullness(bits) > best:
+                low += columns[cell_x, cell_y] & _LOW_SLICES != 0
+                if columns[cell_x, cell_y] and _fullness(bits) > best:
                     best = _fullness(bits)
                     seeds[count, 0] = surface.corner[0] + (cell_x + 0.5) * CELL
                     seeds[count, 1] = surface.corner[1] + (cell_y + 0.5) * CELL
-            count += together & (together - 1) != 0  # A table top fills only one slice.
+            is_tall = together & (together - 1) != 0  # A table top fills only one slice.
+            count += is_tall or (low > 1 and (block_x + block_y) % 4 == 0)
     return seeds[:count]
 
 
 @inner_kernel
 def _fullness(bits: int) -> float:
-    return _BITS[bits >> 6 & 31] + _BITS[bits >> 11 & 31] + _BITS[bits >> 16 & 31]
+    return _BITS[bits >> 7 & 31] + _BITS[bits >> 12 & 31] + _BITS[bits >> 17 & 31]
 
 
 @kernel

@@ -9,7 +9,7 @@ from rgbd_tracking.data.cloud import Cloud, View
 
 CELL = 0.1
 """Metres: the side of a column, and the thickness of a slice."""
-BOTTOM = 0.15
+BOTTOM = 0.1
 SLICES = 24
 REACH = 20.0
 """Metres along x and y from a surface's origin; points beyond are left out."""

@@ -9,6 +9,7 @@ import numpy as np
 from rgbd_tracking.base.compiled import inline_kernel, kernel
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.simulation.shapes import BOX, CONE, corners
+from rgbd_tracking.simulation.triangles import fill_triangles
 
 _CLIP = 0.02
 """Metres from the camera within which nothing is drawn."""
@@ -48,6 +49,17 @@ class Rasteriser:
 
     def draw(self, canvas: Canvas, shapes: np.ndarray, pose: np.ndarray) -> np.ndarray:
         """Add (K,) shapes, seen from `pose`. Returns each one's summed squared visible depths."""
+        owners = np.full(canvas.depth.shape, -1, np.int16)
+        geometry, rotation = self.trace(canvas.depth, owners, shapes, pose), pose[:3, :3].T
+        paint = shapes["colours"] * self._gains, shapes["checks"] * shapes["half_sizes"]
+        images, areas = (canvas.depth, canvas.colour, canvas.facing), np.zeros(len(shapes))
+        _shade(geometry, paint, rotation @ _TOWARDS_LIGHT, self._rays, owners, images, areas)
+        return areas
+
+    def trace(
+        self, depth: np.ndarray, owners: np.ndarray, shapes: np.ndarray, pose: np.ndarray
+    ) -> Any:
+        """Add shapes to depth alone, with their indices in the int16 `owners`."""
         from_world = inverse(pose)
         rotation, shift = from_world[:3, :3], from_world[:3, 3]
         boxes = self._bounding_boxes(corners(shapes) @ rotation.T + shift)
@@ -56,12 +68,26 @@ class Rasteriser:
         to_unit = np.ascontiguousarray(to_unit)
         eyes = -np.einsum("kij,kj->ki", to_unit, shapes["centre"] @ rotation.T + shift)
         geometry = boxes, shapes["kind"].copy(), shapes["taper"].copy(), to_unit, eyes
-        owners = np.full(canvas.depth.shape, -1, np.int16)
-        _cast(geometry, self._rays, canvas.depth, owners)
-        paint = shapes["colours"] * self._gains, shapes["checks"] * shapes["half_sizes"]
-        images, areas = (canvas.depth, canvas.colour, canvas.facing), np.zeros(len(shapes))
-        _shade(geometry, paint, rotation @ _TOWARDS_LIGHT, self._rays, owners, images, areas)
-        return areas
+        _cast(geometry, self._rays, depth, owners)
+        return geometry
+
+    def trace_mesh(
+        self,
+        depth: np.ndarray,
+        owners: np.ndarray,
+        owner: int,
+        vertices: np.ndarray,
+        triangles: np.ndarray,
+    ) -> None:
+        """Likewise for (T, 3) triangles, whose (V, 3) vertices are in the optical frame."""
+        slopes = vertices[:, :2] / np.maximum(vertices[:, 2:], _CLIP)
+        limits = [
+            np.searchsorted(bounds, slopes[:, axis])
+            for axis, (least, most) in enumerate(self._spans)
+            for bounds in (most, least)
+        ]
+        mesh = np.column_stack([slopes, vertices[:, 2]]), np.column_stack(limits), triangles
+        fill_triangles(*mesh, self._rays, depth, owners, owner)
 
     def _bounding_boxes(self, points: np.ndarray) -> np.ndarray:
         """(K, 4) left, right, top and bottom, from (K, 8, 3) corners in the optical frame."""

@@ -13,15 +13,13 @@ from rgbd_tracking.merging.parameters import MergeParameters
 LEVELS = 170
 """Inputs lie between 0 and 1.5 and are stored as bytes, in these many steps to 1."""
 VOXEL_SIZES = {0.05: 0.8, 0.025: 0.02, 0.04: 0.04, 0.06: 0.03, 0.08: 0.05, 0.1: 0.05, 0.14: 0.01}
-AHEAD, ACROSS, HEIGHT, RADIUS, AREA = range(5)
+AHEAD, ACROSS, HEIGHT, RADIUS, AREA, POSTURE = range(6)
 """The columns of a label, which describes the nearest person that shows at all."""
 
 
 def labelled_surfaces(rooms, rng):
     """The surfaces in each room's shots, each with its people in the local frame."""
-    mergers = [
-        CloudMerger(MergeParameters(voxel_size=size, pixel_spacing=0.6)) for size in VOXEL_SIZES
-    ]
+    mergers = [CloudMerger(MergeParameters(voxel_size=size)) for size in VOXEL_SIZES]
     for shots in rooms:
         merger = mergers[rng.choice(len(mergers), p=list(VOXEL_SIZES.values()))]
         cloud = merger.merge(0.0, tuple(shot.frame for shot in shots))
@@ -31,14 +29,14 @@ def labelled_surfaces(rooms, rng):
             merged[:, AREA] = np.max(people, axis=0)[:, AREA]
             people = [merged]
         for surface, seen in zip(surfaces_of(cloud), people, strict=False):
-            yield surface, seen[seen[:, AREA] > 0.005] - (*surface.origin, 0, 0, 0)
+            yield surface, seen[seen[:, AREA] > 0.005] - (*surface.origin, 0, 0, 0, 0)
 
 
 def scout_examples(surface, people, rng):
     seeds = seeds_of(surface)
     headings = headings_at(surface, seeds)
     labels = _labels(seeds, headings, people)
-    kept = (np.hypot(*labels[:, :2].T) < 0.6) | (rng.random(len(seeds)) < 0.5)
+    kept = (np.hypot(*labels[:, :2].T) < 0.6) | (rng.random(len(seeds)) < 0.35)
     return _bytes(plans_at(surface, seeds[kept], headings[kept])), labels[kept]
 
 
@@ -52,7 +50,7 @@ def judge_examples(surface, people, rng, networks):
 
 
 def _labels(places, headings, people):
-    people = np.vstack([people, (1e3, 1e3, 1.7, 0.2, 1.0)])
+    people = np.vstack([people, (1e3, 1e3, 1.7, 0.2, 1.0, 0)])
     offsets = (people[:, :2] - places[:, None]) @ (1, 1j) / (headings @ (1, 1j))[:, None]
     nearest = np.abs(offsets).argmin(axis=1)
     offset = offsets[np.arange(len(places)), nearest]

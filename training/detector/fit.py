@@ -1,29 +1,39 @@
 """Fits the person detector's networks on random synthetic rooms, and on nothing else.
 
-    pip install torch
+    pip install torch anny
     python training/detector/fit.py --work DIR
 
 Examples are kept in DIR, so a second run only fits again. Empty it when the rooms change.
 """
 
 import argparse
-import pickle
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import torch
-from examples import ACROSS, AREA, HEIGHT, LEVELS, judge_examples, labelled_surfaces, scout_examples
+from examples import (
+    ACROSS,
+    AREA,
+    HEIGHT,
+    LEVELS,
+    POSTURE,
+    judge_examples,
+    labelled_surfaces,
+    scout_examples,
+)
+from meshes import wardrobe_in
 from rooms import Rooms
 from torch import nn
 from torch.nn import functional
 
+from rgbd_tracking.data.postures import POSTURES
 from rgbd_tracking.detection import features
 from rgbd_tracking.detection.networks import STACKS, TYPICAL_SIZE, WEIGHTS, Networks
 from rgbd_tracking.detection.surface import SLICES
 
-ROOMS_PER_FILE = 3000
+ROOMS_PER_FILE, STOCK = 3000, 900
 BATCH = 256
 
 
@@ -60,7 +70,14 @@ class Judge(nn.ModuleList):
             rows = (rows - joined) // stride + 1
             layers.append(Layer(joined * width, wider, (rows,)))
             width = wider
-        super().__init__([*layers, Layer(rows * width, 96), Layer(96, 64), Layer(64, 6, gain=0.1)])
+        super().__init__(
+            [
+                *layers,
+                Layer(rows * width, 96),
+                Layer(96, 64),
+                Layer(64, 6 + len(POSTURES), gain=0.1),
+            ]
+        )
 
     def forward(self, slices):
         rows = self[0](slices).relu()
@@ -72,7 +89,7 @@ class Judge(nn.ModuleList):
 
 
 def loss_of(network, inputs, labels):
-    """The losses on whether somebody is there, and on where and how large they are."""
+    """The losses on whether somebody is there, and on where, how large and how they are."""
     answers = network(inputs)
     entropy = partial(functional.binary_cross_entropy_with_logits, reduction="none")
     near = ((0.45 - labels[:, :2].norm(dim=1)) / 0.12).clamp(0, 1)
@@ -87,13 +104,17 @@ def loss_of(network, inputs, labels):
     if isinstance(network, Judge):
         centred = ((0.32 - (truth - guesses.detach())[:, :2].norm(dim=1)) / 0.14).clamp(0, 1)
         placing = placing + 0.5 * entropy(answers[:, 5], centred)
+        postures = labels[:, POSTURE].round().long()
+        placing = placing + 0.3 * functional.cross_entropy(
+            answers[:, 6:], postures, reduction="none"
+        )
     return presence.mean(), (placing * counted).mean()
 
 
 def batch_of(network, inputs, labels, mirrored):
     if mirrored:
         inputs = inputs.take(network.mirror, axis=-1)
-        labels = labels * np.where(np.arange(5) == ACROSS, -1, 1).astype(np.float32)
+        labels = labels * np.where(np.arange(6) == ACROSS, -1, 1).astype(np.float32)
     return torch.from_numpy(inputs).float().mul_(1 / LEVELS), torch.from_numpy(labels)
 
 
@@ -124,26 +145,21 @@ def fit(network, inputs, labels, epochs):
     }
 
 
-def rooms_in(folder, seed):
-    """The shots of `ROOMS_PER_FILE` rooms."""
-    path = folder / f"rooms_{seed}.pickle"
-    if not path.exists():
-        rooms = Rooms(seed, stock=2000)
-        path.write_bytes(pickle.dumps([rooms.shots() for _ in range(ROOMS_PER_FILE)]))
-    return pickle.loads(path.read_bytes())
-
-
-def examples_in(folder, name, files, make):
-    """The inputs and labels that `make` finds in so many files of rooms."""
-    paths = [folder / f"{name}_{seed}.npz" for seed in range(files)]
-    for seed, path in enumerate(paths):
+def examples_in(folder, name, seeds, make):
+    """The inputs and labels that `make` finds in `ROOMS_PER_FILE` rooms for each seed."""
+    paths = {seed: folder / f"{name}_{seed}.npz" for seed in seeds}
+    for seed, path in paths.items():
         if not path.exists():
-            rng = np.random.default_rng([seed, 1])
-            made = [make(*each, rng) for each in labelled_surfaces(rooms_in(folder, seed), rng)]
+            rooms, rng = Rooms(seed, STOCK, wardrobe_in(folder)), np.random.default_rng([seed, 1])
+            shots = (rooms.shots() for _ in range(ROOMS_PER_FILE))
+            made = [make(*each, rng) for each in labelled_surfaces(shots, rng)]
             inputs, labels = (np.concatenate(column) for column in zip(*made, strict=True))
             np.savez(path, inputs=inputs, labels=labels)
             print(f"{path.name}: {len(labels)} examples", flush=True)
-    return [np.concatenate([np.load(path)[key] for path in paths]) for key in ("inputs", "labels")]
+    return [
+        np.concatenate([np.load(path)[key] for path in paths.values()])
+        for key in ("inputs", "labels")
+    ]
 
 
 def main():
@@ -158,11 +174,11 @@ def main():
     torch.manual_seed(0)
     scout = options.work / "scout.npz"
     if not scout.exists():
-        examples = examples_in(options.work, "plans", 3, scout_examples)
-        np.savez(scout, **fit(Scout(), *examples, epochs=8))
+        examples = examples_in(options.work, "plans", range(100, 102), scout_examples)
+        np.savez(scout, **fit(Scout(), *examples, epochs=6))
     weights = dict(np.load(scout))
     make = partial(judge_examples, networks=Networks(weights))
-    examples = examples_in(options.work, "slices", options.files, make)
+    examples = examples_in(options.work, "slices", range(options.files), make)
     torch.manual_seed(0)
     np.savez_compressed(options.out, **weights, **fit(Judge(), *examples, options.epochs))
 

@@ -1,162 +1,116 @@
-"""Random people, facing +x with their trunk over the origin: from jointed bodies to capsules."""
+"""Random people in every posture, with what they wear, carry and rest on.
+
+Each faces +x, with the middle of the trunk over the origin.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from shapes import CUBE, CYLINDER, SPHERE, Solid, moved, turn
+from dolls import random_doll
+from furniture import table
+from meshes import random_body
+from seats import bed, random_seat
+from solids import Solid, moved
+
+from rgbd_tracking.data.postures import CROUCHING, LYING, SITTING, STANDING
+from rgbd_tracking.simulation.mannequin import extent, mannequin
+from rgbd_tracking.simulation.poses import ARMS, CHEST, HEAD, PELVIS, random_pose, turn
+from rgbd_tracking.simulation.shapes import BOX, CONE, ELLIPSOID
+
+_POSTURES = {STANDING: 0.56, SITTING: 0.27, CROUCHING: 0.075, LYING: 0.095}
+_NOTHING = Solid().array()
 
 
 class Person(NamedTuple):
     parts: np.ndarray
     height: float
+    """Of their highest point above the floor."""
     radius: float
-    seated: bool = False
+    posture: int = STANDING
+    vertices: np.ndarray | None = None
+    """(V, 3), if their body is a mesh."""
+    props: np.ndarray = _NOTHING
+    """Their seat, desk or bed."""
+    footprint: tuple[float, float] = (0.16, 0.16)
 
 
-def random_person(rng):
+def random_person(rng, wardrobe):
+    """Mostly a mesh. The rest are made of solids, as people in simulators are."""
+    posture = rng.choice(list(_POSTURES), p=list(_POSTURES.values()))
     child = rng.random() < 0.1
-    height = rng.uniform(1.0, 1.5) if child else np.clip(rng.normal(1.73, 0.12), 1.45, 2.08)
-    return _plain(rng, height) if rng.random() < 0.18 else _jointed(rng, height)
-
-
-def _plain(rng, height):
-    """A person as simulators draw one."""
-    body, between = Solid(), rng.uniform
-    wide = between(0.14, 0.28) * min(1.0, height / 1.55)
-    if rng.random() < 0.2:
-        body.capsule((0, 0, wide), (0, 0, height - wide), wide)
-        return Person(body.array(), height, wide)
-    deep = wide if rng.random() < 0.6 else wide * between(0.5, 0.9)
-    head = min(between(0.085, 0.135), wide * 0.75)
-    shoulders = height - head * between(1.6, 2.5)
-    hips = height * between(0.42, 0.55) if rng.random() < 0.7 else 0.0
-    body.add(SPHERE, (0, 0, height - head), (head * between(0.9, 1.05),) * 2 + (head,))
-    if rng.random() < 0.3:
-        body.upright(CYLINDER, 0, 0, shoulders, height - head, 0.05, 0.05)
-    style = rng.random()
-    if style < 0.55:
-        body.upright(CYLINDER if style < 0.5 else CUBE, 0, 0, hips, shoulders, deep, wide)
-    elif style < 0.9:
-        body.upright(CYLINDER, 0, 0, hips + 0.1, shoulders - wide * 0.8, deep, wide)
-        for z in (hips + 0.1, shoulders - wide * 0.8):
-            body.add(SPHERE, (0, 0, z), (deep, wide, wide))
+    stature = rng.uniform(1.0, 1.5) if child else np.clip(rng.normal(1.73, 0.12), 1.45, 2.08)
+    if posture == STANDING and rng.random() < 0.3:
+        return Person(*random_doll(rng, stature))
+    pose, body = random_pose(rng, posture, on_floor=rng.random() < 0.16), Solid()
+    if rng.random() < 0.85:
+        vertices, bones, _ = random_body(rng, wardrobe, pose)
+        height = float(vertices[:, 2].max())
     else:
-        body.upright(SPHERE, 0, 0, max(hips - 0.15, 0), shoulders + 0.05, deep, wide)
-    if hips and rng.random() < 0.5:
-        slim = between(0.6, 0.95)
-        body.upright(CYLINDER, 0, 0, 0, hips + 0.1, deep * slim, wide * slim)
-    elif hips:
-        stride, leg = between(-0.3, 0.3) * rng.integers(2), between(0.06, 0.1)
-        for side in (-1, 1):
-            body.capsule((0, side * 0.1, hips), (side * stride, side * 0.1, leg), leg)
-    if rng.random() < 0.3:
-        for y in (-wide - 0.04, wide + 0.04):
-            body.capsule((0, y, shoulders - 0.06), (between(-0.15, 0.15), y, height * 0.46), 0.048)
-    return Person(body.array(), height, wide)
+        shapes, bones = mannequin(pose, stature, rng.uniform(0.85, 1.3))
+        vertices, height, body.parts = None, extent(shapes)[1], [shapes]
+    _adorn(rng, body, pose, bones)
+    radius = np.linalg.norm(bones.starts[ARMS[0]] - bones.starts[ARMS[1]]) / 2 + 0.06
+    props, footprint, lift = _support(rng, pose, bones)
+    parts = moved(body.array(), np.eye(3), (0, 0, lift))
+    vertices = None if vertices is None else vertices + np.float32((0, 0, lift))
+    return Person(parts, height + lift, radius, posture, vertices, props, footprint)
 
 
-def _jointed(rng, height):
-    """Built 1.75 m tall, then scaled."""
-    build, seated = rng.uniform(0.85, 1.25), rng.random() < 0.03
-    wide, deep = 0.165 * build * rng.uniform(0.9, 1.1), 0.115 * build * rng.uniform(0.9, 1.2)
-    hips = np.array([0, 0, 0.53 if seated else rng.uniform(0.88, 0.96)])
-    lean = rng.uniform(0.2, 0.9) if rng.random() < 0.08 and not seated else rng.normal(0.03, 0.06)
-    posture = turn(1, lean) @ turn(0, rng.normal(0, 0.04)) @ turn(2, rng.normal(0, 0.15))
-    upper = Solid()
-    _trunk(rng, upper, wide, deep)
-    crown = _head(rng, upper, (1.75 / height) ** 0.6, lean)
-    _arms(rng, upper, wide, build)
-    legs = _legs(rng, hips, build, seated)
-    parts = np.concatenate([moved(upper.array(), posture, hips), legs.array()])
-    top = max((posture @ crown)[2] + 0.11, (posture @ (-deep, 0, 0.5))[2]) + hips[2]
-    scale = height / (0.82 + (0.92 if seated else hips[2]))
-    axis = posture @ (0, 0, 0.3) * (1, 1, 0)
-    parts = moved(parts, np.eye(3) * scale, -axis * scale)
-    return Person(parts, top * scale, (wide + 0.07) * scale, seated)
-
-
-def _trunk(rng, body, wide, deep):
-    """From the hips at the origin to the shoulders at 0.52 m."""
-    between, style = rng.uniform, rng.random()
-    if style < 0.65:
-        waist = between(0.85, 1.05)
-        body.upright(CYLINDER, 0, 0, -0.05, 0.42, deep * waist, wide * waist)
-        body.add(SPHERE, (0, 0, 0.4), (deep * 1.05, wide * 1.08, between(0.15, 0.2)))
-        body.add(SPHERE, (-0.01, 0, -0.02), (deep * 1.08, wide * between(0.95, 1.15), 0.17))
-        body.add(SPHERE, (between(0, 0.05), 0, between(0.1, 0.35)), (deep, wide * 0.95, 0.2))
-    elif style < 0.85:
-        for y in (deep - wide, wide - deep):
-            body.capsule((0, y, 0.03), (0, y, 0.55 - deep), deep)
-    else:
-        body.capsule((0, 0, 0.05), (0, 0, 0.57 - wide), wide)
-    body.capsule((0, -wide, 0.49), (0, wide, 0.49), between(0.045, 0.07))
+def _adorn(rng, body, pose, bones):
+    between, chest, hips = rng.uniform, pose.trunk[CHEST], bones.starts[PELVIS]
+    neck, size = bones.starts[HEAD], np.linalg.norm(bones.starts[HEAD] - hips) / 0.55
+    if rng.random() < 0.25:  # Long hair or a hood.
+        body.add(
+            ELLIPSOID,
+            neck + pose.trunk[HEAD] @ (-0.01, 0, 0.08),
+            (0.11, between(0.1, 0.13), 0.17),
+            pose.trunk[HEAD],
+        )
+    if rng.random() < 0.4:  # Loose clothes, which hide the waist.
+        half = np.array([between(0.12, 0.16), between(0.17, 0.23), 0.22]) * size
+        body.add(CONE, 0.68 * hips + 0.32 * neck, half, pose.trunk[PELVIS], between(-0.1, 0.05))
+    if pose.posture != STANDING:
+        return
+    if rng.random() < 0.12:  # A skirt, a long coat, or a blanket round the shoulders.
+        low, high = between(0.15, 0.6), neck[2] - 0.05 if rng.random() < 0.3 else hips[2] + 0.1
+        half = between(0.15, 0.22) * size, between(0.2, 0.28) * size, (high - low) / 2
+        body.add(CONE, (*hips[:2], (low + high) / 2), half, taper=-between(0, 0.25))
     if rng.random() < 0.12:
-        pack = CUBE if rng.random() < 0.3 else SPHERE
-        body.add(pack, (-deep - 0.07, 0, 0.28), (between(0.07, 0.13), 0.15, between(0.18, 0.26)))
+        half = np.array([between(0.07, 0.13), 0.15, between(0.18, 0.26)]) * size
+        body.add(
+            rng.choice([BOX, ELLIPSOID]), bones.middle + chest @ (-0.2 * size, 0, 0.03), half, chest
+        )
+    for hand in bones.ends[[arm + 1 for arm in ARMS]]:
+        is_held_out = np.hypot(*hand[:2]) > 0.42
+        if rng.random() < (0.35 if is_held_out else 0.06):  # A bag, a box or a ball.
+            half = between((0.05, 0.08, 0.08), (0.17, 0.22, 0.3))
+            centre = hand * (1.15, 1.15, 1) - (0, 0, half[2] * between(-0.3, 1.1))
+            body.add(rng.choice([BOX, ELLIPSOID, ELLIPSOID]), centre, half, turn(2, between(0, 3)))
 
 
-def _head(rng, body, size, lean):
-    bow = (
-        rng.uniform(0.4, 1.2) if rng.random() < 0.15 + max(lean, 0) / 2 else rng.normal(0.15, 0.15)
+def _support(rng, pose, bones):
+    """The props, the half sizes of all that is on the floor, and how far they lift the body."""
+    props, hips = Solid(), bones.starts[PELVIS]
+    if pose.posture == LYING:
+        if rng.random() < 0.55:
+            return _NOTHING, (0.7, 0.25), -rng.uniform(0, 0.03)
+        top = rng.uniform(0.3, 0.75)
+        footprint = bed(rng, props, top + rng.uniform(0, 0.06))
+        if rng.random() < 0.4:  # A duvet.
+            props.add(ELLIPSOID, (0.45, 0, top), rng.uniform((0.7, 0.35, 0.2), (0.9, 0.5, 0.3)))
+        return props.array(), footprint, top
+    if not pose.is_seated:
+        return _NOTHING, (0.16, 0.16) if pose.posture == STANDING else (0.28, 0.22), 0.0
+    seat = max(
+        hips[2] - 0.12, rng.uniform(0.32, 0.45), rng.uniform(0.6, 0.8) * (rng.random() < 0.06)
     )
-    length = rng.uniform(0.16, 0.2)
-    centre = np.array([length * np.sin(bow), rng.normal(0, 0.015), 0.53 + length * np.cos(bow)])
-    radii = np.array([0.1, rng.uniform(0.075, 0.1), 0.115]) * size * rng.uniform(0.92, 1.12)
-    body.capsule((0, 0, 0.52), centre, rng.uniform(0.045, 0.07))
-    body.add(SPHERE, centre, radii, turn(2, rng.normal(0, 0.5)))
-    if rng.random() < 0.2:  # Long hair or a hood.
-        body.add(SPHERE, centre - (0.04, 0, 0.07), (0.1, rng.uniform(0.1, 0.13), 0.17))
-    if rng.random() < 0.03:
-        body.add(CYLINDER, centre + np.array([0, 0, 0.06]), (0.16, 0.15, 0.012))
-    return centre
-
-
-def _arms(rng, body, wide, build):
-    between, swing = rng.uniform, rng.normal(0, 0.25)
-    poses = ["hang", "fold", "hold", "hip", "reach", "raise"]
-    odds = [0.55, 0.1, 0.13, 0.05, 0.13, 0.04]
-    pose = rng.choice(poses, p=odds)
-    if rng.random() < 0.05:  # Carrying a box or a laptop.
-        pose, sizes = "hold", between((0.1, 0.12, 0.02), (0.22, 0.3, 0.22))
-        body.add(CUBE, (0.16 + sizes[0], 0, between(0.05, 0.3)), sizes)
-    for side in (-1, 1):
-        upper, lower = {
-            "hang": ((side * swing, between(0, 0.25), -1), (side * swing + between(0, 0.5), 0, -1)),
-            "fold": ((0.4, 0.05, -1), (0.35, -1, 0.15)),
-            "hold": ((between(-0.1, 0.4), 0.1, -1), (1, between(-0.6, 0.2), between(-0.3, 1.2))),
-            "hip": ((-0.2, 0.7, -1), (0.2, -0.7, -1)),
-            "reach": (between((0, 0, -0.8), (1, 1, 0.2)), between((0.1, -1, -0.5), (1, 0.7, 0.3))),
-            "raise": (between((0, 0.2, 0), (0.6, 1, 1)), between((0, -0.4, 0.6), (0.4, 0.4, 1))),
-        }[pose]
-        shoulder = np.array([0, side * (wide + 0.025), 0.48])
-        elbow = shoulder + 0.29 * _unit(upper) * (1, side, 1)
-        hand = elbow + 0.33 * _unit(lower) * (1, side, 1)
-        body.capsule(shoulder, elbow, between(0.042, 0.06) * build)
-        body.capsule(elbow, hand, between(0.032, 0.045) * build)
-        if rng.random() < 0.04:
-            body.add(CUBE, hand - (0, 0, 0.1), between((0.05, 0.04, 0.02), (0.2, 0.12, 0.17)))
-        if rng.random() < 0.3:
-            pose = rng.choice(poses, p=odds)
-
-
-def _legs(rng, hips, build, seated):
-    body, between = Solid(), rng.uniform
-    stride, splay = between(-0.45, 0.45) * (rng.random() < 0.65), between(-0.04, 0.12)
-    for side in (-1, 1):
-        thigh = 1.5 if seated else side * stride + between(0, 0.15)
-        shin = between(-0.3, 0.5) if seated else thigh - between(0, 0.1 + abs(stride) * 1.3)
-        hip = hips + np.array([0, side * 0.085 * build, -0.03])
-        knee = hip + 0.43 * np.array([np.sin(thigh), side * splay, -np.cos(thigh)])
-        ankle = knee + 0.42 * np.array([np.sin(shin), side * splay, -np.cos(shin)])
-        body.capsule(hip, knee, between(0.07, 0.09) * build)
-        body.capsule(knee, ankle, between(0.05, 0.068) * build)
-    if seated:
-        body.upright(CUBE, 0.05, 0, 0.38, 0.44, 0.23, 0.23)
-        body.upright(CUBE, -0.19, 0, 0.44, between(0.8, 1.05), 0.025, 0.22)
-    elif rng.random() < 0.1:  # A skirt or a long coat.
-        body.upright(CYLINDER, 0, 0, between(0.15, 0.6), hips[2], between(0.14, 0.2), 0.2 * build)
-    return body
-
-
-def _unit(vector):
-    return np.asarray(vector) / np.linalg.norm(vector)
+    upright = bones.starts[HEAD] - hips
+    footprint = random_seat(
+        rng, props, seat, max(np.arctan2(-upright[0], upright[2]), rng.uniform(0, 0.2))
+    )
+    if rng.random() < 0.35:
+        desk = Solid()
+        deep, wide = table(rng, desk)
+        place = deep + rng.uniform(0.25, 0.6), rng.uniform(-wide, wide) * 0.6, 0
+        props.parts.append(moved(desk.array(), np.eye(3), place))
+    return moved(props.array(), np.eye(3), hips * (1, 1, 0)), footprint, seat + 0.12 - hips[2]
