@@ -39,6 +39,8 @@ class Detections:
     descriptors: Descriptors | None = None
     views: tuple[View, ...] = ()
     """What the cameras could see at the time; empty if unknown."""
+    postures: np.ndarray | None = None
+    """(N, 4): the probabilities of `data.postures.POSTURES`; all zero where they are unknown."""
 
     def __len__(self) -> int:
         return len(self.positions)

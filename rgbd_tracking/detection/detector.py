@@ -1,5 +1,9 @@
 """Finds people in a cloud: by shape in each camera, then by change, then across cameras."""
 
+from collections import defaultdict
+from dataclasses import replace
+from rgbd_tracking.detection.mirrors import Mirrors
+from rgbd_tracking.detection.riders import Riders
 import numpy as np
 
 from rgbd_tracking.data.cloud import Cloud, View
@@ -13,6 +17,7 @@ from rgbd_tracking.detection.sightings import (
     HEIGHT,
     HUMAN,
     LOG_ODDS,
+    POSTURE,
     RADIUS,
     both,
     probability,
@@ -46,6 +51,8 @@ class PersonDetector:
     def reset(self) -> None:
         """Forget earlier frames."""
         self._memories: dict[str, CameraMemory] = {}
+        self._riders: dict[str, Riders] = defaultdict(Riders)
+        self._mirrors = Mirrors()
         self._fusion = Fusion(self._parameters.camera_tolerance)
 
     def warm_up(self) -> None:
@@ -54,7 +61,8 @@ class PersonDetector:
         nothing = np.zeros((0, 3), np.float32), np.zeros((0, 3), np.uint8), np.zeros(0, bool)
         rehearsal = PersonDetector()
         for stamp in (0.0, 1.0):
-            rehearsal.detect(Cloud(stamp, *nothing, np.zeros(0, np.uint8), views))
+            rehearsal.detect(cloud := Cloud(stamp, *nothing, np.zeros(0, np.uint8), views))
+        Mirrors.warm_up(surfaces_of(cloud)[0])
 
     def detect(self, cloud: Cloud) -> Detections:
         """The people in `cloud`, likeliest first."""
@@ -65,14 +73,15 @@ class PersonDetector:
         people = self._fused(cloud, surfaces, found) if cloud.views else _tiled(surfaces, found)
         people = people[np.argsort(-people[:, LOG_ODDS], kind="stable")]
         people = people[probability(people[:, LOG_ODDS]) >= self._parameters.min_score]
-        return Detections.of(
+        detections = Detections.of(
             cloud.stamp,
             people[:, :2],
             probability(people[:, LOG_ODDS]),
             np.clip(people[:, RADIUS] + 0.05, 0.15, 0.4),
-            np.clip(people[:, HEIGHT], 0.8, 2.3),
+            np.clip(people[:, HEIGHT], 0.25, 2.3),
             views=cloud.views,
         )
+        return replace(detections, postures=people[:, POSTURE:])
 
     def _fused(self, cloud: Cloud, surfaces: list[Surface], found: list[np.ndarray]) -> np.ndarray:
         self._memories = {
@@ -87,7 +96,9 @@ class PersonDetector:
             inside = visibility((view,), sightings[:, :3] * (1, 1, 0), sightings[:, HEIGHT]) >= 0
             human = sightings[:, HUMAN] + evidence + np.where(inside, 0.0, _SLIVER)
             sightings[:, LOG_ODDS] = both(human, sightings[:, CENTRED])
-            kept.append(rows := sightings[sightings[:, LOG_ODDS] > _LEAST_SIGHTING])
+            rows = sightings[sightings[:, LOG_ODDS] > _LEAST_SIGHTING]
+            rows = rows[~self._riders[view.camera].riding(view, rows[:, :2])]
+            kept.append(rows := rows[~self._mirrors.images(surface, rows)])
             chances = probability(rows[:, LOG_ODDS])
             self.sightings[view.camera] = np.column_stack([rows[:, :2], chances])
         return self._fusion.fuse(cloud.stamp, [view.camera for view in cloud.views], surfaces, kept)

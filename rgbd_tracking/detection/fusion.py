@@ -3,7 +3,7 @@
 import numpy as np
 
 from rgbd_tracking.base.compiled import kernel
-from rgbd_tracking.detection.sightings import HEIGHT, LOG_ODDS, RADIUS, probability
+from rgbd_tracking.detection.sightings import HEIGHT, LOG_ODDS, POSTURE, RADIUS, probability
 from rgbd_tracking.detection.surface import Sight, Surface, project
 
 _SURE = 2.0
@@ -43,7 +43,7 @@ class Fusion:
             return rows
         denied = np.array(
             [
-                _sees_through(surface.sight, places + (offset - complex(*surface.origin)))
+                sees_through(surface.sight, places + (offset - complex(*surface.origin)))
                 for surface, offset in zip(surfaces, offsets, strict=True)
             ]
         )
@@ -110,7 +110,7 @@ class Fusion:
 def _combine(rows: np.ndarray, trust: np.ndarray, groups: np.ndarray) -> np.ndarray:
     total = np.bincount(groups, trust)
     people = np.zeros((len(total), rows.shape[1]))
-    for column in (0, 1, HEIGHT, RADIUS):
+    for column in (0, 1, HEIGHT, RADIUS, *range(POSTURE, rows.shape[1])):
         people[:, column] = np.bincount(groups, trust * rows[:, column]) / total
     best = np.full(len(total), -np.inf)
     np.maximum.at(best, groups, rows[:, LOG_ODDS])
@@ -119,7 +119,7 @@ def _combine(rows: np.ndarray, trust: np.ndarray, groups: np.ndarray) -> np.ndar
 
 
 @kernel
-def _sees_through(sight: Sight, places: np.ndarray) -> np.ndarray:
+def sees_through(sight: Sight, places: np.ndarray) -> np.ndarray:
     """(N,) whether the camera sees past where a trunk would be at each local x + iy."""
     empty = np.empty(len(places), np.bool_)
     for index in range(len(places)):

@@ -27,9 +27,9 @@ class Networks:
         return self._layer("scout.2", hidden, rectify=False)
 
     def judge(self, slices: np.ndarray) -> np.ndarray:
-        """(N, 6) from `features.slices_at`: also height, radius and the log odds of being centred.
+        """(N, 10) from `features.slices_at`: also height, radius, being centred, and each posture.
 
-        Those last are low on an outstretched arm, or midway between two people.
+        The log odds of being centred are low on an outstretched arm, or midway between two people.
         """
         rows = self._layer("judge.0", slices)
         for index, (joined, stride) in enumerate(STACKS, 1):

@@ -7,8 +7,11 @@ from rgbd_tracking.detection.features import headings_at, plans_at, seeds_of, sl
 from rgbd_tracking.detection.networks import Networks
 from rgbd_tracking.detection.surface import Surface
 
-X, Y, LOG_ODDS, HEIGHT, RADIUS, CENTRED, HUMAN = range(7)
-"""The columns of an array of sightings. LOG_ODDS is that of both HUMAN and CENTRED."""
+X, Y, LOG_ODDS, HEIGHT, RADIUS, CENTRED, HUMAN, POSTURE = range(8)
+"""The columns of an array of sightings. LOG_ODDS is that of both HUMAN and CENTRED.
+
+From POSTURE on there is the probability of each posture.
+"""
 
 MAX_PROPOSALS = 400
 _LEAST_VOTE = -2.5
@@ -27,11 +30,13 @@ def propose(surface: Surface, networks: Networks, least: float = _LEAST_VOTE) ->
 
 
 def sight_people(surface: Surface, networks: Networks) -> np.ndarray:
-    """(N, 7) sightings in the local frame, likeliest first."""
+    """Sightings in the local frame, likeliest first."""
     places = propose(surface, networks)
     headings = headings_at(surface, places)
     answers = networks.judge(slices_at(surface, places, headings))
-    answers = np.column_stack([answers, answers[:, 0]])
+    postures = np.exp(answers[:, 6:] - answers[:, 6:].max(axis=1, keepdims=True))
+    postures /= postures.sum(axis=1, keepdims=True)
+    answers = np.column_stack([answers[:, :6], answers[:, 0], postures])
     answers[:, 0] = both(answers[:, 0], answers[:, 5])
     return _gather(_placed(places, headings, answers, _LEAST_SIGHTING), CLOSEST)
 

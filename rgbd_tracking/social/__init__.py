@@ -1,0 +1,1 @@
+"""What tracks say about people, beyond where they are."""
