@@ -16,8 +16,9 @@ from rgbd_tracking.base.staging import staged
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.io.tables.writing import TracksWriter, write_truth
+from rgbd_tracking.io.tables.writing import PeopleWriter, TracksWriter, write_truth
 from rgbd_tracking.pipeline import Pipeline, Step
+from rgbd_tracking.social.profiles import Profiles
 
 if TYPE_CHECKING:
     from rgbd_tracking.report.report import Report
@@ -43,7 +44,7 @@ def track_recording(
     truth: str | Path | None = None,
     title: str = "",
 ) -> dict[str, Any]:
-    """Write tracks.csv, online.csv, summary.json and report.html in `out`; return the summary.
+    """Write the tables, summary.json and report.html in `out`; return the summary.
 
     `truth` is a table to score against, if the recording has no labels of its own. Nothing in `out`
     changes unless the run succeeds, but Ctrl-C leaves the tables so far in a folder of their own.
@@ -51,7 +52,7 @@ def track_recording(
     started, pipeline = time.perf_counter(), Pipeline(config)
     with staged(Path(out)) as folder:
         with ExitStack() as stack:
-            tables = _Tables(stack, folder)
+            tables = _Tables(stack, folder, config.tracker.position_noise)
             page = _report() if report else None
             film = stack.enter_context(_film(folder / "tracks.mp4")) if video else None
             try:
@@ -138,9 +139,11 @@ def _score(truth: Path, tracks: Path, summary: dict[str, Any]) -> None:
 
 
 class _Tables:
-    """tracks.csv and online.csv, and a count of what went into them."""
+    """tracks.csv, online.csv and people.csv, and a count of what went into them."""
 
-    def __init__(self, stack: ExitStack, folder: Path) -> None:
+    def __init__(self, stack: ExitStack, folder: Path, noise: float) -> None:
+        self._people = stack.enter_context(PeopleWriter(folder / "people.csv"))
+        self._profiles = Profiles(noise)
         self._final = stack.enter_context(TracksWriter(folder / "tracks.csv"))
         self._online = stack.enter_context(TracksWriter(folder / "online.csv"))
         self.frames = self._detections = 0
@@ -153,6 +156,7 @@ class _Tables:
         self._detections += len(step.detections)
         if step.update.current is not None:
             self._online.write(step.update.current)
+            self._people.write(self._profiles.of(step.update.current, step.detections))
         for tracks in step.update.final:
             self.add_final(tracks)
 

@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     algorithm = [f"tracker.algorithm={arguments.algorithm}"] if arguments.algorithm else []
     config = load_config(arguments, *algorithm)
-    for name in ("tracks.csv", "online.csv", "truth.csv"):
+    for name in ("tracks.csv", "online.csv", "people.csv", "truth.csv"):
         if arguments.input.resolve() == (arguments.out / name).resolve():
             raise InputError(f"{arguments.input}: a result would replace it; choose another --out")
     summary = track_recording(

@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from rgbd_tracking.detection.mirrors import Mirrors
-from rgbd_tracking.detection.riders import Riders
+
 import numpy as np
 
 from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.detection.fusion import Fusion
 from rgbd_tracking.detection.memory import CameraMemory
+from rgbd_tracking.detection.mirrors import Mirrors
 from rgbd_tracking.detection.networks import fitted_networks
 from rgbd_tracking.detection.parameters import DetectorParameters
+from rgbd_tracking.detection.riders import Riders
 from rgbd_tracking.detection.sightings import (
     CENTRED,
     HEIGHT,

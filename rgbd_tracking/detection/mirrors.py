@@ -72,14 +72,20 @@ class Mirrors:
         sure = np.flatnonzero(~found & (sightings[:, LOG_ODDS] > _SURE))
         if len(sure) < 2 or len(self._mirrors) >= _MAX_MIRRORS:
             return found
-        for near, far in sure[_walled_pairs(surface, places[sure] - camera, sightings[sure, HEIGHT])]:
-            if not (found[near] or found[far]) and (new := _between(surface, places[near], places[far])):
+        for near, far in sure[
+            _walled_pairs(surface, places[sure] - camera, sightings[sure, HEIGHT])
+        ]:
+            if not (found[near] or found[far]) and (
+                new := _between(surface, places[near], places[far])
+            ):
                 found |= _in_mirror(new, surface, places, sightings)
                 self._mirrors.append(new)
         return found
 
 
-def _in_mirror(mirror: _Mirror, surface: Surface, places: np.ndarray, sightings: np.ndarray) -> np.ndarray:
+def _in_mirror(
+    mirror: _Mirror, surface: Surface, places: np.ndarray, sightings: np.ndarray
+) -> np.ndarray:
     """(N,) bool. It also learns the mirror's width, and whether to go on believing in it."""
     camera, found = complex(*surface.origin), np.zeros(len(places), bool)
     behind = np.flatnonzero(mirror.local(places).real < -_BEHIND)
@@ -89,9 +95,17 @@ def _in_mirror(mirror: _Mirror, surface: Surface, places: np.ndarray, sightings:
     has_twin = np.abs(sources[:, None] - places).min(axis=1) < _TWIN
     is_alone = ~has_twin & sees_through(surface.sight, sources - camera)
     if has_twin.any():
-        mirror.span = [min(mirror.span[0], *crossings[has_twin]), max(mirror.span[1], *crossings[has_twin])]
+        mirror.span = [
+            min(mirror.span[0], *crossings[has_twin]),
+            max(mirror.span[1], *crossings[has_twin]),
+        ]
     low, high = mirror.span
-    belies = is_alone & (sightings[behind, LOG_ODDS] > _SURE) & (crossings > low - 0.3) & (crossings < high + 0.3)
+    belies = (
+        is_alone
+        & (sightings[behind, LOG_ODDS] > _SURE)
+        & (crossings > low - 0.3)
+        & (crossings < high + 0.3)
+    )
     mirror.credit = min(mirror.credit + int(has_twin.sum()) - 2 * int(belies.sum()), _CREDIT)
     found[behind] = ~is_alone & (crossings > low - _REACH) & (crossings < high + _REACH)
     return found
@@ -110,7 +124,9 @@ def _between(surface: Surface, near: complex, far: complex) -> _Mirror | None:
         if np.count_nonzero(wall) < 40 or np.ptp(local.imag[wall]) < _FRAMED:
             return None
         slope, offset = np.polyfit(local.imag[wall], local.real[wall], 1)
-        mirror = _Mirror(mirror.point + offset * mirror.normal, mirror.normal * np.exp(-1j * math.atan(slope)))
+        mirror = _Mirror(
+            mirror.point + offset * mirror.normal, mirror.normal * np.exp(-1j * math.atan(slope))
+        )
     local = mirror.local(points)
     around = local[(np.abs(local.real) < 0.25) & (np.abs(local.imag) < _REACH) & (heights > 1.75)]
     is_framed = len(around) > 10 and around.imag.min() < 0.2 and around.imag.max() > -0.2
@@ -131,7 +147,11 @@ def _walled_pairs(surface: Surface, places: np.ndarray, heights: np.ndarray) -> 
     for near in range(len(places)):
         for far in range(len(places)):
             apart = places[near] - places[far]
-            if abs(places[near]) >= abs(places[far]) or abs(apart) < 2 * _BEHIND or abs(heights[near] - heights[far]) > 0.2:
+            if (
+                abs(places[near]) >= abs(places[far])
+                or abs(apart) < 2 * _BEHIND
+                or abs(heights[near] - heights[far]) > 0.2
+            ):
                 continue
             normal, middle = apart / abs(apart), (places[near] + places[far]) / 2
             crossing = places[far] * (middle / normal).real / (places[far] / normal).real
@@ -140,7 +160,10 @@ def _walled_pairs(surface: Surface, places: np.ndarray, heights: np.ndarray) -> 
                 bits = 0
                 for depth in (-1.5, -0.5, 0.5, 1.5):
                     place = crossing + (depth + 1j * step) * CELL * normal
-                    x, y = (place.real - surface.corner[0]) / CELL, (place.imag - surface.corner[1]) / CELL
+                    x, y = (
+                        (place.real - surface.corner[0]) / CELL,
+                        (place.imag - surface.corner[1]) / CELL,
+                    )
                     if 0 <= x < columns.shape[0] and 0 <= y < columns.shape[1]:
                         bits |= columns[int(x), int(y)]
                 walled += bits >> 18 != 0
@@ -155,7 +178,9 @@ def _share_seen_through(surface: Surface, places: np.ndarray, heights: np.ndarra
     """Of these local points, the share that the camera sees are not there."""
     empty = 0
     for index in range(len(places)):
-        row, column, depth = project(surface.sight, places[index].real, places[index].imag, heights[index])
+        row, column, depth = project(
+            surface.sight, places[index].real, places[index].imag, heights[index]
+        )
         if row >= 0 and 0 < column < surface.sight.depth.shape[1] - 1:
             nearest = surface.sight.depth[row, column - 1 : column + 2].min()
             empty += nearest * 1e-3 > depth + 0.4

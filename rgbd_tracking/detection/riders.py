@@ -31,8 +31,13 @@ class Riders:
             points, depth = _points(view), view.depth.astype(float)
             same = [np.abs(each.depth - depth) < 8 + 0.008 * depth for each in earlier]
             for index in near:
-                own = (np.hypot(*np.moveaxis(points[..., :2] - places[index], -1, 0)) < _AROUND) & (points[..., 2] > 0.2)
-                pairs = [steady[own & (depth > 0) & (each.depth > 0)] for steady, each in zip(same, earlier, strict=True)]
+                own = (np.hypot(*np.moveaxis(points[..., :2] - places[index], -1, 0)) < _AROUND) & (
+                    points[..., 2] > 0.2
+                )
+                pairs = [
+                    steady[own & (depth > 0) & (each.depth > 0)]
+                    for steady, each in zip(same, earlier, strict=True)
+                ]
                 found[index] = any(len(kept) > 20 and kept.mean() > _RIGID for kept in pairs)
         return found
 
@@ -51,5 +56,7 @@ def _points(view: View) -> np.ndarray:
     """(h, w, 3) in the world."""
     lens = view.intrinsics
     rows, columns = np.indices(view.depth.shape)
-    rays = np.stack([(columns - lens.cx) / lens.fx, (rows - lens.cy) / lens.fy, np.ones(rows.shape)], axis=-1)
+    rays = np.stack(
+        [(columns - lens.cx) / lens.fx, (rows - lens.cy) / lens.fy, np.ones(rows.shape)], axis=-1
+    )
     return rays * view.depth[..., None] * 1e-3 @ view.pose[:3, :3].T + view.pose[:3, 3]

@@ -14,7 +14,12 @@ _SCRIPTS = ("data.js", "top_view.js", "timeline.js", "people.js", "player.js")
 
 
 def write_page(
-    path: Path, summary: dict[str, Any], duration: float, corrections: int, data: dict[str, Any]
+    path: Path,
+    summary: dict[str, Any],
+    duration: float,
+    corrections: int,
+    data: dict[str, Any],
+    postures: Sequence[Sequence[str]],
 ) -> None:
     """Write one file that holds its data, its scripts and Plotly."""
     from plotly.offline import get_plotlyjs
@@ -23,6 +28,7 @@ def write_page(
         "title": escape(str(summary.get("input", "Tracking report"))),
         "figures": _figures(summary, duration, corrections),
         "warnings": _warnings(summary),
+        "postures": _table(postures) if postures else '<p class="note">The input gives none.</p>',
         "mounts": _mounts(summary.get("cameras", {})),
         "metrics": _metrics(summary.get("metrics")),
         "style": _asset("report.css"),

@@ -15,6 +15,7 @@ from rgbd_tracking.report.overlay import PALETTE, Picture
 from rgbd_tracking.report.packing import image_address
 from rgbd_tracking.report.page import write_page
 from rgbd_tracking.report.people import People
+from rgbd_tracking.report.postures import PostureTimes
 from rgbd_tracking.report.room import CameraPaths, RoomPlan, sight
 from rgbd_tracking.report.waiting import FinalFrames
 
@@ -42,6 +43,7 @@ class Report(FinalFrames[_Held]):
     def __init__(self) -> None:
         super().__init__()
         self._history, self._people = History(), People()
+        self._postures = PostureTimes()
         self._room, self._cameras = RoomPlan(), CameraPaths()
         self._thumbnails: list[dict[str, Any]] = []
         self._interval, self._last_sample = _FIRST_INTERVAL, -math.inf
@@ -54,6 +56,7 @@ class Report(FinalFrames[_Held]):
             self._last_sample = found.stamp
             self._room.add(cloud, found)
             pictures = {item.camera: Picture(item, _THUMBNAIL_SIZE) for item in step.capture.frames}
+        self._postures.add(step)
         sights = {view.camera: sight(view) for view in found.views}
         return _Held(step.update.current, found.positions, found.descriptors, sights, pictures)
 
@@ -80,7 +83,9 @@ class Report(FinalFrames[_Held]):
             "thumbnails": self._thumbnails,
             "stages": summary.get("stages", {}),
         }
-        write_page(path, summary, self._time, self._history.corrections, data)
+        write_page(
+            path, summary, self._time, self._history.corrections, data, self._postures.rows()
+        )
 
     def _elapsed(self, stamp: float) -> float:
         """Seconds from the start, running on where a looping recording jumps back."""

@@ -58,11 +58,20 @@ class Profiles:
                 profile.heading = math.atan2(north, east)
             if 0 <= index < len(detections):
                 _see(profile, detections, index)
-            rows.append((profile.posture, profile.heading, stamp - profile.first, *self._doubts(profile, stamp)))
+            rows.append(
+                (
+                    profile.posture,
+                    profile.heading,
+                    stamp - profile.first,
+                    *self._doubts(profile, stamp),
+                )
+            )
         numbers = np.reshape([row[1:] for row in rows], (-1, 4))
         headings, ages, probabilities, variances = numbers.T
         covariances = variances[:, None, None] * np.eye(2)
-        return Particulars(tracks, tuple(row[0] for row in rows), headings, ages, probabilities, covariances)
+        return Particulars(
+            tracks, tuple(row[0] for row in rows), headings, ages, probabilities, covariances
+        )
 
     def _doubts(self, profile: _Profile, stamp: float) -> tuple[float, float]:
         """The probability that they are there, and the variance of where, along any direction."""
@@ -74,17 +83,24 @@ class Profiles:
     def _forget(self, stamp: float) -> None:
         if abs(stamp - self._swept) > 10:
             self._swept, profiles = stamp, self._profiles.items()
-            self._profiles = {key: each for key, each in profiles if abs(stamp - each.seen) < _MEMORY}
+            self._profiles = {
+                key: each for key, each in profiles if abs(stamp - each.seen) < _MEMORY
+            }
 
 
 def _see(profile: _Profile, detections: Detections, index: int) -> None:
-    elapsed, score = abs(detections.stamp - profile.seen), min(max(detections.scores[index], 0.05), 0.95)
+    elapsed, score = (
+        abs(detections.stamp - profile.seen),
+        min(max(detections.scores[index], 0.05), 0.95),
+    )
     doubted = max(profile.log_odds - _DOUBT * max(elapsed - 0.5, 0), 0.0)
     profile.log_odds = min(doubted + 1 + math.log(score / (1 - score)) / 2, _SUREST)
     profile.seen, profile.sightings = detections.stamp, profile.sightings + 1
     if detections.postures is None or not detections.postures[index].any():
         return
-    profile.opinions = profile.opinions * math.exp(-elapsed / _POSTURE_MEMORY) + score * detections.postures[index]
+    profile.opinions = (
+        profile.opinions * math.exp(-elapsed / _POSTURE_MEMORY) + score * detections.postures[index]
+    )
     chances = dict(zip(POSTURES, profile.opinions / profile.opinions.sum(), strict=True))
     likeliest = max(chances, key=chances.__getitem__)
     if chances[likeliest] >= _TAKES_OVER:

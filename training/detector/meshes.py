@@ -9,19 +9,20 @@ from rgbd_tracking.simulation.poses import PARENTS, Skeleton
 
 _CELL = 0.03
 """Metres within which vertices are joined: a depth camera resolves no more."""
-_FIRST_BONES = ("root", "spine03", "neck01") + tuple(
-    f"{bone}.{side}"
-    for limb in (("upperarm01", "lowerarm01"), ("upperleg01", "lowerleg01"))
-    for side in "LR"
-    for bone in limb
-)
-"""Of anny's bones, the one at which each of ours starts."""
-_LAST_BONES = ("spine03", "neck01", "head") + tuple(
-    f"{bone}.{side}"
-    for limb in (("lowerarm01", "wrist"), ("lowerleg01", "foot"))
-    for side in "LR"
-    for bone in limb
-)
+_LIMBS = (("upperarm01", "lowerarm01", "wrist"), ("upperleg01", "lowerleg01", "foot"))
+_FIRST_BONES = [
+    "root",
+    "spine03",
+    "neck01",
+    *(f"{bone}.{side}" for limb in _LIMBS for side in "LR" for bone in limb[:2]),
+]
+_LAST_BONES = [
+    "spine03",
+    "neck01",
+    "head",
+    *(f"{bone}.{side}" for limb in _LIMBS for side in "LR" for bone in limb[1:]),
+]
+"""Of anny's bones, those at whose heads each of ours starts and ends."""
 _FACING_X = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])
 
 

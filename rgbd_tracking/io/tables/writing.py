@@ -1,6 +1,5 @@
 """Writes tables of detections, tracks and truth."""
 
-from rgbd_tracking.data.particulars import Particulars
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.particulars import Particulars
 from rgbd_tracking.data.tracks import Labels, Tracks
 
 Writer = TypeVar("Writer", bound="_TableWriter")
@@ -58,11 +58,15 @@ def track_lines(tracks: Tracks) -> str:
 def people_lines(people: Particulars) -> str:
     """One frame of a people table."""
     tracks = people.tracks
-    numbers = _decimals(tracks.positions[:, :2], tracks.heights, people.headings, people.ages, people.probabilities)
+    numbers = _decimals(
+        tracks.positions[:, :2], tracks.heights, people.headings, people.ages, people.probabilities
+    )
     spreads = people.covariances.reshape(-1, 4)[:, [0, 1, 3]].tolist()
     rows = [
         (name, *cells[:2], posture, *cells[2:], *(f"{value:.4g}" for value in spread))
-        for name, cells, posture, spread in zip(tracks.ids.tolist(), numbers, people.postures, spreads, strict=True)
+        for name, cells, posture, spread in zip(
+            tracks.ids.tolist(), numbers, people.postures, spreads, strict=True
+        )
     ]
     return frame_lines(PEOPLE_HEADER, tracks.stamp, rows)
 
