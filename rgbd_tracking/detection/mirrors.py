@@ -112,7 +112,7 @@ def _in_mirror(
 
 
 def _between(surface: Surface, near: complex, far: complex) -> _Mirror | None:
-    """The mirror that would show `far` for `near`, if a flat wall stands there and nothing belies it."""
+    """The mirror that shows `far` for `near`, if a flat wall is there and nothing belies it."""
     camera, heights = complex(*surface.origin), surface.points[:, 2]
     points = camera + surface.points[:, 0] + 1j * surface.points[:, 1].astype(float)
     mirror = _Mirror((near + far) / 2, (near - far) / abs(near - far))
@@ -141,7 +141,7 @@ def _between(surface: Surface, near: complex, far: complex) -> _Mirror | None:
 
 @kernel
 def _walled_pairs(surface: Surface, places: np.ndarray, heights: np.ndarray) -> np.ndarray:
-    """(M, 2): the nearer and the further of two alike, with something high all along between them."""
+    """(M, 2): the nearer and the further of two alike, with a wall halfway."""
     pairs, count = np.empty((_MAX_MIRRORS, 2), np.int64), 0
     columns = surface.columns
     for near in range(len(places)):

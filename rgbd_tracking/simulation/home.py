@@ -60,8 +60,8 @@ class _Resident:
 class Home(Recording):
     """One camera and five people, each of whom is always in view.
 
-    The first sits and the second lies in bed throughout. The others walk up, and then one sits down,
-    one crouches and gets up again, and one falls.
+    The first sits and the second lies in bed throughout. The others walk up, and then one sits
+    down, one crouches and gets up again, and one falls.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Upright people made of a few solids, from a capsule to a jointed doll, as simulators draw them."""
+"""Upright people made of a few solids, from a capsule to a jointed doll, as in simulators."""
 
 import numpy as np
 from solids import Solid, moved

@@ -95,7 +95,7 @@ def _coarsened(vertices, weights, triangles):
 
 
 def random_body(rng, wardrobe, pose):
-    """(V, 3) vertices, the bones and their turns, resting on z = 0 with the trunk over the origin."""
+    """(V, 3) vertices and the bones, resting on z = 0 with the trunk over the origin."""
     index = rng.integers(len(wardrobe.ages))
     rest = wardrobe.vertices[index]
     adult = np.clip(rng.normal(1.71, 0.11), 1.45, 2.05)
@@ -110,11 +110,8 @@ def random_body(rng, wardrobe, pose):
     )
     vertices = np.einsum("vb,vbi->vi", wardrobe.weights, moved)
     shift = np.append(-bones.middle[:2], -np.quantile(vertices[:, 2], 0.01))
-    return (
-        (vertices + shift).astype(np.float32),
-        Skeleton(bones.starts + shift, bones.ends + shift),
-        turns,
-    )
+    posed = Skeleton(bones.starts + shift, bones.ends + shift)
+    return (vertices + shift).astype(np.float32), posed
 
 
 def _clothed(rng, vertices, wardrobe):

@@ -43,7 +43,7 @@ def random_person(rng, wardrobe):
         return Person(*random_doll(rng, stature))
     pose, body = random_pose(rng, posture, on_floor=rng.random() < 0.16), Solid()
     if rng.random() < 0.85:
-        vertices, bones, _ = random_body(rng, wardrobe, pose)
+        vertices, bones = random_body(rng, wardrobe, pose)
         height = float(vertices[:, 2].max())
     else:
         shapes, bones = mannequin(pose, stature, rng.uniform(0.85, 1.3))
