@@ -28,12 +28,16 @@ from rgbd_tracking.detection.surface import Surface, surfaces_of, within_tile
 from rgbd_tracking.merging.visibility import visibility
 
 # Log odds that are added to the judge's. Together they are too few to outweigh a clear human shape.
-_REAL_CLUTTER = -1.5
+_REAL_CLUTTER = -0.4
 """Real rooms hold more things that look like people than the synthetic ones did."""
-_ARRIVED = 3.0
+_ARRIVED = 1.9
 """For a shape that stands where an earlier view saw empty space."""
-_UNMOVED = -2.5
-"""For one that has always been there."""
+_UNMOVED = np.array([-2.5, 0.0, -2.0, -1.0])
+"""By posture, for one that has always been there. People sit and lie still, but seldom stand so."""
+_CLEAR, _BLURRED = 5.0, -0.7
+"""For each metre beyond the range at which a shape is clear, unless it has arrived."""
+_ATTACHED, _ARMS_LENGTH = -0.5, 0.85
+"""For each unit by which a neighbour is likelier: this may be their arm, or what they carry."""
 _SLIVER = -3.0
 """For one whose trunk would be outside the image."""
 _LEAST_SIGHTING = -3.0
@@ -92,7 +96,8 @@ class PersonDetector:
         }
         kept, self.sightings = [], {}
         for view, surface, sightings in zip(cloud.views, surfaces, found, strict=True):
-            evidence = _REAL_CLUTTER + self._recalled(cloud.stamp, view, surface, sightings[:, :2])
+            evidence = _REAL_CLUTTER + self._recalled(cloud.stamp, view, surface, sightings)
+            evidence += _attached(sightings)
             sightings[:, :2] += surface.origin
             inside = visibility((view,), sightings[:, :3] * (1, 1, 0), sightings[:, HEIGHT]) >= 0
             human = sightings[:, HUMAN] + evidence + np.where(inside, 0.0, _SLIVER)
@@ -105,9 +110,10 @@ class PersonDetector:
         return self._fusion.fuse(cloud.stamp, [view.camera for view in cloud.views], surfaces, kept)
 
     def _recalled(
-        self, stamp: float, view: View, surface: Surface, places: np.ndarray
+        self, stamp: float, view: View, surface: Surface, sightings: np.ndarray
     ) -> np.ndarray:
         """(N,) log odds, from what this camera saw at these local places before."""
+        places = sightings[:, :2]
         new = unchanged = np.zeros(len(places))
         if view.camera in self._memories:
             new, unchanged = self._memories[view.camera].compare(stamp, surface, places).T
@@ -116,7 +122,16 @@ class PersonDetector:
         if self._parameters.memory:
             self._memories[view.camera].remember(stamp, view)
         arrived = np.clip(2.5 * new - 0.25, 0, 1)
-        return _ARRIVED * arrived + _UNMOVED * np.minimum(1.5 * unchanged, 1) * (1 - arrived)
+        unmoved = sightings[:, POSTURE:] @ _UNMOVED * np.minimum(1.5 * unchanged, 1)
+        blurred = _BLURRED * (np.hypot(*places.T) - _CLEAR).clip(0)
+        return _ARRIVED * arrived + (unmoved + blurred) * (1 - arrived)
+
+
+def _attached(sightings: np.ndarray) -> np.ndarray:
+    """(N,) log odds against those that are within reach of someone much likelier."""
+    places, odds = sightings[:, 0] + 1j * sightings[:, 1], sightings[:, LOG_ODDS]
+    leads = np.where(np.abs(places[:, None] - places) < _ARMS_LENGTH, odds - odds[:, None], 0)
+    return _ATTACHED * (leads.max(axis=1, initial=0) - 1).clip(0, 6)
 
 
 def _tiled(surfaces: list[Surface], found: list[np.ndarray]) -> np.ndarray:
