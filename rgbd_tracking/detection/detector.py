@@ -38,6 +38,8 @@ _CLEAR, _BLURRED = 5.0, -0.7
 """For each metre beyond the range at which a shape is clear, unless it has arrived."""
 _ATTACHED, _ARMS_LENGTH = -0.5, 0.85
 """For each unit by which a neighbour is likelier: this may be their arm, or what they carry."""
+_INSIDE, _BREADTH = -2.5, 0.52
+"""For one that overlaps a likelier: people seldom stand so close, and a body is often split."""
 _SLIVER = -3.0
 """For one whose trunk would be outside the image."""
 _LEAST_SIGHTING = -3.0
@@ -130,8 +132,10 @@ class PersonDetector:
 def _attached(sightings: np.ndarray) -> np.ndarray:
     """(N,) log odds against those that are within reach of someone much likelier."""
     places, odds = sightings[:, 0] + 1j * sightings[:, 1], sightings[:, LOG_ODDS]
-    leads = np.where(np.abs(places[:, None] - places) < _ARMS_LENGTH, odds - odds[:, None], 0)
-    return _ATTACHED * (leads.max(axis=1, initial=0) - 1).clip(0, 6)
+    gaps, leads = np.abs(places[:, None] - places), odds - odds[:, None]
+    within_reach = _ATTACHED * (leads - 1).clip(0, 6) * (gaps < _ARMS_LENGTH)
+    inside = _INSIDE * (leads > 0) * ((_BREADTH - gaps) / 0.15).clip(0, 1)
+    return (within_reach + inside).min(axis=1, initial=0)
 
 
 def _tiled(surfaces: list[Surface], found: list[np.ndarray]) -> np.ndarray:

@@ -7,7 +7,7 @@ from rgbd_tracking.data.cloud import View
 _REACH = 1.6
 """Metres from the camera within which a robot's parts may be."""
 _AROUND = 0.3
-_LEAST_TRAVEL, _STRIDE = 0.04, 0.4
+_LEAST_TRAVEL, _STRIDE = 0.025, 0.4
 """Metres by which the camera must have moved to tell, and between the views that are kept."""
 _RIGID = 0.9
 """The share of its pixels that a rider keeps. Nobody who walks with the robot is so steady."""
