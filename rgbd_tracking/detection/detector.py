@@ -32,7 +32,7 @@ _REAL_CLUTTER = -0.4
 """Real rooms hold more things that look like people than the synthetic ones did."""
 _ARRIVED = 1.9
 """For a shape that stands where an earlier view saw empty space."""
-_UNMOVED = np.array([-2.5, 0.0, -2.0, -1.0])
+_UNMOVED = np.array([-1.0, -0.15, -2.0, -1.0])
 """By posture, for one that has always been there. People sit and lie still, but seldom stand so."""
 _CLEAR, _BLURRED = 5.0, -0.7
 """For each metre beyond the range at which a shape is clear, unless it has arrived."""
@@ -99,10 +99,10 @@ class PersonDetector:
         kept, self.sightings = [], {}
         for view, surface, sightings in zip(cloud.views, surfaces, found, strict=True):
             evidence = _REAL_CLUTTER + self._recalled(cloud.stamp, view, surface, sightings)
-            evidence += _attached(sightings)
             sightings[:, :2] += surface.origin
-            inside = visibility((view,), sightings[:, :3] * (1, 1, 0), sightings[:, HEIGHT]) >= 0
-            human = sightings[:, HUMAN] + evidence + np.where(inside, 0.0, _SLIVER)
+            shown = visibility((view,), sightings[:, :3] * (1, 1, 0), sightings[:, HEIGHT])
+            evidence += _attached(sightings, shown)
+            human = sightings[:, HUMAN] + evidence + np.where(shown < 0, _SLIVER, 0.0)
             sightings[:, LOG_ODDS] = both(human, sightings[:, CENTRED])
             rows = sightings[sightings[:, LOG_ODDS] > _LEAST_SIGHTING]
             rows = rows[~self._riders[view.camera].riding(view, rows[:, :2])]
@@ -129,11 +129,13 @@ class PersonDetector:
         return _ARRIVED * arrived + (unmoved + blurred) * (1 - arrived)
 
 
-def _attached(sightings: np.ndarray) -> np.ndarray:
+def _attached(sightings: np.ndarray, shown: np.ndarray) -> np.ndarray:
     """(N,) log odds against those that are within reach of someone much likelier."""
     places, odds = sightings[:, 0] + 1j * sightings[:, 1], sightings[:, LOG_ODDS]
     gaps, leads = np.abs(places[:, None] - places), odds - odds[:, None]
     within_reach = _ATTACHED * (leads - 1).clip(0, 6) * (gaps < _ARMS_LENGTH)
+    # Someone who is half hidden is doubtful for that reason, and is nobody's luggage.
+    within_reach *= np.where(shown < 0, 1, (2.5 * shown - 1).clip(0, 1))[:, None]
     inside = _INSIDE * (leads > 0) * ((_BREADTH - gaps) / 0.15).clip(0, 1)
     return (within_reach + inside).min(axis=1, initial=0)
 

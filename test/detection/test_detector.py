@@ -27,10 +27,7 @@ def test_walls_pillars_and_furniture_are_nobody(seed):
     assert not all_ids(final_tracks(room(seed, people=0, duration=2.0, rate=5.0)))
 
 
-HALF_HIDDEN = pytest.mark.xfail(reason="loses a half-hidden person who never moves", strict=True)
-
-
-@pytest.mark.parametrize("seed", [pytest.param(10, marks=HALF_HIDDEN), 11])
+@pytest.mark.parametrize("seed", [10, 11])
 def test_people_who_never_move_are_not_absorbed(seed):
     frames = room(seed).capture(0).frames
     captures = (
