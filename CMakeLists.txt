@@ -10,6 +10,7 @@ find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Detection.msg
   msg/Detections.msg
+  msg/ImageBoxes.msg
   msg/Path.msg
   msg/Track.msg
   msg/Tracks.msg
@@ -45,7 +46,7 @@ endif()
 # Every executable is the same few lines, which run the module of their own name.
 foreach(executable
     cloud_merger dataset_publisher descriptor_extractor marker_publisher person_detector
-    feature_follower pipeline tracker)
+    feature_follower image_detector pipeline tracker)
   configure_file(scripts/node.in executables/${executable} @ONLY)
   install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/executables/${executable}
     DESTINATION lib/${PROJECT_NAME}

@@ -2,6 +2,7 @@
 # make demo    a simulated three-camera room, tracked, in out/demo
 # make build   the ROS 2 package, in install/, against ROS 2 from PyPI wheels
 # make test    lint, types and all tests; installs what they need
+# make test-vision   tests facebook/detr-resnet-50, with the vision extra in .venv-vision
 # make pin RELEASE=COMMIT   adds a release to the tests of the two promises
 
 PYTHON ?= python3
@@ -13,7 +14,7 @@ ifdef ROS_DISTRO
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH
 endif
 
-.PHONY: setup demo build lint test pin clean
+.PHONY: setup demo build lint test test-vision pin clean
 .NOTPARALLEL:
 
 setup: .venv/.package
@@ -32,6 +33,9 @@ lint: .venv/.test-tools
 
 test: lint build
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+test-vision: .venv-vision/.installed
+	.venv-vision/bin/python -m pytest test/vision
 
 pin: .venv/.test-tools
 	$(BIN)/python scripts/pin_release.py $(RELEASE)
@@ -52,4 +56,13 @@ $(BIN)/python:
 	scripts/install_system_packages.sh
 	$(PIP) --editable '.[open3d,pgmpy]' -r requirements/test.txt -r requirements/ros.txt
 	$(PIP) --no-deps -r requirements/no-deps.txt
+	@touch $@
+
+# torch takes gigabytes, so it stays out of .venv.
+.venv-vision/.installed: setup.py
+	@echo "Installing the vision extra into .venv-vision"
+	$(PYTHON) -m venv .venv-vision
+	@echo '*' > .venv-vision/.gitignore
+	.venv-vision/bin/python -m pip install --quiet --disable-pip-version-check \
+		--editable '.[vision]' hypothesis onnx pytest
 	@touch $@

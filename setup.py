@@ -23,6 +23,17 @@ setup(
         "scipy>=1.11",
         "tqdm>=4.66",
     ],
-    extras_require={"open3d": ["open3d>=0.18"], "pgmpy": ["pgmpy>=1.0"]},
+    extras_require={
+        "open3d": ["open3d>=0.18"],
+        "pgmpy": ["pgmpy>=1.0"],
+        "vision": [
+            "onnxruntime>=1.17",
+            "pillow",
+            "timm",
+            "torch",
+            "torchvision",
+            "transformers>=5",
+        ],
+    },
     entry_points={"console_scripts": ["rgbd-tracking = rgbd_tracking.cli.main:main"]},
 )

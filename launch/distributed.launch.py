@@ -5,6 +5,7 @@ import re
 from launch import Action, LaunchDescription
 
 from rgbd_tracking.ros.runtime.launching import RESTARTED, Arguments, describe
+from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC
 
 
 def actions(arguments: Arguments) -> list[Action]:
@@ -14,7 +15,10 @@ def actions(arguments: Arguments) -> list[Action]:
         return arguments.pipeline(**RESTARTED)
     arguments.settings = {"node.camera_namespaces": cameras}
     edge = "edge_" + "_".join(re.findall("[A-Za-z0-9]+", cameras))
-    return [arguments.node("cloud_merger", namespace=f"{arguments.namespace}/{edge}", **RESTARTED)]
+    options = {"namespace": f"{arguments.namespace}/{edge}", **RESTARTED}
+    to_centre = [(BOXES_TOPIC, f"{arguments.namespace}/{BOXES_TOPIC}")]
+    merger = arguments.node("cloud_merger", **options)
+    return [merger, *arguments.second_opinion(remappings=to_centre, **options)]
 
 
 def generate_launch_description() -> LaunchDescription:

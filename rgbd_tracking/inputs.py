@@ -15,7 +15,20 @@ _MARKER_SUFFIXES = (".c3d", ".trc")
 
 def open_recording(path: str | Path, config: Config | None = None) -> Recording:
     """A bag, a dataset folder, point cloud files, motion capture or a detections table."""
-    path, config = Path(path), config or Config()
+    config = config or Config()
+    recording = _open(Path(path), config)
+    if config.vision.topic and not _is_bag(recording):
+        recording.warnings.append("vision.topic has no effect, as only a bag has topics")
+    return recording
+
+
+def _is_bag(recording: Recording) -> bool:
+    from rgbd_tracking.io.bags.recording import BagRecording
+
+    return isinstance(recording, BagRecording)
+
+
+def _open(path: Path, config: Config) -> Recording:
     suffix = path.suffix.lower() if path.is_file() else ""
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
@@ -45,11 +58,15 @@ def _open_markers(path: Path, config: Config) -> Recording:
 
 
 def _open_bag(path: Path, config: Config) -> Recording | None:
+    from rgbd_tracking.io.bags.answered import AnsweredBagRecording
     from rgbd_tracking.io.bags.bag import is_bag
     from rgbd_tracking.io.bags.external import DetectorBagRecording
 
     if not is_bag(path):
         return None
+    if config.vision.topic and not config.external.topic:
+        settings = config.cameras, config.input, config.vision, config.external
+        return AnsweredBagRecording(path, *settings)
     return DetectorBagRecording(path, config.cameras, config.input, config.external)
 
 
@@ -79,7 +96,7 @@ def _open_inside(folder: Path, config: Config) -> Recording:
     """A folder such as `simulate` writes stands for the recording in it."""
     found = _recordings_in(folder)
     if len(found) == 1:
-        return open_recording(found[0], config)
+        return _open(found[0], config)
     if found:
         raise InputError(f"{folder}: holds two recordings; give {found[0]} or {found[1]}")
     raise InputError(

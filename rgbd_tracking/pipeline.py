@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from rgbd_tracking.appearance.extractor import DescriptorExtractor
     from rgbd_tracking.detection.detector import PersonDetector
     from rgbd_tracking.merging.merger import CloudMerger
+    from rgbd_tracking.vision.looking import Looker
+    from rgbd_tracking.vision.opinion import SecondOpinion
 
 # Each is built from `config.tracker` and the group of parameters that bears its name.
 _ALGORITHMS = {
@@ -77,6 +79,19 @@ def _tracker_class(name: str) -> Any:
     return found
 
 
+def _second_opinion(config: Config) -> tuple["Looker | None", "SecondOpinion | None"]:
+    """What `vision.*` asks for. A bad model is refused here, before any frame is read."""
+    vision = config.vision
+    if not (vision.model or vision.topic):
+        return None, None
+    from rgbd_tracking.vision.loading import load_model
+    from rgbd_tracking.vision.looking import Looker
+    from rgbd_tracking.vision.opinion import SecondOpinion
+
+    looker = Looker(load_model(vision), vision.period) if vision.model else None
+    return looker, SecondOpinion(vision, config.input.sync_tolerance)
+
+
 @dataclass(frozen=True)
 class Step:
     """What each stage made of one capture."""
@@ -99,15 +114,23 @@ class Pipeline:
         self.stopwatch = Stopwatch()
         self._monitor = CalibrationMonitor()
         self._origin, self._anchors = Origin(), Anchors[np.ndarray]()
+        self._looker, self._opinion = _second_opinion(self._config)
 
     @property
     def counters(self) -> Counter[str]:
         """Notable events so far, by name."""
+        if self._opinion:
+            return self.tracker.counters + self._opinion.ledger.counters
         return self.tracker.counters
 
     def warnings(self) -> list[str]:
         """What the user should know about the run so far."""
-        return counter_warnings(self.counters) + self._monitor.all_warnings()
+        warnings = counter_warnings(self.counters) + self._monitor.all_warnings()
+        if self._opinion:
+            warnings += [text for _, text in self._opinion.ledger.history.values()]
+            if "_detector" not in vars(self):
+                warnings.append("vision.* has no effect, as the input brings its own detections")
+        return warnings + (self._looker.warnings() if self._looker else [])
 
     def process(self, capture: Capture) -> Step:
         """Run every stage that the capture needs."""
@@ -128,6 +151,9 @@ class Pipeline:
     def _in_world(
         self, capture: Capture, grounded: Capture, cloud: Cloud | None, anchor: Anchor
     ) -> Step:
+        if self._opinion:
+            for answer in capture.answers:
+                self._opinion.add(answer)
         step = self._follow(grounded, cloud)
         self._anchors.add(capture.stamp, anchor)
         final = tuple(map(self._as_it_was, step.update.final))
@@ -148,6 +174,11 @@ class Pipeline:
                 with timed("detect"):
                     detections = self._detector.detect(cloud)
                     self._monitor.observe(cloud.stamp, self._detector.sightings, cloud.views)
+                if self._opinion:
+                    with timed("vision"):
+                        for answer in self._looker.answers(capture) if self._looker else ():
+                            self._opinion.add(answer)
+                        detections = self._opinion.revise(cloud, detections)
             with timed("describe"):
                 detections = self._extractor.describe(cloud, replace(detections, views=cloud.views))
         if detections is None:
@@ -164,6 +195,10 @@ class Pipeline:
         """Each frame in the world, and in the stages' own frame."""
         if "_detector" in vars(self):
             self._detector.reset()
+        if self._opinion:
+            self._opinion.reset()
+        if self._looker:
+            self._looker.reset()
         return [(self._as_it_was(each), each) for each in self.tracker.flush()]
 
     # A table of detections needs none of the stages below, so each is loaded on first use.

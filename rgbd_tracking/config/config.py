@@ -26,6 +26,7 @@ from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.parameters import TrackerParameters
 from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
 from rgbd_tracking.tracking.smp.parameters import SmpParameters
+from rgbd_tracking.vision.parameters import VisionParameters
 
 _MAX_FILE_BYTES = 1 << 20
 _MAX_DEPTH = 8
@@ -41,6 +42,7 @@ class Config:
     external: ExternalParameters = field(default_factory=ExternalParameters)
     merge: MergeParameters = field(default_factory=MergeParameters)
     detector: DetectorParameters = field(default_factory=DetectorParameters)
+    vision: VisionParameters = field(default_factory=VisionParameters)
     descriptor: DescriptorParameters = field(default_factory=DescriptorParameters)
     tracker: TrackerParameters = field(default_factory=TrackerParameters)
     nomt: NomtParameters = field(default_factory=NomtParameters)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rgbd_tracking.data.answers import Answer
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.detections import Detections
 
@@ -55,3 +56,5 @@ class Capture:
     anchor: np.ndarray | None = None
     """(4, 4) to the world from a frame that has the floor at z = 0 and never jumps, if the world
     is not such a frame itself."""
+    answers: tuple[Answer, ...] = ()
+    """Another node's boxes in these frames or earlier ones, as a second opinion."""

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from rgbd_tracking.msg import Detections as DetectionsMessage
+from rgbd_tracking.msg import ImageBoxes
 
 from rgbd_tracking.calibration.monitor import CalibrationMonitor
 from rgbd_tracking.config.config import Config
@@ -10,12 +11,15 @@ from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.detection.detector import PersonDetector
 from rgbd_tracking.geometry.anchors import moved_detections
+from rgbd_tracking.ros.conversions.box_messages import decode_answer
 from rgbd_tracking.ros.conversions.people_messages import encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC
 from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
 from rgbd_tracking.ros.topics.external_topic import ExternalTopic
-from rgbd_tracking.ros.topics.ports import Outlet
+from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.vision.opinion import SecondOpinion
 
 
 class PersonDetectorNode(Stage):
@@ -31,6 +35,11 @@ class PersonDetectorNode(Stage):
         is_external = self.config.external.topic and not self.config.replay.input
         self._external = ExternalTopic(self, self._clouds.anchors) if is_external else None
         self._outlet: Outlet = Outlet(self, DetectionsMessage, "detections", encode_detections)
+        self._opinion: SecondOpinion | None = None
+        self._frame, self._stamp = "", 0.0
+        if self.config.vision.model or self.config.vision.topic:
+            self._opinion = SecondOpinion(self.config.vision, self.config.input.sync_tolerance)
+            self._boxes = Inlet(self, ImageBoxes, BOXES_TOPIC, self._opinion.add, decode_answer)
 
     def survey(self) -> None:
         self._rivals = self.others_publishing("detections", besides=self.get_name())
@@ -47,8 +56,7 @@ class PersonDetectorNode(Stage):
     def process(self, frame: Framed[Cloud | Detections]) -> float:
         found = frame.value
         if isinstance(found, Cloud):
-            found = self._detector.detect(found)
-            self._monitor.observe(found.stamp, self._detector.sightings, found.views)
+            found = self._detect(found, frame.frame)
         self._outlet.publish(
             self._clouds.anchors.in_world(replace(frame, value=found), moved_detections)
         )
@@ -65,7 +73,27 @@ class PersonDetectorNode(Stage):
             return []
         if self._external:
             return self._external.problems()
-        return self._clouds.points.silence() + self._monitor.warnings()
+        return self._clouds.points.silence() + self._monitor.warnings() + self._unanswered()
 
     def figures(self) -> dict[str, object]:
-        return {"standing by for": ", ".join(self._rivals)} if self._rivals else {}
+        if self._rivals:
+            return {"standing by for": ", ".join(self._rivals)}
+        return dict(self._opinion.ledger.counters) if self._opinion else {}
+
+    def _detect(self, cloud: Cloud, frame: str) -> Detections:
+        found = self._detector.detect(cloud)
+        self._monitor.observe(found.stamp, self._detector.sightings, found.views)
+        if self._opinion is None:
+            return found
+        if frame != self._frame:
+            self._opinion.reset()
+        self._frame, self._stamp = frame, cloud.stamp
+        return self._opinion.revise(cloud, found)
+
+    def _unanswered(self) -> list[str]:
+        """Answers may be far apart, so silence alone is no fault."""
+        if self._opinion is None:
+            return []
+        if not self._boxes.publishers and self._boxes.silence():
+            return [f"no second opinion yet: no image_detector publishes {self._boxes.topic}"]
+        return self._opinion.ledger.problems(self._stamp)

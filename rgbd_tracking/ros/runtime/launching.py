@@ -95,10 +95,17 @@ class Arguments:
         )
 
     def pipeline(self, **options: Any) -> list[Node]:
-        """The five stages, and RViz if it is asked for."""
+        """The five stages, and a second opinion and RViz if they are asked for."""
         names = ["pipeline"] if self.flag("single_process") else PIPELINE
         nodes = [self.node(name, **options) for name in names]
+        nodes += self.second_opinion(**options)
         return [*nodes, self._rviz()] if self.flag("rviz") else nodes
+
+    def second_opinion(self, **options: Any) -> list[Node]:
+        """image_detector, if it is configured and the cameras are here."""
+        config = Config.load(self.files, self.settings)
+        is_wanted = (config.vision.model or config.vision.topic) and not config.node.central
+        return [self.node("image_detector", **options)] if is_wanted else []
 
     def _rviz(self) -> Node:
         frame = frame_prefix(self.namespace) + DISPLAY_FRAME

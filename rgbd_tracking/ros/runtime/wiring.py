@@ -11,6 +11,9 @@ PIPELINE = {
 }
 """The nodes in order, each with a topic that it advertises once it is ready."""
 
+BOXES_TOPIC = "image_boxes"
+"""From image_detector, which only runs with a second opinion, to person_detector."""
+
 DISPLAY_FRAME = "rgbd_world"
 """A tf frame that coincides with the world, whatever that is called: RViz's fixed frame."""
 

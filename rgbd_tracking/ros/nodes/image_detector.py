@@ -1,0 +1,56 @@
+"""The image_detector node: cameras, and perhaps another node's boxes, in; `image_boxes` out."""
+
+from rgbd_tracking.msg import ImageBoxes
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.data.answers import Answer
+from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.ros.conversions.box_messages import encode_answer
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC
+from rgbd_tracking.ros.topics.answer_sources import ModelAnswers, TopicAnswers, give_way
+from rgbd_tracking.ros.topics.camera_topics import CameraTopics
+from rgbd_tracking.ros.topics.ports import Outlet
+from rgbd_tracking.vision.loading import load_model
+
+
+class ImageDetectorNode(Stage):
+    """Stands beside the pipeline, which never waits for it."""
+
+    def prepare(self) -> None:
+        vision = self.config.vision
+        if not (vision.model or vision.topic):
+            raise InputError("parameter vision.model or vision.topic must be set")
+        give_way()
+        self._model = load_model(vision) if vision.model else None
+
+    def connect(self) -> None:
+        self._cameras = CameraTopics(self, CloudMerger(self.config.merge))
+        self._source = (
+            ModelAnswers(self, self._model)
+            if self._model
+            else TopicAnswers(self, self._cameras.input)
+        )
+        self._outlet = Outlet(self, ImageBoxes, BOXES_TOPIC, encode_answer)
+
+    def survey(self) -> None:
+        self._cameras.survey()
+        self._source.survey()
+
+    def gather(self) -> None:
+        for capture in self._cameras.release(everything=False):
+            for frame in capture.frames if self._outlet.wanted else ():
+                self._source.add(frame)
+        for answer in self._source.release():
+            self.backlog.add(answer)
+
+    def process(self, frame: Answer) -> float:
+        self._outlet.publish(frame)
+        return frame.stamp
+
+    def problems(self) -> list[str]:
+        """The merger says what is wrong with the cameras themselves."""
+        return self._source.problems()
+
+    def figures(self) -> dict[str, object]:
+        return {"cameras": ", ".join(self._cameras.names())}

@@ -1,0 +1,147 @@
+"""Where `image_detector` gets its answers: from a model of its own, or from another node."""
+
+import os
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from rgbd_tracking.msg import Views
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.cameras.input import CameraInput
+from rgbd_tracking.cameras.names import absolute
+from rgbd_tracking.cameras.pending import PendingFrame
+from rgbd_tracking.data.answers import Answer
+from rgbd_tracking.data.frames import Frame, ImageFrame
+from rgbd_tracking.messages.header import stamp_of
+from rgbd_tracking.ros.conversions.cloud_messages import decode_views
+from rgbd_tracking.ros.conversions.fields import message_class
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.ports import SILENCE, Inlet
+from rgbd_tracking.vision.box_topic import BOX_TYPES, answer_of, camera_of
+from rgbd_tracking.vision.looking import Schedule, check_picture, look
+from rgbd_tracking.vision.model import Model
+
+_LEVEL = np.array([0.0, -1.0, 0.0])
+"""Up, in the optical frame of an upright camera."""
+
+
+def give_way() -> None:
+    """Lower the priority of this thread and of those that it starts, below the other stages'."""
+    with suppress(AttributeError, OSError):
+        os.nice(10)
+
+
+class ModelAnswers:
+    """The model works in a thread, on the newest frame of the camera that has waited longest."""
+
+    def __init__(self, stage: Stage, model: Model) -> None:
+        self._stage, self._model = stage, model
+        self._schedule = Schedule(stage.config.vision.period)
+        self._worker = ThreadPoolExecutor(1, "model", give_way)
+        self._coming: Future[Answer] | None = None
+        self._frames: dict[str, PendingFrame] = {}
+        self._ups: dict[str, np.ndarray] = {}
+        self._faults: dict[str, str] = {}
+        Inlet(stage, Views, "views", self._note_views, decode_views, depth=5)
+
+    def survey(self) -> None:
+        pass
+
+    def add(self, frame: PendingFrame) -> None:
+        self._frames[frame.camera] = frame
+
+    def release(self) -> list[Answer]:
+        done = []
+        if self._coming and self._coming.done():
+            with self._stage.health.guard("a picture"):
+                done.append(self._coming.result())
+            self._coming = None
+        due = [f for f in self._frames.values() if self._schedule.is_due(f.camera, f.stamp)]
+        if due and not (self._coming or self._stage.stopping):
+            pending = max(due, key=lambda each: self._schedule.waited(each.camera, each.stamp))
+            self._start(self._frames.pop(pending.camera))
+        return done
+
+    def problems(self) -> list[str]:
+        return list(self._faults.values())
+
+    def _start(self, pending: PendingFrame) -> None:
+        camera = pending.camera
+        self._schedule.note(camera, pending.stamp)
+        try:
+            frame = check_picture(_decoded(pending))
+        except InputError as error:
+            self._faults[camera] = str(error)
+            return
+        self._faults.pop(camera, None)
+        up = self._ups.get(camera, _LEVEL)
+        self._coming = self._worker.submit(look, self._model, frame, frame.stamp, up)
+
+    def _note_views(self, views: Any) -> None:
+        self._ups |= {view.camera: view.pose[2, :3] for view in views.value.views}
+
+
+class TopicAnswers:
+    """Gives each of `vision.topic`'s messages its camera's name and lens."""
+
+    def __init__(self, stage: Stage, cameras: CameraInput) -> None:
+        self._stage, self._cameras = stage, cameras
+        self._topic = absolute(stage.config.vision.topic)
+        self._schedule = Schedule(stage.config.vision.period)
+        self._frames: dict[str, PendingFrame] = {}
+        self._answers: list[Answer] = []
+        self._inlet: Inlet | None = None
+        self._ledger = Ledger()
+        self._obstacle, self._began = "", time.monotonic()
+
+    def survey(self) -> None:
+        """The topic's type is only known once somebody publishes it."""
+        while self._ledger.notices:
+            self._stage.get_logger().info(self._ledger.notices.pop(0))
+        found = [] if self._inlet else self._stage.get_publishers_info_by_topic(self._topic)
+        if found and (kind := found[0].topic_type) not in BOX_TYPES:
+            self._obstacle = f"{self._topic} carries {kind}, not {' or '.join(BOX_TYPES)}"
+        elif found:
+            try:
+                self._inlet = Inlet(self._stage, message_class(kind), self._topic, self._receive)
+            except InputError as error:
+                self._obstacle = f"{self._topic}: {error}"
+
+    def add(self, frame: PendingFrame) -> None:
+        self._frames[frame.camera] = frame
+
+    def release(self) -> list[Answer]:
+        answers, self._answers = self._answers, []
+        return answers
+
+    def problems(self) -> list[str]:
+        if self._inlet:
+            return self._inlet.silence()
+        is_late = time.monotonic() - self._began > SILENCE
+        return [self._obstacle or f"nobody publishes vision.topic, {self._topic}"] * is_late
+
+    def _receive(self, message: Any) -> None:
+        if not self._frames:
+            return
+        camera = camera_of(message, self._topic, self._cameras.roster.cameras)
+        if pending := self._frames.get(camera.name):
+            # The camera's own stamps may have been moved to the robot's clock.
+            stamp = stamp_of(message) + pending.stamp - stamp_of(pending.source.message)
+            if self._schedule.is_due(camera.name, stamp):
+                settings = self._stage.config.external, self._ledger
+                self._answers.append(
+                    answer_of(message, camera, _decoded(pending), stamp, *settings)
+                )
+                self._schedule.note(camera.name, stamp)
+
+
+def _decoded(pending: PendingFrame) -> Frame:
+    """Without the search for the floor, which is the merger's work."""
+    frame = pending.decode_source()
+    if pending.colour and isinstance(frame, ImageFrame):
+        return pending.with_colour(frame, pending.colour)
+    return frame

@@ -1,0 +1,1 @@
+"""An image model as a second opinion on what depth finds."""
