@@ -10,12 +10,19 @@ find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Detection.msg
   msg/Detections.msg
+  msg/Group.msg
+  msg/Groups.msg
   msg/ImageBoxes.msg
   msg/Path.msg
+  msg/People.msg
+  msg/Person.msg
   msg/Track.msg
   msg/Tracks.msg
   msg/View.msg
   msg/Views.msg
+  msg/Zone.msg
+  msg/ZoneEvent.msg
+  msg/Zones.msg
   DEPENDENCIES geometry_msgs std_msgs
 )
 

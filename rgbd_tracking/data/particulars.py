@@ -20,3 +20,7 @@ class Particulars:
     probabilities: np.ndarray
     covariances: np.ndarray
     """(N, 2, 2) square metres, of x and y."""
+
+    @property
+    def stamp(self) -> float:
+        return self.tracks.stamp

@@ -11,6 +11,7 @@ import numpy as np
 from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.data.particulars import Particulars
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.poses import inverse, transform_points
 
@@ -93,6 +94,19 @@ def moved_tracks(tracks: Tracks, pose: Anchor) -> Tracks:
     velocities = tracks.velocities @ pose[:3, :3].T
     return replace(
         tracks, positions=transform_points(pose, tracks.positions), velocities=velocities
+    )
+
+
+def moved_particulars(people: Particulars, pose: Anchor) -> Particulars:
+    if pose is None:
+        return people
+    turn = pose[:2, :2]
+    east, north = turn @ [np.cos(people.headings), np.sin(people.headings)]
+    return replace(
+        people,
+        tracks=moved_tracks(people.tracks, pose),
+        headings=np.arctan2(north, east),
+        covariances=turn @ people.covariances @ turn.T,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from geometry_msgs.msg import PoseArray
 from rgbd_tracking.msg import Detections as DetectionsMessage
+from rgbd_tracking.msg import People as PeopleMessage
 from rgbd_tracking.msg import Tracks as TracksMessage
 from std_srvs.srv import Trigger
 
@@ -13,9 +14,10 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.geometry.anchors import moved_detections, moved_tracks
+from rgbd_tracking.geometry.anchors import moved_detections, moved_particulars, moved_tracks
 from rgbd_tracking.pipeline import counter_warnings, create_tracker
 from rgbd_tracking.ros.conversions import people_messages as messages
+from rgbd_tracking.ros.conversions.social_messages import encode_people
 from rgbd_tracking.ros.conversions.trails import FinalPast, Headings, trails_of
 from rgbd_tracking.ros.conversions.values import Framed, People
 from rgbd_tracking.ros.runtime.ids import mark_of
@@ -26,6 +28,7 @@ from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
 from rgbd_tracking.ros.topics.ports import Inlet, Outlet
 from rgbd_tracking.ros.topics.queues import Preference
 from rgbd_tracking.ros.topics.tf import TfWriter
+from rgbd_tracking.social.profiles import Profiles
 
 _FRAME_CHANGE = 5
 """Messages in a row in another tf frame, after which the tracker moves to that frame."""
@@ -67,6 +70,8 @@ class TrackerNode(Stage):
         self._tracks = Outlet(self, TracksMessage, "tracks", messages.encode_tracks)
         self._final = Outlet(self, TracksMessage, "final_tracks", messages.encode_tracks, 500)
         self._poses = Outlet(self, PoseArray, "poses", messages.encode_poses)
+        self._particulars = Outlet(self, PeopleMessage, "people", encode_people)
+        self._profiles = Profiles(self.config.tracker.position_noise)
         self._tf: TfWriter | None = None
         self._advertise_tf(self.config)
         self._past = FinalPast(self.config.node.path_duration)
@@ -87,6 +92,8 @@ class TrackerNode(Stage):
         if update.current is not None:
             self._past.extend(update.final)
             self._publish_current(update.current)
+            people = Framed(self._frame, self._profiles.of(update.current, frame.value))
+            self._particulars.publish(self._anchors.in_world(people, moved_particulars))
         self._publish_final(update.final)
         return None if update.current is None else update.current.stamp
 

@@ -1,0 +1,45 @@
+from dataclasses import asdict
+
+import numpy as np
+import pytest
+from rclpy.serialization import deserialize_message, serialize_message
+
+from rgbd_tracking import InputError
+from rgbd_tracking.data.groups import Group, Groups
+from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.data.zones import Zone, ZoneEvent, Zones
+from rgbd_tracking.ros.conversions import social_messages as messages
+from rgbd_tracking.ros.conversions.values import Framed
+
+PLACES = np.array([[500000.125, 4649776.001, 0], [1, 2, 0]])
+PAIR = np.array([0.25, 0.5])
+TRACKS = Tracks(2.5, np.array([3, 9]), PLACES, PLACES / 1e7, np.array([0, -1]), PAIR, PAIR + 1)
+SPREADS = np.array([[[2, 1], [1, 3]], np.eye(2)])
+PEOPLE = Particulars(TRACKS, ("sitting", "unknown"), -PAIR, PAIR + 2, PAIR / 2, SPREADS)
+ROOM = Zone("café <1>", "polygon", np.eye(3)[:, :2], 0.3, (3,), (1.5,), 4, 3, 9.5)
+DOOR = Zone("door", "line", PLACES[:, :2], 0.1, forward=2, backward=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("people", PEOPLE),
+        ("groups", Groups(2.5, (Group(7, (3, 9), PLACES, np.ones(3), 1.5),))),
+        ("zones", Zones(2.5, (ROOM, DOOR))),
+        ("event", ZoneEvent(2.5, "café <1>", 3, "leave", (1.0, 2.0, 0.0), 4.5)),
+    ],
+)
+def test_a_value_survives_the_wire(name, value):
+    sent = getattr(messages, f"encode_{name}")(Framed("map", value))
+    received = deserialize_message(serialize_message(sent), type(sent))
+    framed = getattr(messages, f"decode_{name}")(received)
+    assert framed.frame == "map"
+    np.testing.assert_equal(asdict(framed.value), asdict(value))
+
+
+def test_a_person_who_is_nowhere_is_refused():
+    message = messages.encode_people(Framed("map", PEOPLE))
+    message.people[0].position.x = float("nan")
+    with pytest.raises(InputError, match="positions must be finite"):
+        messages.decode_people(message)
