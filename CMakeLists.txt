@@ -3,6 +3,7 @@ project(rgbd_tracking)
 
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
+find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
@@ -13,9 +14,12 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Group.msg
   msg/Groups.msg
   msg/ImageBoxes.msg
+  msg/Look.msg
   msg/Path.msg
   msg/People.msg
   msg/Person.msg
+  msg/Sighting.msg
+  msg/Sightings.msg
   msg/Track.msg
   msg/Tracks.msg
   msg/View.msg
@@ -23,7 +27,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Zone.msg
   msg/ZoneEvent.msg
   msg/Zones.msg
-  DEPENDENCIES geometry_msgs std_msgs
+  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )
 
 # CMake refuses to export an include folder inside the source tree, which is where NumPy's headers

@@ -1,6 +1,8 @@
 """Sizes beyond which input is refused, all well above real use."""
 
 MAX_CAMERAS = 64
+MAX_VIEWS = 1024
+"""Cameras, or hosts, whose people one centre fuses."""
 MAX_IMAGE_SIDE = 8192
 MAX_IMAGE_PIXELS = 1 << 25
 MAX_POINTS = 1 << 24
