@@ -10,6 +10,7 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Detection.msg
+  msg/DetectionDetails.msg
   msg/Detections.msg
   msg/Group.msg
   msg/Groups.msg

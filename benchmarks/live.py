@@ -1,5 +1,6 @@
 """The nodes over DDS, with the player on the same cores. Needs `make build`."""
 
+import os
 import sys
 import tempfile
 import time
@@ -12,17 +13,37 @@ from common import ROOT, heading, row
 from rgbd_tracking.messages.encoding import frame_messages
 from rgbd_tracking.messages.header import stamp_of
 from rgbd_tracking.ros.runtime.wiring import PIPELINE
-from rgbd_tracking.simulation.scenarios import create_scenario
+from rgbd_tracking.simulation import rooms
 
 sys.path.append(str(ROOT / "test"))
 from support import ros
 
 SECONDS = 20
+RECEIVER = """
+import sys, rclpy
+from sensor_msgs.msg import CameraInfo, Image
+rclpy.init()
+node = rclpy.create_node("receiver")
+for topic in sys.argv[1:]:
+    node.create_subscription(CameraInfo if "info" in topic else Image, topic, lambda _: None, 10)
+node.get_logger().info("ready")
+try:
+    rclpy.spin(node)
+except KeyboardInterrupt:
+    pass
+"""
+"""The peer: an ordinary rclpy node that takes the same messages and does nothing."""
 
 
 def room(cameras, rate, people=5):
-    """Three seconds at 640x480. `cameras` is a slice of the three."""
-    scenario = create_scenario("room", rate=float(rate), duration=3.0, people=people)
+    """Three seconds at 640x480. `cameras` is a slice of the room's three, and three opposite."""
+
+    def cast(*arguments):
+        usual = rooms.room.cast(*arguments)
+        opposite = [np.diag([-1.0, -1, 1, 1]) @ mount for mount in usual.mounts]
+        return replace(usual, mounts=(usual.mounts + opposite)[: max(cameras.stop, 3)])
+
+    scenario = rooms.Room(cast, 3.0, people)(0, rate=float(rate))
     return [replace(capture, frames=capture.frames[cameras]) for capture in scenario]
 
 
@@ -49,6 +70,20 @@ def play(shots, rate, seconds):
             publisher.publish(message)
 
 
+def cores_while(graph, action):
+    """The processor time of all the graph's processes, for each second of `action`."""
+
+    def seconds():
+        stats = (Path(f"/proc/{each.pid}/stat").read_text() for each in graph.processes)
+        ticks = (int(count) for text in stats for count in text.rpartition(")")[2].split()[11:13])
+        return np.array([sum(ticks) / os.sysconf("SC_CLK_TCK"), time.monotonic()])
+
+    before = seconds()
+    action()
+    used, passed = seconds() - before
+    return f"{used / passed:.2f}"
+
+
 def measure(captures, rate, executables):
     from rgbd_tracking.msg import Tracks
 
@@ -63,17 +98,26 @@ def measure(captures, rate, executables):
         play(shots, rate, 2)
         time.sleep(0.5)
         delays.clear()
-        play(shots, rate, SECONDS)
+        cores = cores_while(graph, lambda: play(shots, rate, SECONDS))
         time.sleep(1.0)
-    return 100 * len(delays) / (rate * SECONDS), *(1e3 * np.percentile(delays, (50, 95)))
+    return cores, 100 * len(delays) / (rate * SECONDS), *(1e3 * np.percentile(delays, (50, 95)))
+
+
+def only_receive(captures, rate):
+    with tempfile.TemporaryDirectory() as folder, ros.Graph(Path(folder)) as graph:
+        shots = prepare(graph, captures)
+        graph.run([sys.executable, "-c", RECEIVER, *(each.topic_name for each, _ in shots[0])])
+        ros.wait_until(lambda: all(each.get_subscription_count() for each, _ in shots[0]))
+        return cores_while(graph, lambda: play(shots, rate, SECONDS))
 
 
 def main():
-    heading("cameras", "Hz", "processes", "frames tracked, %", "median ms", "p95 ms")
-    for cameras, rate in ((1, 30), (3, 15), (3, 30)):
-        captures = room(slice(cameras), rate)
-        for executables in (PIPELINE, ["pipeline"]):
-            row(cameras, rate, len(executables), *measure(captures, rate, executables))
+    heading("cameras", "processes", "cores", "frames, %", "median ms", "p95 ms", "only receiving")
+    for cameras in (1, 3, 6):
+        captures = room(slice(cameras), 30, people=6)
+        peer = only_receive(captures, 30)
+        for executables in (["pipeline"], PIPELINE):
+            row(cameras, len(executables), *measure(captures, 30, executables), peer)
 
 
 if __name__ == "__main__":

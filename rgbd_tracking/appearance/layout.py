@@ -17,7 +17,7 @@ BLOCKS = {"FPFH": FPFH, "hue": HUE, "saturation": SATURATION, "value": VALUE}
 VALUE_OFFSET = 16.0
 """The level below which a camera's colours are mostly noise."""
 
-# A detection's measures are one more row, which follows the slices' in a message if it is known.
+# The columns of a detection's measures.
 # A weight runs from 0 for unknown to 1 for a clear view.
 STATURE, STATURE_WEIGHT = 0, 1
 """Metres from the floor to the top of the head."""

@@ -41,8 +41,8 @@ def test_replay_fails_on_a_missing_input(graph, tmp_path):
 @pytest.mark.parametrize(
     "launches",
     [
+        [("tracking", {"single_process": False})],
         [("tracking", {})],
-        [("tracking", {"single_process": True})],
         [("distributed", {}), ("distributed", {"cameras": "/cam1,/cam2,/cam3"})],
     ],
     ids=["apart", "together", "distributed"],
@@ -90,9 +90,11 @@ def test_the_driver_gets_the_profile_and_only_its_own_arguments(graph, tmp_path)
     graph.ready()
 
 
-def test_each_node_that_is_killed_comes_back_and_no_id_does(graph, room, tmp_path):
+@pytest.mark.parametrize("victims", [list(PIPELINE), ["pipeline"]], ids=["apart", "together"])
+def test_each_node_that_is_killed_comes_back_and_no_id_does(victims, graph, room, tmp_path):
     settings = ros.pose_settings(room.capture(0)) | {"node.out": str(tmp_path)}
-    messages, process = publish(room, tf=False), graph.launch("tracking", settings)
+    messages = publish(room, tf=False)
+    process = graph.launch("tracking", settings, single_process=len(victims) == 1)
     markers = graph.collect(MarkerArray, "/rgbd/markers")
     graph.advertise(messages)
 
@@ -107,7 +109,7 @@ def test_each_node_that_is_killed_comes_back_and_no_id_does(graph, room, tmp_pat
             return {int(row["track_id"] or 0) for row in csv.DictReader(table)}
 
     earlier = set()
-    for count, victim in enumerate([None, *PIPELINE], 5):
+    for count, victim in zip(range(5, 11, 5 // len(victims)), [None, *victims], strict=True):
         if victim:
             ros.kill(int(re.search(rf"{victim}-\d\]: process started .*\[(\d+)", process.log)[1]))
         ros.wait_until(lambda n=count: process.log.count("]: ready") == n, 400)

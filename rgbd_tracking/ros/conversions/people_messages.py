@@ -9,9 +9,9 @@ from rgbd_tracking.msg import Detection, Path, Track
 from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.msg import Tracks as TracksMessage
 
-from rgbd_tracking.appearance.layout import BINS, MEASURES, SLICES, STATURE_WEIGHT, WIDTH_WEIGHTS
+from rgbd_tracking.appearance.layout import BINS, SLICES
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.limits import MAX_COORDINATE, MAX_DETECTIONS
+from rgbd_tracking.base.limits import MAX_DETECTIONS
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.poses import pose_matrix
@@ -31,11 +31,8 @@ def encode_detections(framed: Framed[Detections]) -> DetectionsMessage:
     ]
     if (looks := found.descriptors) is not None:
         for index, item in enumerate(items):
-            floats = looks.histograms[index].ravel()
-            if looks.measures is not None and looks.measures[index].any():
-                floats = np.concatenate((floats, looks.measures[index]))
             item.point_counts = packed(looks.point_counts[index], "i")
-            item.histograms = packed(floats, "f")
+            item.histograms = packed(looks.histograms[index], "f")
     message = build(DetectionsMessage, header_fields(found.stamp, framed.frame))
     message.detections, message.views = items, view_messages(found.views)
     return message
@@ -57,23 +54,15 @@ def _descriptors(items: Any) -> Descriptors | None:
         return None
     histograms = np.zeros((len(items), SLICES, BINS), np.float32)
     counts = np.zeros((len(items), SLICES), np.int32)
-    measures, size = np.zeros((len(items), MEASURES), np.float32), SLICES * BINS
     for index, item in enumerate(items):
-        if not len(floats := np.asarray(item.histograms)):
+        if not len(item.histograms):
             continue
-        if len(item.point_counts) != SLICES or len(floats) not in (size, size + MEASURES):
-            raise InputError(
-                f"a descriptor must have {SLICES} slices of {BINS} bins, "
-                f"and after them {MEASURES} measures or none"
-            )
-        histograms[index].flat, counts[index] = floats[:size], item.point_counts
-        measures[index, : len(floats) - size] = floats[size:]
+        if len(item.point_counts) != SLICES or len(item.histograms) != SLICES * BINS:
+            raise InputError(f"a descriptor must have {SLICES} slices of {BINS} bins")
+        histograms[index].flat, counts[index] = np.asarray(item.histograms), item.point_counts
     if not ((histograms >= 0) & (histograms < 1.01)).all() or (counts < 0).any():
         raise InputError("a descriptor's bins must lie between 0 and 1, and its counts be positive")
-    weights = np.column_stack([measures[:, STATURE_WEIGHT], measures[:, WIDTH_WEIGHTS]])
-    if not ((np.abs(measures) <= MAX_COORDINATE).all() and (np.abs(weights - 0.5) < 0.51).all()):
-        raise InputError("a descriptor's measures must be finite, and their weights from 0 to 1")
-    return Descriptors(histograms, counts, measures)
+    return Descriptors(histograms, counts)
 
 
 def encode_tracks(people: People) -> TracksMessage:

@@ -2,17 +2,14 @@
 
 from dataclasses import replace
 
-from rgbd_tracking.msg import Detections as DetectionsMessage
-
 from rgbd_tracking.appearance.extractor import DescriptorExtractor
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.anchors import moved_detections
-from rgbd_tracking.ros.conversions.people_messages import decode_detections, encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
-from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.topics.detection_topics import DetectionsInlet, DetectionsOutlet
 from rgbd_tracking.ros.topics.queues import Pairing
 
 
@@ -26,19 +23,12 @@ class DescriptorExtractorNode(Stage):
     def connect(self) -> None:
         self._pairing = Pairing(self.config.input.max_wait, self.config.input.sync_tolerance)
         self._clouds = CloudInlet(self, wanted=lambda: self._outlet.wanted)
-        self._detections = Inlet(
-            self,
-            DetectionsMessage,
-            "detections",
-            lambda found: self._pairing.add(found.value.stamp, found),
-            decode_detections,
-            wanted=lambda: self._outlet.wanted,
-        )
-        self._outlet: Outlet = Outlet(
-            self, DetectionsMessage, "described_detections", encode_detections
-        )
+        self._detections = DetectionsInlet(self, "detections", lambda: self._outlet.wanted)
+        self._outlet: DetectionsOutlet = DetectionsOutlet(self, "described_detections")
 
     def gather(self) -> None:
+        for found in self._detections.release():
+            self._pairing.add(found.value.stamp, found)
         for cloud in self._clouds.release():
             self._pairing.add_partner(cloud.value.stamp, cloud)
         for pair in self._pairing.release(
@@ -64,4 +54,4 @@ class DescriptorExtractorNode(Stage):
         return found.stamp
 
     def problems(self) -> list[str]:
-        return self._detections.silence()
+        return self._detections.inlet.silence()

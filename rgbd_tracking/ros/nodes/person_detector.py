@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.msg import ImageBoxes
 
 from rgbd_tracking.calibration.monitor import CalibrationMonitor
@@ -12,13 +11,13 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.detection.detector import PersonDetector
 from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.ros.conversions.box_messages import decode_answer
-from rgbd_tracking.ros.conversions.people_messages import encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC
 from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
+from rgbd_tracking.ros.topics.detection_topics import DetectionsOutlet
 from rgbd_tracking.ros.topics.external_topic import ExternalTopic
-from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.topics.ports import Inlet
 from rgbd_tracking.vision.opinion import SecondOpinion
 
 
@@ -34,7 +33,7 @@ class PersonDetectorNode(Stage):
         self._clouds = CloudInlet(self, wanted=lambda: self._outlet.wanted and not self._rivals)
         is_external = self.config.external.topic and not self.config.replay.input
         self._external = ExternalTopic(self, self._clouds.anchors) if is_external else None
-        self._outlet: Outlet = Outlet(self, DetectionsMessage, "detections", encode_detections)
+        self._outlet: DetectionsOutlet = DetectionsOutlet(self, "detections")
         self._opinion: SecondOpinion | None = None
         self._frame, self._stamp = "", 0.0
         if self.config.vision.model or self.config.vision.topic:

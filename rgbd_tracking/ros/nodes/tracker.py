@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import PoseArray
-from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.msg import People as PeopleMessage
 from rgbd_tracking.msg import Tracks as TracksMessage
 from std_srvs.srv import Trigger
@@ -25,7 +24,8 @@ from rgbd_tracking.ros.runtime.lasting_tracker import LastingTracker
 from rgbd_tracking.ros.runtime.records import FINAL, ONLINE, Records
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
-from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.topics.detection_topics import DetectionsInlet
+from rgbd_tracking.ros.topics.ports import Outlet
 from rgbd_tracking.ros.topics.queues import Preference
 from rgbd_tracking.ros.topics.tf import TfWriter
 from rgbd_tracking.social.profiles import Profiles
@@ -48,25 +48,14 @@ class TrackerNode(Stage):
         self._algorithm.warm_up()
 
     def connect(self) -> None:
-        self._choice = choice = (
+        self._choice = (
             Preference(_REPLAY_PATIENCE, _REPLAY_PATIENCE)
             if self.config.replay.wait_for_pipeline
             else Preference(2 * self.config.input.max_wait)
         )
         self._anchors = AnchorInlet(self)
-        self._described, self._bare = (
-            Inlet(
-                self,
-                DetectionsMessage,
-                topic,
-                lambda found, add=add: add(found.value.stamp, found),  # type: ignore[misc]
-                messages.decode_detections,
-            )
-            for topic, add in (
-                ("described_detections", choice.add_preferred),
-                ("detections", choice.add_fallback),
-            )
-        )
+        self._described = DetectionsInlet(self, "described_detections")
+        self._bare = DetectionsInlet(self, "detections")
         self._tracks = Outlet(self, TracksMessage, "tracks", messages.encode_tracks)
         self._final = Outlet(self, TracksMessage, "final_tracks", messages.encode_tracks, 500)
         self._poses = Outlet(self, PoseArray, "poses", messages.encode_poses)
@@ -82,7 +71,12 @@ class TrackerNode(Stage):
         self.create_service(Trigger, "reset", self._reset)
 
     def gather(self) -> None:
-        for found in self._choice.release(bool(self._described.publishers) and not self.stopping):
+        for found in self._bare.release():
+            self._choice.add_fallback(found.value.stamp, found)
+        for found in self._described.release():
+            self._choice.add_preferred(found.value.stamp, found)
+        are_coming = bool(self._described.inlet.publishers) and not self.stopping
+        for found in self._choice.release(are_coming):
             self.backlog.add(found)
 
     def process(self, frame: Framed[Detections]) -> float | None:
@@ -114,7 +108,8 @@ class TrackerNode(Stage):
             self._publish_final(self._tracker.flush())
 
     def problems(self) -> list[str]:
-        return (self._described.silence() and self._bare.silence()) + self._records.problems()
+        silence = self._described.inlet.silence() and self._bare.inlet.silence()
+        return silence + self._records.problems()
 
     def figures(self) -> dict[str, object]:
         for warning in counter_warnings(self._tracker.counters) + self._records.warnings():

@@ -4,13 +4,12 @@ import os
 import time
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from rgbd_tracking.cameras.description import Census
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.merging.merger import CloudMerger
-from rgbd_tracking.ros.runtime.main import take_messages
+from rgbd_tracking.ros.runtime.spinner import Spinner
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 
@@ -42,12 +41,12 @@ def inspect_graph(config: Config, seconds: float) -> tuple[list[str], list[str],
     """What would be used, warnings, and what would stop tracking, if anything would."""
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
-        node, executor = _Inspector(f"inspect_{os.getpid()}", config), SingleThreadedExecutor()
-        executor.add_node(node)
+        node = _Inspector(f"inspect_{os.getpid()}", config)
+        spinner = Spinner([node])
         node.connect()
         end = time.monotonic() + seconds
         while time.monotonic() < end:
-            take_messages(executor, 0.05)
+            spinner.spin(0.05)
             node.step()
         cameras, problems = node.cameras.input, node.cameras.problems()
         lines = [f"ROS domain {node.context.get_domain_id()}, heard for {seconds:g} s"]

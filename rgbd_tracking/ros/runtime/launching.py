@@ -27,7 +27,7 @@ _COMMON = {
     "config": ("", "Parameter files, separated by commas; later ones win"),
     "rviz": ("true", "Whether to start RViz"),
     "use_sim_time": ("false", "Whether to follow /clock, as with `ros2 bag play --clock`"),
-    "single_process": ("false", "Whether the stages share one process, which takes less CPU"),
+    "single_process": ("true", "Whether the stages share one process, which takes far less CPU"),
     "namespace": ("", "For a second copy: its nodes and topics go under /NAMESPACE/rgbd"),
 }
 

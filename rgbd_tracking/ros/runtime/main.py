@@ -4,23 +4,19 @@ import importlib
 import signal
 import sys
 import threading
-import time
 from collections.abc import Sequence
 from typing import Any
 
 import rclpy
-from rclpy.executors import Executor, SingleThreadedExecutor, TimeoutException
 from rclpy.signals import SignalHandlerOptions
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.notices import printed_warnings
 from rgbd_tracking.base.text import readable
 from rgbd_tracking.ros.runtime.settings import read_arguments
+from rgbd_tracking.ros.runtime.spinner import Spinner
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.runtime.wiring import PIPELINE
-
-_LONGEST_DRAIN = 0.1
-"""Seconds of taking messages after which a flood of them must make way for work."""
 
 
 def main(executable: str) -> int:
@@ -61,27 +57,25 @@ def _stage_class(name: str) -> Any:
 
 
 def _run(stages: Sequence[Stage], stop: threading.Event) -> None:
-    executor = SingleThreadedExecutor()
-    for stage in stages:
-        executor.add_node(stage)
+    spinner = Spinner(stages)
     try:
-        if not _prepare(stages, executor, stop):
+        if not _prepare(stages, spinner, stop):
             return
         for stage in stages:
             stage.start()
         while not stop.is_set() and not any(stage.done for stage in stages):
-            take_messages(executor, min(stage.idle_time() for stage in stages))
+            spinner.spin(min(stage.idle_time() for stage in stages))
             for stage in stages:
                 stage.step()
         for stage in stages:
-            take_messages(executor, 0.0)
+            spinner.spin(0.0)
             stage.stop()
     finally:
         for stage in stages:
             stage.destroy_node()
 
 
-def _prepare(stages: Sequence[Stage], executor: Executor, stop: threading.Event) -> bool:
+def _prepare(stages: Sequence[Stage], spinner: Spinner, stop: threading.Event) -> bool:
     """Compile in the background, so that diagnostics and Ctrl-C work meanwhile."""
     errors: list[Exception] = []
 
@@ -96,31 +90,9 @@ def _prepare(stages: Sequence[Stage], executor: Executor, stop: threading.Event)
     thread.start()
     while thread.is_alive() and not stop.is_set():
         thread.join(0.1)
-        take_messages(executor, 0.0)
+        spinner.spin(0.0)
         for stage in stages:
             stage.report()
     if errors:
         raise errors[0]
     return not thread.is_alive()
-
-
-def take_messages(executor: Executor, timeout: float) -> None:
-    """Wait for a message, then take all that are there: only then can a node skip stale ones."""
-    if timeout > 0 and not _run_callback(executor, timeout):
-        return
-    deadline = time.monotonic() + _LONGEST_DRAIN
-    # Each round takes one message from every subscription that has any.
-    while _run_callback(executor, 0.0) and time.monotonic() < deadline:
-        while _run_callback(executor, 0.0):
-            pass
-
-
-def _run_callback(executor: Executor, timeout: float) -> bool:
-    try:
-        handler, _, node = executor.wait_for_ready_callbacks(timeout_sec=timeout)
-    except TimeoutException:
-        return False
-    with node.health.guard("a message"):
-        handler()
-        handler.result()
-    return True

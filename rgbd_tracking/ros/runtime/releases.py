@@ -25,3 +25,12 @@ def with_info(callback: Callable[[Any, Mapping[str, Any]], None]) -> Callable[..
     if hasattr(Subscription, "CallbackType"):
         return callback
     return lambda message: callback(message, {})
+
+
+def call_back(subscription: Any, message: Any, info: Mapping[str, Any]) -> None:
+    """Give a message to a subscription's callback, with its info if that takes it."""
+    kind = getattr(subscription, "_callback_type", None)
+    if kind is None or kind.name == "MessageOnly":
+        subscription.callback(message)
+    else:
+        subscription.callback(message, info)

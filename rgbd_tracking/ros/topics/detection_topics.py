@@ -1,0 +1,65 @@
+"""Detections travel on two topics: their own, and one for their details."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from rgbd_tracking.msg import DetectionDetails
+from rgbd_tracking.msg import Detections as DetectionsMessage
+
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.ros.conversions.detail_messages import Details, decode_details, encode_details
+from rgbd_tracking.ros.conversions.people_messages import decode_detections, encode_detections
+from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.topics.queues import Pairing
+
+_PATIENCE = 0.5
+
+
+class DetectionsOutlet:
+    def __init__(self, stage: Stage, topic: str) -> None:
+        self._details = Outlet(stage, DetectionDetails, f"{topic}_details", encode_details)
+        self._found = Outlet(stage, DetectionsMessage, topic, encode_detections)
+
+    @property
+    def wanted(self) -> bool:
+        return self._found.wanted or self._details.wanted
+
+    def publish(self, found: Framed[Detections]) -> None:
+        self._details.publish(Framed(found.frame, Details.of(found.value)))
+        self._found.publish(found)
+
+
+class DetectionsInlet:
+    """Detections from a node that sends no details, or whose details are late, go on without."""
+
+    def __init__(self, stage: Stage, topic: str, wanted: Callable[[], bool] | None = None) -> None:
+        self._stage = stage
+        self._pairing = pairing = Pairing(_PATIENCE)
+        self._details = Inlet(
+            stage,
+            DetectionDetails,
+            f"{topic}_details",
+            lambda details: pairing.add_partner(details.value.stamp, details.value),
+            decode_details,
+            wanted=wanted,
+        )
+        self.inlet = Inlet(
+            stage,
+            DetectionsMessage,
+            topic,
+            lambda found: pairing.add(found.value.stamp, found),
+            decode_detections,
+            wanted=wanted,
+        )
+
+    def release(self) -> list[Framed[Detections]]:
+        """Those that need wait no longer."""
+        are_coming = set(self.inlet.publishers) <= set(self._details.publishers)
+        complete = []
+        for found, details in self._pairing.release(are_coming and not self._stage.stopping):
+            with self._stage.health.guard(f"the details of a message on {self.inlet.topic}"):
+                found = replace(found, value=details.added_to(found.value)) if details else found
+            complete.append(found)
+        return complete
