@@ -53,9 +53,8 @@ def capsule(
 ) -> list[np.ndarray]:
     """A rod with round ends."""
     along = np.subtract(end, start)
-    rod = solid(
-        CONE, start + along / 2, (2 * radius, 2 * radius, max(np.linalg.norm(along), 1e-3)), colour
-    )
+    length = max(float(np.linalg.norm(along)), 1e-3)
+    rod = solid(CONE, start + along / 2, (2 * radius, 2 * radius, length), colour)
     rod["axes"] = turn_between(np.array([0.0, 0, 1]), unit(along))
     return [rod, *(solid(ELLIPSOID, tip, (2 * radius,) * 3, colour) for tip in (start, end))]
 

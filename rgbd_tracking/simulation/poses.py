@@ -194,7 +194,7 @@ def _arms(rng: Rng, posture: int) -> np.ndarray:
             ),
             "face": ((0.6, 0.2, -1), (0.1, -0.5, 1)),
         }[style]
-        rows += [np.multiply(bone, (1, side, 1)) for bone in bones]
+        rows += [np.array(bone) * (1, side, 1) for bone in bones]
         if rng.random() < (0.7 if style == "reach" else 0.3):
             style = rng.choice(_ARM_STYLES, p=_ARM_ODDS[posture])
     return np.array(rows)

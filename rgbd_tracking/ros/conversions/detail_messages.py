@@ -25,13 +25,15 @@ class Details:
 
     @classmethod
     def of(cls, found: Detections) -> "Details":
-        return cls(found.stamp, found.postures, found.descriptors and found.descriptors.measures)
+        looks = found.descriptors
+        return cls(found.stamp, found.postures, None if looks is None else looks.measures)
 
     def added_to(self, found: Detections) -> Detections:
         for rows in (self.postures, self.measures):
             if rows is not None and len(rows) != len(found):
                 raise InputError(f"it has {len(found)} people, but its details have {len(rows)}")
-        looks = found.descriptors and replace(found.descriptors, measures=self.measures)
+        if (looks := found.descriptors) is not None:
+            looks = replace(looks, measures=self.measures)
         return replace(found, postures=self.postures, descriptors=looks)
 
 

@@ -1,6 +1,7 @@
 """The person_detector node: `points`, or another detector's messages, in; `detections` out."""
 
 from dataclasses import replace
+from typing import cast
 
 from rgbd_tracking.msg import ImageBoxes
 
@@ -56,9 +57,8 @@ class PersonDetectorNode(Stage):
         found = frame.value
         if isinstance(found, Cloud):
             found = self._detect(found, frame.frame)
-        self._outlet.publish(
-            self._clouds.anchors.in_world(replace(frame, value=found), moved_detections)
-        )
+        framed = cast("Framed[Detections]", replace(frame, value=found))
+        self._outlet.publish(self._clouds.anchors.in_world(framed, moved_detections))
         return found.stamp
 
     def reconfigure(self, config: Config) -> str:

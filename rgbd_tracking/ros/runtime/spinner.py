@@ -57,7 +57,7 @@ class Spinner:
         self._polled = self._executed = 0.0
 
     def spin(self, timeout: float) -> None:
-        """Wait for a message, then take all that are there: only then can a node skip stale ones."""
+        """Wait for a message, then take all that are there, so that nodes can skip stale ones."""
         owned = [
             (stage, each)
             for stage in self._stages
@@ -67,7 +67,7 @@ class Spinner:
         ready = self._messages.ready([each for _, each in owned], max(timeout, 0.0))
         flowing, deadline = [owned[index] for index in ready], time.monotonic() + _LONGEST_DRAIN
         # Each round takes one message from every subscription that has any.
-        while (flowing := [each for each in flowing if _take(*each)]):
+        while flowing := [each for each in flowing if _take(*each)]:
             if time.monotonic() > deadline:
                 break
         self._serve()
