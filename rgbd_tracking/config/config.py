@@ -34,7 +34,7 @@ _MAX_DEPTH = 8
 
 @dataclass(frozen=True)
 class Config:
-    """Every stage's parameters. A field's name is its parameters' prefix."""
+    """Every stage's parameters. A field's name is its parameters' prefix; new fields go last."""
 
     cameras: Mapping[str, CameraParameters] = field(default_factory=dict)
     input: InputParameters = field(default_factory=InputParameters)
@@ -42,7 +42,6 @@ class Config:
     external: ExternalParameters = field(default_factory=ExternalParameters)
     merge: MergeParameters = field(default_factory=MergeParameters)
     detector: DetectorParameters = field(default_factory=DetectorParameters)
-    vision: VisionParameters = field(default_factory=VisionParameters)
     descriptor: DescriptorParameters = field(default_factory=DescriptorParameters)
     tracker: TrackerParameters = field(default_factory=TrackerParameters)
     nomt: NomtParameters = field(default_factory=NomtParameters)
@@ -53,6 +52,7 @@ class Config:
     node: NodeParameters = field(default_factory=NodeParameters)
     replay: ReplayParameters = field(default_factory=ReplayParameters)
     markers: MarkerParameters = field(default_factory=MarkerParameters)
+    vision: VisionParameters = field(default_factory=VisionParameters)
 
     @classmethod
     def load(

@@ -6,6 +6,7 @@ _OF_EVERY_NODE = ("/parameter_events", "/rosout", "/tf", "/tf_static")
 """The last two exist only where tf2_ros does."""
 _SETTINGS = {
     "dataset_publisher": {"replay.input": "simulation:crowd", "replay.rate": 0.001},
+    "image_detector": {"vision.topic": "/boxes"},
 }
 
 
