@@ -1,6 +1,7 @@
 """Finds people in a cloud: by shape in each camera, then by change, then across cameras."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,8 @@ from rgbd_tracking.detection.sightings import (
     LOG_ODDS,
     POSTURE,
     RADIUS,
+    X,
+    Y,
     both,
     probability,
     sight_people,
@@ -40,6 +43,9 @@ _ATTACHED, _ARMS_LENGTH = -0.5, 0.85
 """For each unit by which a neighbour is likelier: this may be their arm, or what they carry."""
 _INSIDE, _BREADTH = -2.5, 0.52
 """For one that overlaps a likelier: people seldom stand so close, and a body is often split."""
+_HALF_SEEN = -1.0
+"""For one that has always been there, and whose head or trunk the camera cannot make out."""
+_OVERLOOKED = -2.0
 _SLIVER = -3.0
 """For one whose trunk would be outside the image."""
 _LEAST_SIGHTING = -3.0
@@ -98,9 +104,11 @@ class PersonDetector:
         }
         kept, self.sightings = [], {}
         for view, surface, sightings in zip(cloud.views, surfaces, found, strict=True):
-            evidence = _REAL_CLUTTER + self._recalled(cloud.stamp, view, surface, sightings)
-            sightings[:, :2] += surface.origin
-            shown = visibility((view,), sightings[:, :3] * (1, 1, 0), sightings[:, HEIGHT])
+            places = np.zeros((len(sightings), 3))
+            places[:, :2] = sightings[:, :2] + surface.origin
+            shown = visibility((view,), places, sightings[:, HEIGHT])
+            evidence = _REAL_CLUTTER + self._recalled(cloud.stamp, view, surface, sightings, shown)
+            sightings[:, :2] = places[:, :2]
             evidence += _attached(sightings, shown)
             human = sightings[:, HUMAN] + evidence + np.where(shown < 0, _SLIVER, 0.0)
             sightings[:, LOG_ODDS] = both(human, sightings[:, CENTRED])
@@ -109,10 +117,26 @@ class PersonDetector:
             kept.append(rows := rows[~self._mirrors.images(surface, rows)])
             chances = probability(rows[:, LOG_ODDS])
             self.sightings[view.camera] = np.column_stack([rows[:, :2], chances])
-        return self._fusion.fuse(cloud.stamp, [view.camera for view in cloud.views], surfaces, kept)
+        cameras = [view.camera for view in cloud.views]
+        people = self._fusion.fuse(cloud.stamp, cameras, surfaces, kept)
+        if len(cameras) > 1:
+            people[:, LOG_ODDS] += self._overlooked(people, cloud.views, kept)
+        return people
+
+    def _overlooked(
+        self, people: np.ndarray, views: Sequence[View], sightings: list[np.ndarray]
+    ) -> np.ndarray:
+        """(N,) log odds against those whom a camera has in plain view, and takes for nobody."""
+        plainest = np.zeros(len(people))
+        for view, own in zip(views, sightings, strict=True):
+            gaps = np.hypot(*(people[:, None, :2] - own[:, :2]).T).min(axis=0, initial=np.inf)
+            is_near = np.hypot(*(people[:, :2] - view.pose[:2, 3]).T) < _CLEAR + 1
+            shown = visibility((view,), people[:, :3] * (1, 1, 0), people[:, HEIGHT])
+            plainest = np.maximum(plainest, (2.5 * shown - 1.25) * is_near * (gaps > _BREADTH))
+        return _OVERLOOKED * plainest.clip(0, 1)
 
     def _recalled(
-        self, stamp: float, view: View, surface: Surface, sightings: np.ndarray
+        self, stamp: float, view: View, surface: Surface, sightings: np.ndarray, shown: np.ndarray
     ) -> np.ndarray:
         """(N,) log odds, from what this camera saw at these local places before."""
         places = sightings[:, :2]
@@ -124,9 +148,18 @@ class PersonDetector:
         if self._parameters.memory:
             self._memories[view.camera].remember(stamp, view)
         arrived = np.clip(2.5 * new - 0.25, 0, 1)
-        unmoved = sightings[:, POSTURE:] @ _UNMOVED * np.minimum(1.5 * unchanged, 1)
+        unclear = np.maximum(_is_headless(surface, sightings), (1.5 - 2 * shown).clip(0, 1))
+        unmoved = sightings[:, POSTURE:] @ _UNMOVED + _HALF_SEEN * unclear
+        unmoved *= np.minimum(1.5 * unchanged, 1)
         blurred = _BLURRED * (np.hypot(*places.T) - _CLEAR).clip(0)
         return _ARRIVED * arrived + (unmoved + blurred) * (1 - arrived)
+
+
+def _is_headless(surface: Surface, sightings: np.ndarray) -> np.ndarray:
+    """(N,) whether the head of each local sighting would be outside the image."""
+    projection, (rows, columns) = surface.sight.projection, surface.sight.depth.shape
+    x, y, depth = projection[:, :3] @ sightings[:, [X, Y, HEIGHT]].T + projection[:, 3:]
+    return (np.minimum(x, y) < 0) | (x > columns * depth) | (y > rows * depth)
 
 
 def _attached(sightings: np.ndarray, shown: np.ndarray) -> np.ndarray:
