@@ -2,7 +2,7 @@
 
 import importlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,7 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.anchors import Anchor, Anchors, Origin, moved_detections, moved_tracks
+from rgbd_tracking.social.ignoring import IgnoringTracker
 from rgbd_tracking.tracking.clock import ClockGuard
 from rgbd_tracking.tracking.tracker import Tracker, Update
 
@@ -46,12 +47,18 @@ _COUNTER_WARNINGS = {
 
 def create_tracker(config: Config | None = None) -> Tracker:
     """The tracker that `tracker.algorithm` names. A class of your own is called with `config`."""
-    config = config or Config()
+    return anchored_tracker(config or Config(), lambda stamp: None)
+
+
+def anchored_tracker(config: Config, anchor_at: Callable[[float], Anchor]) -> Tracker:
+    """The same, for detections that are not in the world frame, in which the zones are."""
     name = config.tracker.algorithm
     if name in _ALGORITHMS:
         tracker = _tracker_class(_ALGORITHMS[name])(config.tracker, getattr(config, name))
     else:
         tracker = _tracker_class(name)(config)
+    if ignored := [zone.outline() for zone in config.zones.values() if zone.ignore]:
+        tracker = IgnoringTracker(tracker, ignored, anchor_at)
     return ClockGuard(tracker, config.tracker.window)
 
 
@@ -103,6 +110,8 @@ class Step:
     update: Update
     grounded: "Step | None" = None
     """The same in the stages' own frame, if that is not the world. `cloud` is always in that."""
+    anchor: Anchor = None
+    """From the stages' own frame to the world."""
 
 
 class Pipeline:
@@ -110,10 +119,10 @@ class Pipeline:
 
     def __init__(self, config: Config | None = None) -> None:
         self._config = config or Config()
-        self.tracker = create_tracker(self._config)
+        self._origin, self._anchors = Origin(), Anchors[np.ndarray]()
+        self.tracker = anchored_tracker(self._config, self._anchors.at)
         self.stopwatch = Stopwatch()
         self._monitor = CalibrationMonitor()
-        self._origin, self._anchors = Origin(), Anchors[np.ndarray]()
         self._looker, self._opinion = _second_opinion(self._config)
 
     @property
@@ -154,14 +163,14 @@ class Pipeline:
         if self._opinion:
             for answer in capture.answers:
                 self._opinion.add(answer)
-        step = self._follow(grounded, cloud)
         self._anchors.add(capture.stamp, anchor)
+        step = self._follow(grounded, cloud)
         final = tuple(map(self._as_it_was, step.update.final))
         if not self._anchors:
             return step
         current = step.update.current
         update = Update(None if current is None else moved_tracks(current, anchor), final)
-        return Step(capture, cloud, moved_detections(step.detections, anchor), update, step)
+        return Step(capture, cloud, moved_detections(step.detections, anchor), update, step, anchor)
 
     def _as_it_was(self, tracks: Tracks) -> Tracks:
         """In the world of their own stamp."""

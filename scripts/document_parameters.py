@@ -5,8 +5,7 @@ import math
 from collections.abc import Iterator
 
 from rgbd_tracking.base.parameter import Group, Spec
-from rgbd_tracking.cameras.parameters import CameraParameters
-from rgbd_tracking.config.config import groups
+from rgbd_tracking.config.config import NAMED, groups
 
 _INTRODUCTION = """\
 # Parameters
@@ -29,7 +28,7 @@ over files. An unknown name or an impossible value is refused at start.
 
 def page() -> str:
     """The whole page."""
-    sections = {"cameras.NAME": CameraParameters, **groups()}
+    sections = {group.prefix: group for group in NAMED.values()} | groups()
     lines = (line for prefix, group in sections.items() for line in _section(prefix, group))
     return _INTRODUCTION + "".join(f"{line}\n" for line in lines)
 

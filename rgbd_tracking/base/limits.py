@@ -3,6 +3,8 @@
 MAX_CAMERAS = 64
 MAX_VIEWS = 1024
 """Cameras, or hosts, whose people one centre fuses."""
+MAX_ZONES = 256
+MAX_ZONE_POINTS = 256
 MAX_IMAGE_SIDE = 8192
 MAX_IMAGE_PIXELS = 1 << 25
 MAX_POINTS = 1 << 24

@@ -3,7 +3,7 @@
 import itertools
 import json
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -13,12 +13,12 @@ from tqdm import tqdm
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.process import held_interrupts
 from rgbd_tracking.base.staging import staged
+from rgbd_tracking.cli.tables import Tables
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.io.tables.writing import PeopleWriter, TracksWriter, write_truth
+from rgbd_tracking.io.tables.writing import write_truth
 from rgbd_tracking.pipeline import Pipeline, Step
-from rgbd_tracking.social.profiles import Profiles
 
 if TYPE_CHECKING:
     from rgbd_tracking.report.report import Report
@@ -52,8 +52,8 @@ def track_recording(
     started, pipeline = time.perf_counter(), Pipeline(config)
     with staged(Path(out)) as folder:
         with ExitStack() as stack:
-            tables = _Tables(stack, folder, config.tracker.position_noise)
             page = _report() if report else None
+            tables = Tables(stack, folder, config, page.social if page else None)
             film = stack.enter_context(_film(folder / "tracks.mp4")) if video else None
             try:
                 _feed(recording, pipeline, tables, [each for each in (page, film) if each])
@@ -67,6 +67,7 @@ def track_recording(
             "input": title,
             "algorithm": config.tracker.algorithm,
             **tables.totals(),
+            "zones": tables.zones(),
             "cameras": recording.cameras(),
             "seconds": round(time.perf_counter() - started, 3),
             "stages": pipeline.stopwatch.stages(),
@@ -136,46 +137,3 @@ def _score(truth: Path, tracks: Path, summary: dict[str, Any]) -> None:
         summary["metrics"] = dict(scores)
     else:
         summary["warnings"].append(f"not scored: {truth.name} has none of the recording's stamps")
-
-
-class _Tables:
-    """tracks.csv, online.csv and people.csv, and a count of what went into them."""
-
-    def __init__(self, stack: ExitStack, folder: Path, noise: float) -> None:
-        self._people = stack.enter_context(PeopleWriter(folder / "people.csv"))
-        self._profiles = Profiles(noise)
-        self._final = stack.enter_context(TracksWriter(folder / "tracks.csv"))
-        self._online = stack.enter_context(TracksWriter(folder / "online.csv"))
-        self.frames = self._detections = 0
-        self._has_cameras = False
-        self._ids: set[int] = set()
-
-    def add(self, step: Step) -> None:
-        self.frames += 1
-        self._has_cameras = step.capture.detections is None
-        self._detections += len(step.detections)
-        if step.update.current is not None:
-            self._online.write(step.update.current)
-            self._people.write(self._profiles.of(step.update.current, step.detections))
-        for tracks in step.update.final:
-            self.add_final(tracks)
-
-    def add_final(self, tracks: Tracks) -> None:
-        self._final.write(tracks)
-        self._ids.update(tracks.ids.tolist())
-
-    def totals(self) -> dict[str, int]:
-        return {"frames": self.frames, "detections": self._detections, "people": len(self._ids)}
-
-    def warnings(self) -> Iterable[str]:
-        if not self._detections:
-            yield "nobody was detected; see 'No tracks' in docs/troubleshooting.md"
-        elif not self._ids:
-            yield (
-                f"none of the {self._detections} detections made a track: they are "
-                + (
-                    "too few or too doubtful to be people"
-                    if self._has_cameras
-                    else "scattered, or their scores are below tracker.neutral_score"
-                )
-            )

@@ -10,8 +10,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.staging import staged
 from rgbd_tracking.io.tables.writing import write_detections, write_truth
 from rgbd_tracking.messages.encoding import IMAGE_FORMATS
-from rgbd_tracking.simulation.bag import write_bag
-from rgbd_tracking.simulation.rendered import RenderedScenario
+from rgbd_tracking.simulation.bag import Filmed, write_bag
 from rgbd_tracking.simulation.scenarios import OPTIONS, create_scenario, scenario_names
 
 _STORAGE = "simulated"
@@ -51,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
     scenario = create_scenario(arguments.scenario, **(options | {"seed": arguments.seed or 0}))
     with staged(arguments.out) as folder:
         write_truth(folder / "truth.csv", scenario.truth() or [])
-        if isinstance(scenario, RenderedScenario):
+        if isinstance(scenario, Filmed):
             result = arguments.out / "bag"
             _check_replaceable(result)
             captures = tqdm(scenario, total=scenario.capture_count(), unit="frame", disable=None)

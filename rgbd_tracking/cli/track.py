@@ -8,6 +8,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.cli.run import track_recording
 from rgbd_tracking.inputs import open_recording
+from rgbd_tracking.io.tables.results import HEADERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     algorithm = [f"tracker.algorithm={arguments.algorithm}"] if arguments.algorithm else []
     config = load_config(arguments, *algorithm)
-    for name in ("tracks.csv", "online.csv", "people.csv", "truth.csv"):
+    for name in (*HEADERS, "truth.csv"):
         if arguments.input.resolve() == (arguments.out / name).resolve():
             raise InputError(f"{arguments.input}: a result would replace it; choose another --out")
     summary = track_recording(

@@ -10,7 +10,7 @@ from typing import Any
 from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.base.documents import parse_yaml, read_yaml
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_TEXT_LENGTH
+from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_TEXT_LENGTH, MAX_ZONES
 from rgbd_tracking.base.notices import warn
 from rgbd_tracking.base.parameter import Group, Spec
 from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
@@ -21,6 +21,7 @@ from rgbd_tracking.detection.parameters import DetectorParameters
 from rgbd_tracking.following.parameters import FollowParameters
 from rgbd_tracking.io.datasets.parameters import DatasetParameters
 from rgbd_tracking.merging.parameters import MergeParameters
+from rgbd_tracking.social.parameters import ZoneParameters
 from rgbd_tracking.tracking.mcmcda.parameters import McmcdaParameters
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.parameters import TrackerParameters
@@ -28,6 +29,10 @@ from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
 from rgbd_tracking.tracking.smp.parameters import SmpParameters
 from rgbd_tracking.vision.parameters import VisionParameters
 
+NAMED: dict[str, type[Group]] = {"cameras": CameraParameters, "zones": ZoneParameters}
+"""The groups of which there is one for each name that the user gives, as in cameras.NAME.pose."""
+
+_MOST_NAMED = {"cameras": MAX_CAMERAS, "zones": MAX_ZONES}
 _MAX_FILE_BYTES = 1 << 20
 _MAX_DEPTH = 8
 
@@ -53,6 +58,7 @@ class Config:
     replay: ReplayParameters = field(default_factory=ReplayParameters)
     markers: MarkerParameters = field(default_factory=MarkerParameters)
     vision: VisionParameters = field(default_factory=VisionParameters)
+    zones: Mapping[str, ZoneParameters] = field(default_factory=dict)
 
     @classmethod
     def load(
@@ -68,12 +74,12 @@ class Config:
             prefix, _, leaf = name.rpartition(".")
             grouped.setdefault(prefix, {})[leaf] = find_spec(name).checked(name, value)
         parts = {prefix: group(**grouped.pop(prefix, {})) for prefix, group in groups().items()}
-        return cls(cameras=_cameras(grouped), **parts)
+        return cls(**parts, **{kind: _named(kind, grouped) for kind in NAMED})
 
 
 @cache
 def groups() -> dict[str, Any]:
-    """The class of each group of parameters, by prefix, except the per-camera one."""
+    """The class of each group of parameters, by prefix, except those in `NAMED`."""
     factories = {item.name: item.default_factory for item in fields(Config)}
     return {
         prefix: factory
@@ -84,7 +90,7 @@ def groups() -> dict[str, Any]:
 
 @cache
 def specs() -> dict[str, Spec]:
-    """Every parameter's definition by dotted name, except the per-camera ones."""
+    """Every parameter's definition by dotted name, except those in `NAMED`."""
     return {
         f"{prefix}.{name}": spec
         for prefix, group in groups().items()
@@ -97,9 +103,11 @@ def find_spec(name: str) -> Spec:
     _check_length(name)
     known = specs()
     parts = name.split(".")
-    if parts[0] == "cameras":
-        camera = parts[1] if len(parts) > 2 else "NAME"
-        known = {f"cameras.{camera}.{key}": spec for key, spec in CameraParameters.specs().items()}
+    if (kind := parts[0]) in NAMED:
+        own = parts[1] if len(parts) > 2 else "NAME"
+        if kind == "zones":
+            own = ".".join(parts[1:-1]) or "NAME"
+        known = {f"{kind}.{own}.{key}": spec for key, spec in NAMED[kind].specs().items()}
     if name in known:
         return known[name]
     nearest = [key for key in known if key.endswith(f".{name}")]
@@ -112,7 +120,9 @@ def find_spec(name: str) -> Spec:
 
 def parse_assignment(text: str) -> tuple[str, Any]:
     """Split `name=value`, reading the value as YAML unless the parameter is text."""
-    name, equals, value = (part.strip() for part in text.partition("="))
+    # A zone's name may be any text, while its values hold no equals sign.
+    parts = text.rpartition("=") if text.startswith("zones.") else text.partition("=")
+    name, equals, value = (part.strip() for part in parts)
     if not equals:
         raise InputError(f"expected name=value, not {quoted(text)}")
     if isinstance(find_spec(name).default, str):
@@ -184,13 +194,17 @@ def _check_length(name: str) -> None:
         raise InputError(f"the name {quoted(name)} is longer than {MAX_TEXT_LENGTH} characters")
 
 
-def _cameras(grouped: Mapping[str, dict[str, Any]]) -> dict[str, CameraParameters]:
-    if len(grouped) > MAX_CAMERAS:
-        raise InputError(f"{len(grouped)} cameras are configured; the limit is {MAX_CAMERAS}")
-    cameras = {}
-    for prefix, values in sorted(grouped.items()):
-        try:
-            cameras[prefix.removeprefix("cameras.")] = CameraParameters(**values)
-        except InputError as error:
-            raise InputError(str(error).replace(CameraParameters.prefix, prefix)) from error
-    return cameras
+def named_group(prefix: str, values: Mapping[str, Any]) -> Any:
+    """The group with a prefix such as zones.door, which any error then names."""
+    group = NAMED[prefix.partition(".")[0]]
+    try:
+        return group(**values)
+    except InputError as error:
+        raise InputError(str(error).replace(group.prefix, shortened(prefix))) from error
+
+
+def _named(kind: str, grouped: Mapping[str, dict[str, Any]]) -> dict[str, Any]:
+    prefixes = sorted(prefix for prefix in grouped if prefix.startswith(f"{kind}."))
+    if len(prefixes) > _MOST_NAMED[kind]:
+        raise InputError(f"{len(prefixes)} {kind} are configured; the limit is {_MOST_NAMED[kind]}")
+    return {each.partition(".")[2]: named_group(each, grouped[each]) for each in prefixes}

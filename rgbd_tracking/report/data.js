@@ -67,6 +67,12 @@ function element(tag, text, parent) {
   return made;
 }
 
+function onChoice(row, act) {
+  row.tabIndex = 0;
+  row.onclick = act;
+  row.onkeydown = (event) => event.key === "Enter" && act();
+}
+
 const INK = "#1f2933";
 const axis = (title, more) => ({
   title: { text: title, standoff: 6 }, gridcolor: "#e4e7eb", zeroline: false, ...more,
@@ -75,11 +81,12 @@ const lines = (colour, width, more) => ({
   type: "scatter", mode: "lines", x: [], y: [], line: { color: colour, width }, ...more,
 });
 
-function plot(id, traces, layout) {
+function plot(id, traces, layout, zooms = true) {
   const font = { family: "system-ui, sans-serif", size: 12, color: INK };
   const shared = { font, showlegend: false, margin: { l: 52, r: 10, t: 6, b: 40 } };
   const buttons = [["zoom2d", "pan2d", "resetScale2d"]];
   const config = { responsive: true, displaylogo: false, modeBarButtons: buttons, showTips: false };
+  if (!zooms) config.displayModeBar = false;
   return Plotly.react(byId(id), traces, { ...shared, ...layout }, config);
 }
 

@@ -10,7 +10,8 @@ from typing import Any
 from rgbd_tracking.evaluation.meanings import MEANINGS, formatted
 
 _FOLDER = Path(__file__).parent
-_SCRIPTS = ("data.js", "top_view.js", "timeline.js", "people.js", "player.js")
+_NONE = '<p class="note">The input gives none.</p>'
+_SCRIPTS = "data", "groups", "zones", "top_view", "timeline", "counts", "people", "player"
 
 
 def write_page(
@@ -28,13 +29,13 @@ def write_page(
         "title": escape(str(summary.get("input", "Tracking report"))),
         "figures": _figures(summary, duration, corrections),
         "warnings": _warnings(summary),
-        "postures": _table(postures) if postures else '<p class="note">The input gives none.</p>',
+        "postures": _headed_table(postures) if postures else _NONE,
         "mounts": _mounts(summary.get("cameras", {})),
         "metrics": _metrics(summary.get("metrics")),
         "style": _asset("report.css"),
         "plotly": get_plotlyjs(),
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        "script": "\n".join(map(_asset, _SCRIPTS)),
+        "script": "\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
     }
     page = re.sub(r"{{(\w+)}}", lambda slot: parts[slot[1]], _asset("report.html"))
     path.write_text(page, encoding="utf-8", errors="backslashreplace")
@@ -47,6 +48,7 @@ def _asset(name: str) -> str:
 def _figures(summary: dict[str, Any], duration: float, corrections: int) -> str:
     figures = {
         "tracks": f"{summary['people']:,}",
+        "groups": f"{summary['groups']:,}",
         "frames": f"{summary['frames']:,}",
         "long": f"{duration:.1f} s" if duration < 120 else f"{duration / 60:.1f} min",
         "rows corrected by the window": f"{corrections:,}",
@@ -67,7 +69,7 @@ def _warnings(summary: dict[str, Any]) -> str:
 
 def _mounts(cameras: dict[str, dict[str, Any]]) -> str:
     if not cameras:
-        return '<p class="note">The input gives none.</p>'
+        return _NONE
     rows = [["camera", "x, y, z", "height", "tilt", "roll", "depth unit", "from"]]
     for name, camera in cameras.items():
         cells = (
@@ -79,7 +81,7 @@ def _mounts(cameras: dict[str, dict[str, Any]]) -> str:
         figures = [form.format(camera[key]) if key in camera else "" for key, form in cells]
         place = ", ".join(f"{value:.2f}" for value in camera["pose"][:3])
         rows.append([name, place, *figures, camera["source"]])
-    return _table(rows) + (
+    return _headed_table(rows) + (
         '<p class="note">As in the first frame. The top view keeps that frame through jumps of '
         "localisation, and starts under the first camera if that is kilometres from the origin.</p>"
     )
@@ -96,5 +98,14 @@ def _metrics(metrics: dict[str, float] | None) -> str:
 
 
 def _table(rows: Iterable[Sequence[str]]) -> str:
-    lines = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
-    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+    return f"<table>{_rows(rows, 'td')}</table>"
+
+
+def _headed_table(rows: Sequence[Sequence[str]]) -> str:
+    head, body = _rows(rows[:1], "th"), _rows(rows[1:], "td")
+    return f'<div class="list"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+
+
+def _rows(rows: Iterable[Sequence[str]], tag: str) -> str:
+    lines = ("".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) for row in rows)
+    return "".join(f"<tr>{line}</tr>" for line in lines)

@@ -12,9 +12,7 @@ function listPeople(choose) {
       percent(person.occluded, person), percent(person.corrected, person),
     ];
     for (const text of cells) element("td", text, row);
-    row.tabIndex = 0;
-    row.onclick = () => choose(person);
-    row.onkeydown = (event) => event.key === "Enter" && choose(person);
+    onChoice(row, () => choose(person));
   }
   if (run.people.truncated) {
     byId("people-note").textContent = `The ${people.size} longest tracks; tracks.csv has all.`;

@@ -68,7 +68,10 @@ async function choose(person) {
 async function zoom(range) {
   view.range = range;
   const frames = framesInRange();
-  await Promise.all([drawTopView(...frames, view.chosen), drawTimeline(...frames, range)]);
+  await Promise.all([
+    drawTopView(...frames, view.chosen), drawTimeline(...frames, range),
+    drawCounts(...frames, range), drawHeat(...frames),
+  ]);
 }
 
 function listen() {
@@ -95,6 +98,11 @@ async function start() {
     byId("thinning").textContent = `One frame in ${run.history.stride} is shown.`;
   }
   listPeople(choose);
+  listGroups((time) => {
+    seek(time);
+    byId("room").scrollIntoView({ block: "nearest" });
+  });
+  listZones();
   const described = run.people.list.find((person) => person.histograms);
   await Promise.all([drawStages(), described && drawDescriptor(described)]);
   if (times.length) {

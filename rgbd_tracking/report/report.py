@@ -15,8 +15,8 @@ from rgbd_tracking.report.overlay import PALETTE, Picture
 from rgbd_tracking.report.packing import image_address
 from rgbd_tracking.report.page import write_page
 from rgbd_tracking.report.people import People
-from rgbd_tracking.report.postures import PostureTimes
 from rgbd_tracking.report.room import CameraPaths, RoomPlan, sight
+from rgbd_tracking.report.social import SocialHistory
 from rgbd_tracking.report.waiting import FinalFrames
 
 _THUMBNAIL_SIZE = 320
@@ -43,7 +43,8 @@ class Report(FinalFrames[_Held]):
     def __init__(self) -> None:
         super().__init__()
         self._history, self._people = History(), People()
-        self._postures = PostureTimes()
+        self.social = SocialHistory()
+        """It must hear of each final frame before the report does."""
         self._room, self._cameras = RoomPlan(), CameraPaths()
         self._thumbnails: list[dict[str, Any]] = []
         self._interval, self._last_sample = _FIRST_INTERVAL, -math.inf
@@ -56,7 +57,6 @@ class Report(FinalFrames[_Held]):
             self._last_sample = found.stamp
             self._room.add(cloud, found)
             pictures = {item.camera: Picture(item, _THUMBNAIL_SIZE) for item in step.capture.frames}
-        self._postures.add(step)
         sights = {view.camera: sight(view) for view in found.views}
         return _Held(step.update.current, found.positions, found.descriptors, sights, pictures)
 
@@ -68,6 +68,7 @@ class Report(FinalFrames[_Held]):
         flags = self._history.add(time, tracks, held.online, held.positions)
         self._people.add(time, tracks, flags, held.descriptors)
         self._cameras.add(time, held.sights)
+        self.social.finish(time)
         if held.pictures:
             self._add_thumbnails(time, tracks, held.pictures)
 
@@ -82,9 +83,10 @@ class Report(FinalFrames[_Held]):
             "cameras": self._cameras.data(),
             "thumbnails": self._thumbnails,
             "stages": summary.get("stages", {}),
+            **self.social.data(self._time),
         }
         write_page(
-            path, summary, self._time, self._history.corrections, data, self._postures.rows()
+            path, summary, self._time, self._history.corrections, data, self.social.postures.rows()
         )
 
     def _elapsed(self, stamp: float) -> float:

@@ -55,7 +55,8 @@ function roomImages() {
 }
 
 function drawTopView(first, last, chosen) {
-  return plot("top-view", [extentTrace, ...cameraPathTraces(), ...pathTraces(first, last, chosen)], {
+  const paths = [...cameraPathTraces(), ...pathTraces(first, last, chosen)];
+  return plot("top-view", [extentTrace, ...paths, ...zoneTraces()], {
     xaxis: axis("x (m)"), yaxis: axis("y (m)", { scaleanchor: "x" }),
     images: roomImages(), uirevision: "kept", hovermode: "closest",
   });
@@ -101,7 +102,9 @@ function drawMoving(frame) {
   const area = areaOf("top-view"), layer = byId("moving");
   for (const side of ["left", "top", "width", "height"]) layer.style[side] = `${area[side]}px`;
   const trails = rowsById(frameAt(times[frame] - TRAIL_SECONDS), frame, isTracked);
-  const shapes = cameraShapes(area, times[frame]);
+  const shapes = [
+    ...groupShapes(area, frame), ...zoneShapes(area, times[frame]), ...cameraShapes(area, times[frame]),
+  ];
   for (let row = starts[frame + 1] - 1; row >= starts[frame]; row--) {
     shapes.push(...rowShapes(area, row, trails.get(rows.ids[row]), trails.size <= MAX_LABELS));
   }

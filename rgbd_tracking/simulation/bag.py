@@ -2,20 +2,31 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.io.bags.writing import BagWriter
 from rgbd_tracking.messages.encoding import Message, camera_frame, frame_messages, tf_message
-from rgbd_tracking.simulation.rendered import EPOCH, RenderedScenario
+from rgbd_tracking.simulation.camera import Camera
+from rgbd_tracking.simulation.rendered import EPOCH
 
 _WORLD, _ROBOT = "world", "base_link"
 _TF_RATE = 50.0
 
 
+@runtime_checkable
+class Filmed(Protocol):
+    """A scenario that has cameras."""
+
+    rig: tuple[Camera, ...]
+
+    def __iter__(self) -> Iterator[Capture]: ...
+
+
 def write_bag(
-    scenario: RenderedScenario,
+    scenario: Filmed,
     path: Path,
     *,
     images: str = "jpeg",
@@ -30,10 +41,10 @@ def write_bag(
 
 
 def scenario_messages(
-    scenario: RenderedScenario, images: str = "raw", captures: Iterable[Capture] | None = None
+    scenario: Filmed, images: str = "raw", captures: Iterable[Capture] | None = None
 ) -> Iterator[Message]:
     """Capture by capture, with tf a little ahead of the frames that need it."""
-    cameras, tick = scenario.scene.cameras, -round(0.1 * _TF_RATE)
+    cameras, tick = scenario.rig, -round(0.1 * _TF_RATE)
     mounts = [
         (_ROBOT if camera.carrier else _WORLD, camera_frame(camera.name), camera.mount)
         for camera in cameras

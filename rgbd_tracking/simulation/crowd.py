@@ -1,14 +1,18 @@
 """A crowd as an imperfect detector reports it."""
 
+import itertools
+from collections.abc import Sequence
+
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.detection.noise import DetectionNoise
+from rgbd_tracking.simulation.parties import parties
 from rgbd_tracking.simulation.plan import Area, Plan
 from rgbd_tracking.simulation.scripts import wanderers
 from rgbd_tracking.simulation.table import TableScenario
-from rgbd_tracking.simulation.walking import walk
+from rgbd_tracking.simulation.walking import Path, walk
 
 _FLOOR_EACH = 4.0
 """Square metres for each person."""
@@ -26,10 +30,36 @@ def crowd(
 ) -> TableScenario:
     """People who wander about a square. All of them are in the truth, hidden or not."""
     rng = np.random.default_rng(seed)
-    side = (_FLOOR_EACH * max(people, 1)) ** 0.5
-    square = Area(0j, complex(side, side))
+    square = _square(people)
     plan = Plan(square.grown(1.0))
     paths = walk(wanderers(rng, plan, square, people), plan, duration)
+    return _detected(paths, rng, duration, rate)
+
+
+def gathering(
+    seed: int, *, duration: float = 60.0, rate: float = 10.0, people: int = 50
+) -> TableScenario:
+    """The same square with parties of one to six, many of which stand and talk."""
+    rng = np.random.default_rng(seed)
+    square = _square(people)
+    present = parties(rng, square, people)
+    walkers = [walker for party in present for walker in party.walkers]
+    paths = walk(walkers, Plan(square.grown(1.0)), duration, head_start=2.0)
+    scenario, numbers = _detected(paths, rng, duration, rate), itertools.count(1)
+    members = [tuple(str(next(numbers)) for _ in party.walkers) for party in present]
+    scenario.groups = [group for group in members if len(group) > 1]
+    return scenario
+
+
+def _square(people: int) -> Area:
+    return Area(0j, (1 + 1j) * (_FLOOR_EACH * max(people, 1)) ** 0.5)
+
+
+def _detected(
+    paths: Sequence[Path], rng: np.random.Generator, duration: float, rate: float
+) -> TableScenario:
+    people = len(paths)
+    side = _square(people).size.real
     ids, ignored = tuple(str(number + 1) for number in range(people)), np.zeros(people, bool)
     hidden_until = np.zeros(people)
     noise = DetectionNoise(_MISSES, _NOISE, _FALSE_ALARMS * people, rng)

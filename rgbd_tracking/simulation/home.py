@@ -79,6 +79,7 @@ class Home(Recording):
         interior.line_walls(8)
         mount = mounted((0, 0, rng.uniform(2.0, 2.4)), 0, radians(rng.uniform(20, 24)))
         (self.camera,) = random_cameras(rng, [mount], size)
+        self.rig = (self.camera,)
         self._residents, furniture = _cast(rng)
         self._rasteriser = Rasteriser(self.camera.rays, self.camera.gains)
         self._backdrop = Canvas.blank(*self.camera.rays.shape[1:])

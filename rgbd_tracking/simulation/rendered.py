@@ -40,7 +40,7 @@ class RenderedScenario(Recording):
         light: Callable[[float], np.ndarray] | None = None,
     ) -> None:
         super().__init__()
-        self.scene, self.rate = scene, rate
+        self.scene, self.rate, self.rig = scene, rate, scene.cameras
         self._seed, self._labelled, self._light = seed, labelled, light
         self._count = max(round(duration * rate), 1)
         self._figures = Figures(scene.bodies)

@@ -14,6 +14,8 @@ class TableScenario(Recording):
     def __init__(self, detections: list[Detections], truth: list[Labels]) -> None:
         super().__init__()
         self.detections, self._truth = detections, truth
+        self.groups: list[tuple[str, ...]] = []
+        """The ids of those who keep together."""
 
     def __iter__(self) -> Iterator[Capture]:
         return (Capture(frame.stamp, detections=frame) for frame in self.detections)

@@ -43,13 +43,13 @@ class Profiles:
     """Follows a series of frames. `noise` is the detections' error in metres."""
 
     def __init__(self, noise: float) -> None:
-        self._noise = noise
+        self.noise = noise
         self._profiles: dict[int, _Profile] = {}
         self._swept = -math.inf
 
-    def of(self, tracks: Tracks, detections: Detections) -> Particulars:
-        """`detections` are those that the tracks' indices are into."""
-        stamp, rows = tracks.stamp, []
+    def add(self, tracks: Tracks, detections: Detections) -> None:
+        """Take the next frame. `detections` are those that the tracks' indices are into."""
+        stamp = tracks.stamp
         self._forget(stamp)
         columns = tracks.ids, tracks.detection_indices, tracks.velocities
         for person, index, (east, north, _) in zip(*(c.tolist() for c in columns), strict=True):
@@ -58,6 +58,11 @@ class Profiles:
                 profile.heading = math.atan2(north, east)
             if 0 <= index < len(detections):
                 _see(profile, detections, index)
+
+    def of(self, tracks: Tracks) -> Particulars:
+        """The frame that was last added."""
+        stamp, rows = tracks.stamp, []
+        for profile in map(self._profiles.__getitem__, tracks.ids.tolist()):
             rows.append(
                 (
                     profile.posture,
@@ -76,7 +81,7 @@ class Profiles:
     def _doubts(self, profile: _Profile, stamp: float) -> tuple[float, float]:
         """The probability that they are there, and the variance of where, along any direction."""
         unseen = max(stamp - profile.seen, 0.0)
-        error = self._noise * (_FILTERED + 1 / (1 + profile.sightings))
+        error = self.noise * (_FILTERED + 1 / (1 + profile.sightings))
         variance = error**2 + (_SPEED_ERROR * unseen) ** 2 + (_SWERVE * unseen**2) ** 2
         return 1 / (1 + math.exp(min(_DOUBT * unseen - profile.log_odds, 30))), variance
 

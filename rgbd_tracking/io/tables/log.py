@@ -13,12 +13,13 @@ from typing import BinaryIO, NamedTuple
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_LINE_LENGTH, MAX_STAMP
+from rgbd_tracking.data.zones import EVENTS
 
 _PERIOD = 0.2
 """Seconds between writes."""
 _MAX_WAITING_BYTES = 32 << 20
 """For each table, while the disk takes nothing: half an hour of ten people at 30 Hz."""
-_WHOLE_ROW_ENDS = b",observed", b",occluded", b"," * 8
+_LAST_WORDS = "observed", "occluded", *EVENTS
 
 
 class Split(NamedTuple):
@@ -40,11 +41,13 @@ class GrowingTable:
         """Frames that were given up, as too many were waiting."""
         self.waiting: deque[tuple[float, bytes]] = deque()
         self._header = f"{header}\n".encode()
+        ends = *(f",{word}" for word in _LAST_WORDS), "," * header.count(",")
+        self._whole_row_ends = tuple(end.encode() for end in ends)
         self._added = self._removed = 0
         """Bytes that joined and left `waiting`. Each is changed by one thread only."""
 
     def add(self, stamp: float, lines: str) -> None:
-        """Queue one frame. Another thread may be writing meanwhile."""
+        """Queue one frame, or with no lines just the header. Another thread may be writing."""
         data = lines.encode()
         self._added += len(data)
         self.waiting.append((round(stamp, 6), data))
@@ -76,7 +79,7 @@ class GrowingTable:
             tail = os.pread(file.fileno(), MAX_LINE_LENGTH, max(size - MAX_LINE_LENGTH, 0))
             if b"\n" not in tail:
                 return False, None
-            if tail.endswith(_WHOLE_ROW_ENDS):
+            if self._is_whole(tail.rpartition(b"\n")[2]):
                 file.write(b"\n")
             else:
                 file.truncate(size - len(tail.rpartition(b"\n")[2]))
@@ -85,12 +88,16 @@ class GrowingTable:
             return True, first if abs(first) <= MAX_STAMP else None
         return True, None
 
+    def _is_whole(self, row: bytes) -> bool:
+        """Whether it lacks only its line end. One that ends in a number may lack digits too."""
+        return row.endswith(self._whole_row_ends) and row.count(b",") >= self._header.count(b",")
+
     def _append(self, file: BinaryIO, first: float | None, split: Split) -> bool:
         """Write the frames that belong in this file, and return whether that was all of them."""
         size = file.seek(0, os.SEEK_END)
         for _ in range(len(self.waiting)):
             stamp, lines = self.waiting[0]
-            if first is not None and _is_due(split, first, stamp, size + len(lines)):
+            if lines and first is not None and _is_due(split, first, stamp, size + len(lines)):
                 return False
             data = memoryview(lines if size else self._header + lines)
             try:
@@ -101,7 +108,7 @@ class GrowingTable:
                     file.truncate(size)
                 raise
             self._pop()
-            size, first = file.tell(), stamp if first is None else first
+            size, first = file.tell(), stamp if lines and first is None else first
         return True
 
     def _set_aside(self, first: float | None) -> None:

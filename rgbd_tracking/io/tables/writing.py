@@ -8,13 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.particulars import Particulars
 from rgbd_tracking.data.tracks import Labels, Tracks
 
 Writer = TypeVar("Writer", bound="_TableWriter")
 
 TRACKS_HEADER = "stamp,track_id,x,y,z,vx,vy,vz,state"
-PEOPLE_HEADER = "stamp,track_id,x,y,posture,height,heading,age,probability,cov_xx,cov_xy,cov_yy"
 
 # Where a spreadsheet may begin a cell: some split at semicolons or tabs, whatever the quotes.
 _CELL = r"(?:\A|(?<=[;\t]))"
@@ -55,22 +53,6 @@ def track_lines(tracks: Tracks) -> str:
     return frame_lines(TRACKS_HEADER, tracks.stamp, rows)
 
 
-def people_lines(people: Particulars) -> str:
-    """One frame of a people table."""
-    tracks = people.tracks
-    numbers = _decimals(
-        tracks.positions[:, :2], tracks.heights, people.headings, people.ages, people.probabilities
-    )
-    spreads = people.covariances.reshape(-1, 4)[:, [0, 1, 3]].tolist()
-    rows = [
-        (name, *cells[:2], posture, *cells[2:], *(f"{value:.4g}" for value in spread))
-        for name, cells, posture, spread in zip(
-            tracks.ids.tolist(), numbers, people.postures, spreads, strict=True
-        )
-    ]
-    return frame_lines(PEOPLE_HEADER, tracks.stamp, rows)
-
-
 class _TableWriter:
     def __init__(self, path: str | Path, header: str) -> None:
         self._file = Path(path).open("w", encoding="utf-8", newline="")  # noqa: SIM115
@@ -105,17 +87,6 @@ class TracksWriter(_TableWriter):
     def write(self, tracks: Tracks) -> None:
         """Append one frame."""
         self._file.write(track_lines(tracks))
-
-
-class PeopleWriter(_TableWriter):
-    """Likewise for a people table."""
-
-    def __init__(self, path: str | Path) -> None:
-        super().__init__(path, PEOPLE_HEADER)
-
-    def write(self, people: Particulars) -> None:
-        """Append one frame."""
-        self._file.write(people_lines(people))
 
 
 def write_detections(path: str | Path, frames: Iterable[Detections]) -> None:

@@ -1,34 +1,35 @@
-"""The tracker node: detections in; `tracks`, `final_tracks`, `poses` and tables out."""
+"""The tracker node: detections in; tracks, people, groups, zones and tables out."""
 
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import PoseArray
-from rgbd_tracking.msg import People as PeopleMessage
 from rgbd_tracking.msg import Tracks as TracksMessage
 from std_srvs.srv import Trigger
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
+from rgbd_tracking.config.node_parameters import NodeParameters
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.geometry.anchors import moved_detections, moved_particulars, moved_tracks
-from rgbd_tracking.pipeline import counter_warnings, create_tracker
+from rgbd_tracking.geometry.anchors import Anchor, moved_detections, moved_tracks
+from rgbd_tracking.io.tables.results import FINAL, ONLINE
+from rgbd_tracking.io.tables.writing import track_lines
+from rgbd_tracking.pipeline import anchored_tracker, counter_warnings
 from rgbd_tracking.ros.conversions import people_messages as messages
-from rgbd_tracking.ros.conversions.social_messages import encode_people
 from rgbd_tracking.ros.conversions.trails import FinalPast, Headings, trails_of
 from rgbd_tracking.ros.conversions.values import Framed, People
 from rgbd_tracking.ros.runtime.ids import mark_of
 from rgbd_tracking.ros.runtime.lasting_tracker import LastingTracker
-from rgbd_tracking.ros.runtime.records import FINAL, ONLINE, Records
+from rgbd_tracking.ros.runtime.records import Records
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
 from rgbd_tracking.ros.topics.detection_topics import DetectionsInlet
 from rgbd_tracking.ros.topics.ports import Outlet
 from rgbd_tracking.ros.topics.queues import Preference
+from rgbd_tracking.ros.topics.social_topics import SocialOutlets
 from rgbd_tracking.ros.topics.tf import TfWriter
-from rgbd_tracking.social.profiles import Profiles
 
 _FRAME_CHANGE = 5
 """Messages in a row in another tf frame, after which the tracker moves to that frame."""
@@ -44,7 +45,7 @@ class TrackerNode(Stage):
         self._mark = mark_of(self.get_fully_qualified_name(), self.context.get_domain_id())
 
     def prepare(self) -> None:
-        self._algorithm = create_tracker(self.config)
+        self._algorithm = anchored_tracker(self.config, self._anchor_at)
         self._algorithm.warm_up()
 
     def connect(self) -> None:
@@ -56,17 +57,16 @@ class TrackerNode(Stage):
         self._anchors = AnchorInlet(self)
         self._described = DetectionsInlet(self, "described_detections")
         self._bare = DetectionsInlet(self, "detections")
+        self._records = Records(self.config, self._mark)
+        self._social = SocialOutlets(self, self._anchors, self._records)
         self._tracks = Outlet(self, TracksMessage, "tracks", messages.encode_tracks)
         self._final = Outlet(self, TracksMessage, "final_tracks", messages.encode_tracks, 500)
         self._poses = Outlet(self, PoseArray, "poses", messages.encode_poses)
-        self._particulars = Outlet(self, PeopleMessage, "people", encode_people)
-        self._profiles = Profiles(self.config.tracker.position_noise)
         self._tf: TfWriter | None = None
         self._advertise_tf(self.config)
         self._past = FinalPast(self.config.node.path_duration)
         self._headings, self._final_headings = Headings(), Headings()
         self._frame, self._strays, self._people = "", 0, 0
-        self._records = Records(self.config, self._mark)
         self._tracker = LastingTracker(self._algorithm, self._records.ids)
         self.create_service(Trigger, "reset", self._reset)
 
@@ -85,20 +85,19 @@ class TrackerNode(Stage):
         update = self._tracker.update(frame.value)
         if update.current is not None:
             self._past.extend(update.final)
-            self._publish_current(update.current)
-            people = Framed(self._frame, self._profiles.of(update.current, frame.value))
-            self._particulars.publish(self._anchors.in_world(people, moved_particulars))
+            self._publish_current(update.current, frame.value)
         self._publish_final(update.final)
         return None if update.current is None else update.current.stamp
 
     def reconfigure(self, config: Config) -> str:
         self._advertise_tf(config)
         remark = ""
-        if replace(config, node=self.config.node) != self.config:
-            final = self._tracker.hand_over(create_tracker(config))
+        if _of_tracking(config) != _of_tracking(self.config):
+            final = self._tracker.hand_over(anchored_tracker(config, self._anchor_at))
             self._past.extend(final)
             self._publish_final(final)
             remark = "people in view keep their ids, and those who have left are forgotten"
+        self._social.reconfigure(config)
         self._past.duration = config.node.path_duration
         self._records.split_by(config.node)
         return remark
@@ -106,6 +105,8 @@ class TrackerNode(Stage):
     def finish(self) -> None:
         with closing(self._records):
             self._publish_final(self._tracker.flush())
+            if not self.config.replay.input:
+                self._social.end_tracks()
 
     def problems(self) -> list[str]:
         silence = self._described.inlet.silence() and self._bare.inlet.silence()
@@ -123,7 +124,7 @@ class TrackerNode(Stage):
                 raise InputError("parameter node.publish_tf needs the ROS 2 package tf2_msgs")
 
     def _reset(self, _: Any, response: Any) -> Any:
-        self._publish_final(self._tracker.flush())
+        self._end_tracks()
         response.success = True
         response.message = f"ended {self._people} tracks, and forgot those who had left"
         self._people = 0
@@ -136,17 +137,25 @@ class TrackerNode(Stage):
             if self._strays < _FRAME_CHANGE:
                 raise InputError(f"it is in the frame '{frame}', but tracks are in '{self._frame}'")
             self.health.warn(f"detections are now in the frame '{frame}': starting afresh")
-            self._publish_final(self._tracker.flush())
+            self._end_tracks()
         self._frame, self._strays = frame or self._frame, 0
+
+    def _end_tracks(self) -> None:
+        self._publish_final(self._tracker.flush())
+        self._social.end_tracks()
+
+    def _anchor_at(self, stamp: float) -> Anchor:
+        link = self._anchors.at(stamp)
+        return link.anchor if link and link.ground == self._frame else None
 
     def _in_world(self, tracks: Tracks, stamp: float | None = None) -> Framed[Tracks]:
         return self._anchors.in_world(Framed(self._frame, tracks), moved_tracks, stamp)
 
-    def _publish_current(self, grounded: Tracks) -> None:
+    def _publish_current(self, grounded: Tracks, found: Detections) -> None:
         world = self._in_world(grounded)
         tracks, stamp = world.value, grounded.stamp
         people, self._people = People(world.frame, tracks, self._headings.of(tracks)), len(tracks)
-        self._records.write(ONLINE, tracks)
+        self._records.write(ONLINE, stamp, track_lines, tracks)
         if self._tracks.wanted:
             past = [frame for frame in self._past.frames if frame.stamp <= stamp]
             final, revisable = (
@@ -156,6 +165,7 @@ class TrackerNode(Stage):
             people = replace(people, final=final, revisable=revisable)
         self._tracks.publish(people)
         self._poses.publish(people)
+        self._social.add_current(Framed(self._frame, grounded), world, found)
         if self._tf and self.config.node.publish_tf:
             links, prefix = messages.person_links(people), self.frame_prefix
             self._tf.publish(tracks.stamp, [(a, prefix + b, pose) for a, b, pose in links])
@@ -163,5 +173,12 @@ class TrackerNode(Stage):
     def _publish_final(self, frames: tuple[Tracks, ...]) -> None:
         for world in map(self._in_world, frames):
             tracks = world.value
-            self._records.write(FINAL, tracks)
+            self._records.write(FINAL, tracks.stamp, track_lines, tracks)
             self._final.publish(People(world.frame, tracks, self._final_headings.of(tracks)))
+            self._social.add_final(world)
+
+
+def _of_tracking(config: Config) -> Config:
+    """Without what can change while the same tracker goes on."""
+    ignored = {name: zone for name, zone in config.zones.items() if zone.ignore}
+    return replace(config, node=NodeParameters(), zones=ignored)

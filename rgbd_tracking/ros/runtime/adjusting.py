@@ -1,12 +1,12 @@
 """Which parameters may change while a node runs, and why the others may not."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from fnmatch import fnmatchcase
 from typing import Any
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.config.config import Config, find_spec
+from rgbd_tracking.config.config import Config, find_spec, named_group
 
 _ALGORITHMS = "nomt", "smp", "mcmcda", "rbmcda"
 _EVERY_NODE = "node.max_delay", "node.reliability"
@@ -14,7 +14,7 @@ _ADJUSTABLE = {
     "person_detector": ("detector.*",),
     "tracker": (
         *("tracker.*", *(f"{name}.*" for name in _ALGORITHMS)),
-        *("node.path_duration", "node.publish_tf", "node.split_*"),
+        *("node.path_duration", "node.publish_tf", "node.split_*", "zones.*"),
     ),
     "marker_publisher": ("markers.*",),
     "dataset_publisher": ("replay.rate", "replay.loop"),
@@ -56,10 +56,14 @@ def adjusted(node: str, config: Config, values: Mapping[str, Any]) -> Config:
     for name, value in values.items():
         if reason := refusal(node, name, config):
             raise InputError(reason)
-        prefix, _, leaf = name.partition(".")
+        prefix, _, leaf = name.rpartition(".")
         changes.setdefault(prefix, {})[leaf] = find_spec(name).checked(name, value)
+    zones = {
+        name: named_group(f"zones.{name}", asdict(zone) | changes.pop(f"zones.{name}", {}))
+        for name, zone in config.zones.items()
+    }
     groups = {prefix: replace(getattr(config, prefix), **new) for prefix, new in changes.items()}
-    return replace(config, **groups)
+    return replace(config, **groups, zones=zones)
 
 
 def _matches(name: str, patterns: tuple[str, ...]) -> bool:

@@ -14,6 +14,7 @@ from rclpy.node import Node
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.parameter import Spec
 from rgbd_tracking.config.config import (
+    NAMED,
     Config,
     is_ros_parameter,
     parse_assignment,
@@ -59,7 +60,8 @@ def declare(node: Node, config: Config, refusal: Callable[[str], str]) -> None:
     None is marked read-only, as ROS would then refuse a change before the node could say why.
     """
     groups = {prefix: getattr(config, prefix) for prefix in group_classes()}
-    groups |= {f"cameras.{name}": camera for name, camera in config.cameras.items()}
+    for kind in NAMED:
+        groups |= {f"{kind}.{name}": group for name, group in getattr(config, kind).items()}
     declarations = []
     for prefix, group in groups.items():
         for leaf, spec in group.specs().items():

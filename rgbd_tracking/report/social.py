@@ -1,0 +1,88 @@
+"""The groups, the zones' counts and the postures of a run."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from rgbd_tracking.data.groups import Groups
+from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.zones import BACKWARD, ENTER, FORWARD, LEAVE, LINE, Zone, ZoneEvent, Zones
+from rgbd_tracking.geometry.anchors import Anchor
+from rgbd_tracking.geometry.poses import inverse, transform_points
+from rgbd_tracking.report.packing import Thinned
+from rgbd_tracking.report.postures import PostureTimes
+
+_MAX_CHANGES = 20_000
+"""Of groups' members. Later ones are only in the table."""
+_MAX_COUNTS = 20_000
+"""Moments at which a zone's counts are noted, for all zones together."""
+
+
+class SocialHistory:
+    """Hears of each final frame from the tables, and then of its time from the report."""
+
+    def __init__(self) -> None:
+        self.postures = PostureTimes()
+        self.zones: Callable[[], Zones] = lambda: Zones(0.0)
+        """Gives the counts so far."""
+        self._waiting: deque[tuple[Groups, Sequence[ZoneEvent]]] = deque()
+        self._anchor: Anchor = None
+        self._has_begun = False
+        self._members: dict[int, tuple[int, ...]] = {}
+        self._changes: list[tuple[float, int, tuple[int, ...]]] = []
+        self._groups_until: float | None = None
+        self._counts: dict[str, Counter[str]] = defaultdict(Counter)
+        self._series: dict[str, Thinned[tuple[float, int, int]]] = {}
+
+    def add_current(self, people: Particulars, anchor: Anchor) -> None:
+        if not self._has_begun:
+            self._has_begun, self._anchor = True, anchor
+        self.postures.add(people)
+
+    def add_final(self, groups: Groups, events: Sequence[ZoneEvent]) -> None:
+        self._waiting.append((groups, events))
+
+    def finish(self, time: float) -> None:
+        """The oldest frame that waits is at this time on the page."""
+        groups, events = self._waiting.popleft()
+        self._note_groups(round(time, 3), {each.id: each.track_ids for each in groups.groups})
+        for event in events:
+            counts = self._counts[event.zone]
+            counts[event.event] += 1
+            if event.zone not in self._series:
+                self._series[event.zone] = Thinned(_MAX_COUNTS // len(self.zones().zones))
+            ups, downs = counts[ENTER] + counts[FORWARD], counts[LEAVE] + counts[BACKWARD]
+            self._series[event.zone].add((round(time, 3), ups, downs))
+
+    def data(self, duration: float) -> dict[str, Any]:
+        """For the page. A group's members change to none when it ends."""
+        return {
+            "groups": {"changes": self._changes, "until": self._groups_until},
+            "zones": [self._entry(zone, duration) for zone in self.zones().zones],
+        }
+
+    def _note_groups(self, time: float, members: dict[int, tuple[int, ...]]) -> None:
+        if members == self._members or self._groups_until is not None:
+            return
+        if len(self._changes) > _MAX_CHANGES:
+            self._groups_until, members = time, {}
+        for group in sorted(members | self._members):
+            if members.get(group) != self._members.get(group):
+                self._changes.append((time, group, members.get(group, ())))
+        self._members = members
+
+    def _entry(self, zone: Zone, duration: float) -> dict[str, Any]:
+        points = np.pad(zone.points, ((0, 0), (0, 1)))
+        if self._anchor is not None:
+            points = transform_points(inverse(self._anchor), points)
+        totals = (zone.forward, zone.backward) if zone.kind == LINE else (zone.entered, zone.left)
+        series = self._series[zone.name].items if zone.name in self._series else []
+        return {
+            "name": zone.name,
+            "kind": zone.kind,
+            "points": points[:, :2].tolist(),
+            "counts": [(0.0, 0, 0), *series, (duration, *totals)],
+            "spent": zone.time_spent,
+        }

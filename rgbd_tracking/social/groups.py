@@ -1,0 +1,109 @@
+"""Gathers people who are tied into groups, and gives those ids that last."""
+
+import itertools
+import math
+from collections import Counter, deque
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from rgbd_tracking.data.groups import Group, Groups
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.social.ties import Pair, Ties
+
+_PERIOD = 0.19
+"""Seconds between the frames that are weighed. Those between would say the same."""
+_LONGEST_STEP = 1.0
+_HINDSIGHT = 2.0
+"""A final frame is grouped by what was known this many seconds after it."""
+_PAST = 128
+"""Groupings that are kept: more than the longest window has."""
+_REUNION = 10.0
+"""Seconds within which a group that has come apart can get its id back."""
+
+
+class _Label(NamedTuple):
+    id: int
+    formed: float
+
+
+class Grouper:
+    """Learns from each frame as it comes, and groups that frame or an earlier one."""
+
+    def __init__(self, next_id: Callable[[], int] | None = None) -> None:
+        self._next_id = next_id or itertools.count(1).__next__
+        self._restart()
+
+    def add(self, tracks: Tracks) -> None:
+        """Take the newest frame."""
+        stamp = tracks.stamp
+        if stamp < self._stamp:
+            self._restart()
+        if stamp - self._stamp < _PERIOD:
+            return
+        elapsed = min(stamp - self._stamp, _LONGEST_STEP) if self._past else _PERIOD
+        self._stamp = stamp
+        self._ties.add(tracks, elapsed)
+        self._past.append((stamp, self._labelled(_joined(self._ties.links()))))
+
+    def members(self, tracks: Tracks) -> list[tuple[_Label, list[int]]]:
+        """The rows of each group in a recent frame, in order of id."""
+        until = tracks.stamp + _HINDSIGHT
+        labels = next((each for stamp, each in reversed(self._past) if stamp <= until), {})
+        rows: dict[_Label, list[int]] = {}
+        for row, person in enumerate(tracks.ids.tolist()):
+            if label := labels.get(person):
+                rows.setdefault(label, []).append(row)
+        return sorted(item for item in rows.items() if len(item[1]) > 1)
+
+    def among(self, tracks: Tracks) -> Groups:
+        """The groups in a recent frame."""
+        groups = tuple(
+            Group(
+                label.id,
+                tuple(tracks.ids[rows].tolist()),
+                tracks.positions[rows],
+                tracks.velocities[rows].sum(axis=0) / len(rows),
+                max(tracks.stamp - label.formed, 0.0),
+            )
+            for label, rows in self.members(tracks)
+        )
+        return Groups(tracks.stamp, groups)
+
+    def _restart(self) -> None:
+        self._ties, self._stamp = Ties(), -math.inf
+        self._past: deque[tuple[float, dict[int, _Label]]] = deque(maxlen=_PAST)
+        self._last: dict[int, tuple[_Label, float]] = {}
+        """The group that each was last in, and when."""
+
+    def _labelled(self, groups: list[list[int]]) -> dict[int, _Label]:
+        """An id goes to the group that has most of its members, and at least two."""
+        stamp = self._stamp
+        last = {key: each for key, each in self._last.items() if stamp - each[1] < _REUNION}
+        claims = Counter(
+            (index, last[person][0])
+            for index, group in enumerate(groups)
+            for person in group
+            if person in last
+        )
+        heirs: dict[int, _Label] = {}
+        taken = set()
+        for (index, label), count in sorted(claims.items(), key=lambda c: (-c[1], c[0][1])):
+            if count > 1 and index not in heirs and label not in taken:
+                heirs[index] = label
+                taken.add(label)
+        labels: dict[int, _Label] = {}
+        for index, group in enumerate(groups):
+            labels |= dict.fromkeys(group, heirs.get(index) or _Label(self._next_id(), stamp))
+        self._last = last | {person: (label, stamp) for person, label in labels.items()}
+        return labels
+
+
+def _joined(links: Iterable[Pair]) -> list[list[int]]:
+    """The connected sets."""
+    groups: dict[int, list[int]] = {}
+    for pair in links:
+        small, large = sorted((groups.setdefault(each, [each]) for each in pair), key=len)
+        if small is not large:
+            large += small
+            groups |= dict.fromkeys(small, large)
+    return [group for person, group in groups.items() if group[0] == person]

@@ -1,0 +1,90 @@
+"""Keeps any tracker out of the polygons that are to be ignored."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.geometry.anchors import Anchor
+from rgbd_tracking.geometry.outlines import Outline, places_of
+from rgbd_tracking.geometry.poses import transform_points
+from rgbd_tracking.tracking.bookkeeping import SAME_STAMP
+from rgbd_tracking.tracking.tracker import Tracker, Update
+
+Table = TypeVar("Table", bound=Any)
+
+_MEMORY = 2000
+"""Frames: more than any tracker's window has."""
+
+
+class IgnoringTracker(Tracker):
+    """Hides the detections there from `tracker`, and its tracks while they pass through.
+
+    The tracks' indices are still into all of a frame's detections.
+    """
+
+    def __init__(
+        self, tracker: Tracker, polygons: Sequence[Outline], anchor_at: Callable[[float], Anchor]
+    ) -> None:
+        """`anchor_at` leads from the detections' frame to the polygons', at a stamp."""
+        super().__init__()
+        self.counters = tracker.counters
+        self._tracker, self._polygons, self._anchor_at = tracker, polygons, anchor_at
+        self._kept: dict[int, np.ndarray] = {}
+        """For each frame that is not yet final, which of its detections were passed on."""
+
+    def update(self, detections: Detections) -> Update:
+        kept, looks = self._outside(detections), detections.descriptors
+        update = self._tracker.update(
+            replace(_rows(detections, kept), descriptors=looks and _rows(looks, kept))
+        )
+        key = _key(detections.stamp)
+        earlier = self._kept.get(key) if update.current is None else None
+        self._kept[key] = kept if earlier is None else np.append(earlier, kept)
+        if len(self._kept) > _MEMORY:
+            del self._kept[next(iter(self._kept))]
+        if ignored := int((~kept).sum()):
+            self.counters["detections_ignored"] += ignored
+        current = None if update.current is None else self._shown(update.current)
+        final = tuple(map(self._shown, update.final))
+        for frame in final:
+            self._kept.pop(_key(frame.stamp), None)
+        return Update(current, final)
+
+    def flush(self) -> tuple[Tracks, ...]:
+        final = tuple(map(self._shown, self._tracker.flush()))
+        self._kept.clear()
+        return final
+
+    def revisable(self) -> tuple[Tracks, ...]:
+        return tuple(map(self._shown, self._tracker.revisable()))
+
+    def warm_up(self) -> None:
+        self._tracker.warm_up()
+
+    def _outside(self, frame: Detections | Tracks) -> np.ndarray:
+        anchor, points = self._anchor_at(frame.stamp), frame.positions
+        places = places_of(points if anchor is None else transform_points(anchor, points))
+        return ~np.any([polygon.holds(places) for polygon in self._polygons], axis=0)
+
+    def _shown(self, tracks: Tracks) -> Tracks:
+        if (kept := self._kept.get(_key(tracks.stamp))) is not None:
+            sources = np.append(np.flatnonzero(kept), -1)
+            indices = sources[np.minimum(tracks.detection_indices, len(sources) - 1)]
+            tracks = replace(tracks, detection_indices=indices)
+        return _rows(tracks, self._outside(tracks))
+
+
+def _key(stamp: float) -> int:
+    return round(stamp / SAME_STAMP)
+
+
+def _rows(table: Table, kept: np.ndarray) -> Table:
+    """A dataclass of arrays, with only some rows of each."""
+    if kept.all():
+        return table
+    columns = {field.name: getattr(table, field.name) for field in fields(table)}
+    return replace(table, **{k: v[kept] for k, v in columns.items() if isinstance(v, np.ndarray)})

@@ -1,0 +1,70 @@
+"""The parameters of zones."""
+
+from dataclasses import dataclass
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.limits import MAX_COORDINATE, MAX_ZONE_POINTS
+from rgbd_tracking.base.parameter import Group, parameter
+from rgbd_tracking.data.zones import IGNORE, LINE, POLYGON
+from rgbd_tracking.geometry.outlines import Outline
+
+
+@dataclass(frozen=True)
+class ZoneParameters(Group):
+    prefix = "zones.NAME"
+
+    polygon: tuple[float, ...] = parameter(
+        (),
+        "The corners of an area that people enter and leave, in order round it: x y x y … in the "
+        "world frame.",
+        "m",
+        low=-MAX_COORDINATE,
+        high=MAX_COORDINATE,
+    )
+    line: tuple[float, ...] = parameter(
+        (),
+        "Instead, two or more points of a line that people cross: x y x y … Forward is to its "
+        "left, seen from the first towards the second.",
+        "m",
+        low=-MAX_COORDINATE,
+        high=MAX_COORDINATE,
+    )
+    ignore: bool = parameter(False, "Whether nobody is tracked in this polygon.")
+    margin: float = parameter(0.3, "How far past the border an event counts.", "m", low=0, high=100)
+
+    @property
+    def kind(self) -> str:
+        return LINE if self.line else IGNORE if self.ignore else POLYGON
+
+    def outline(self) -> Outline:
+        return Outline(self.polygon or self.line, closed=bool(self.polygon))
+
+    def check(self) -> None:
+        if self.polygon and self.line:
+            raise InputError(f"give {self.prefix}.polygon or {self.prefix}.line, not both")
+        if self.ignore and not self.polygon:
+            raise InputError(f"parameter {self.prefix}.ignore needs {self.prefix}.polygon")
+        if not (self.polygon or self.line):
+            raise InputError(f"give {self.prefix}.polygon or {self.prefix}.line, as x y x y …")
+        if fault := self._fault():
+            raise InputError(f"parameter {self.prefix}.{LINE if self.line else POLYGON} {fault}")
+
+    def _fault(self) -> str:
+        count = len(self.polygon or self.line)
+        if count % 2:
+            return f"must hold pairs of x and y, not {count} numbers"
+        if count > 2 * MAX_ZONE_POINTS:
+            return f"has {count // 2} points; the limit is {MAX_ZONE_POINTS}"
+        outline, least = self.outline(), 2 if self.line else 3
+        points = outline.points.tolist()
+        if len(points) < least:
+            return f"needs at least {least} different points, and has {len(points)}"
+        if self.polygon and outline.is_flat():
+            return "has no area: its points lie on one straight line"
+        if edges := outline.tangle():
+            first, second = ("({:.10g}, {:.10g})".format(*points[edge]) for edge in edges)
+            return (
+                f"crosses itself: the edge from {first} meets the one from {second}; "
+                "give the points in order along it"
+            )
+        return ""
