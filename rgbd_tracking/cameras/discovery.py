@@ -14,7 +14,8 @@ _NOT_CAMERAS = (
     *("map", "mapping", "fused", "merged", "costmap", "octomap", "voxel", "obstacles", "ground"),
     *("scan", "laser", "lidar", "velodyne", "ouster", "livox", "rslidar", "radar"),
 )
-_OWN_CLOUD = "/rgbd/points"
+_OWN_CLOUDS = "/rgbd/points", "/rgbd/shown_points"
+_OWN_IMAGE = "/annotated_image"
 _NO_COLOUR = "none"
 
 
@@ -81,7 +82,7 @@ def find_cameras(
 def is_unlikely_cloud(name: TopicName) -> bool:
     """Whether a cloud's name says that it is no camera's, as `lidar3d_0/points` does."""
     stems = {re.split(r"\d", word)[0] for word in name.words}
-    return name.text.endswith(_OWN_CLOUD) or not stems.isdisjoint(_NOT_CAMERAS)
+    return name.text.endswith(_OWN_CLOUDS) or not stems.isdisjoint(_NOT_CAMERAS)
 
 
 def _frame(*streams: Stream | None) -> str:
@@ -145,6 +146,7 @@ def _camera(
 
 def _colours(depth: Stream, streams: Sequence[Stream], alone: bool) -> list[Stream]:
     colours = [s for s in streams if s.is_image and s.role == COLOUR and s is not depth]
+    colours = [s for s in colours if not s.name.base.endswith(_OWN_IMAGE)]
     owner = set(depth.name.owner) - {"camera"}
     own = [s for s in colours if s.name.owner == depth.name.owner]
     own = own or [s for s in colours if owner and set(s.name.owner) - {"camera"} == owner]

@@ -15,7 +15,12 @@ from rgbd_tracking.base.notices import warn
 from rgbd_tracking.base.parameter import Group, Spec
 from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
 from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
-from rgbd_tracking.config.node_parameters import MarkerParameters, NodeParameters, ReplayParameters
+from rgbd_tracking.config.node_parameters import (
+    DisplayParameters,
+    MarkerParameters,
+    NodeParameters,
+    ReplayParameters,
+)
 from rgbd_tracking.detection.external_parameters import ExternalParameters
 from rgbd_tracking.detection.parameters import DetectorParameters
 from rgbd_tracking.following.parameters import FollowParameters
@@ -59,6 +64,7 @@ class Config:
     markers: MarkerParameters = field(default_factory=MarkerParameters)
     vision: VisionParameters = field(default_factory=VisionParameters)
     zones: Mapping[str, ZoneParameters] = field(default_factory=dict)
+    display: DisplayParameters = field(default_factory=DisplayParameters)
 
     @classmethod
     def load(

@@ -64,6 +64,11 @@ class ReplayParameters(Group):
     wait_for_pipeline: bool = parameter(
         False, "Whether to wait for every stage to start. Otherwise one subscriber is enough."
     )
+    layout: str = parameter(
+        "",
+        "A file to which dataset_publisher writes RViz's layout, with a view that fits the "
+        "recording. It then waits a while for RViz. Empty: none.",
+    )
 
 
 @dataclass(frozen=True)
@@ -76,4 +81,21 @@ class MarkerParameters(Group):
         "s",
         low=0.1,
         high=3600.0,
+    )
+
+
+@dataclass(frozen=True)
+class DisplayParameters(Group):
+    prefix = "display"
+
+    camera: str = parameter("", "The camera of `annotated_image`. Empty: the first by name.")
+    image_size: int = parameter(
+        640, "The longer side of `annotated_image`.", "pixels", low=64, high=4096
+    )
+    ceiling: float = parameter(
+        2.2,
+        "The height above which `shown_points` is cut off, so that a room is open from above.",
+        "m",
+        low=0.1,
+        high=1e3,
     )

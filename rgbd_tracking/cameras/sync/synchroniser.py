@@ -154,7 +154,8 @@ class Synchroniser:
         if queue.heard is None:
             return self._began is not None and now - self._began < self._max_wait
         period = queue.rhythm.period
-        alive = now - queue.heard < self._max_wait + period
+        # By stamps too: if all cameras have paused, as on a busy machine, none has fallen silent.
+        alive = min(now - queue.heard, self._released - queue.released) < self._max_wait + period
         due = queue.released + 0.9 * period <= end
         return alive and due and not self._timeline.is_out_of_step(name)
 

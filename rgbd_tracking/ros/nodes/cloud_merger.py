@@ -1,4 +1,4 @@
-"""The cloud_merger node: cameras, or other mergers, in; `points` and `views` out."""
+"""The cloud_merger node: cameras, or other mergers, in; `points`, `views` and pictures out."""
 
 from typing import Any
 
@@ -6,9 +6,11 @@ from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.mounting.evidence import Witness
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.anchor_topic import AnchorOutlet
+from rgbd_tracking.ros.topics.annotated_image import AnnotatedImage
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.ros.topics.cloud_topics import CloudOutlet
 from rgbd_tracking.ros.topics.edge_topics import EdgeTopics
+from rgbd_tracking.ros.topics.shown_cloud import ShownCloud
 
 
 class CloudMergerNode(Stage):
@@ -22,28 +24,35 @@ class CloudMergerNode(Stage):
         source = EdgeTopics if self.config.node.central else CameraTopics
         self._source: EdgeTopics | CameraTopics = source(self, self._merger)
         self._anchor, self._outlet = AnchorOutlet(self), CloudOutlet(self)
-        self._notices = 0
+        self._shown, self._image = ShownCloud(self), AnnotatedImage(self)
+        self._notices, self._has_merged = 0, False
 
     def survey(self) -> None:
         self._source.survey()
+        self._image.survey()
         for notice in self._source.ledger.notices[self._notices :]:
             self._notices += 1
             self.get_logger().info(notice)
 
     def gather(self) -> None:
         for frame in self._source.release(everything=self.stopping):
-            if self._outlet.wanted:
+            if self._outlet.wanted or self._shown.wanted or self._image.wanted:
                 self.backlog.add(frame)
 
     def process(self, frame: Any) -> float | None:
         merged = self._source.merge(frame)
         if merged is None:
             return None
-        self._outlet.publish(self._anchor.in_world(*merged))
-        return merged[0].stamp
+        cloud, link = merged
+        in_world, self._has_merged = self._anchor.in_world(cloud, link), True
+        self._outlet.publish(in_world)
+        self._shown.publish(in_world, cloud)
+        self._image.keep(cloud.stamp, getattr(self._source, "frames", ()), link.world)
+        return cloud.stamp
 
     def problems(self) -> list[str]:
-        if self.config.replay.input and not self._source.names():
+        """A player is silent until every node is ready, and says so itself."""
+        if self.config.replay.input and not self._source.is_heard:
             return []
         return self._source.problems()
 

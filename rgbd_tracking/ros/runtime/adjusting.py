@@ -11,6 +11,7 @@ from rgbd_tracking.config.config import Config, find_spec, named_group
 _ALGORITHMS = "nomt", "smp", "mcmcda", "rbmcda"
 _EVERY_NODE = "node.max_delay", "node.reliability"
 _ADJUSTABLE = {
+    "cloud_merger": ("display.*",),
     "person_detector": ("detector.*",),
     "tracker": (
         *("tracker.*", *(f"{name}.*" for name in _ALGORITHMS)),

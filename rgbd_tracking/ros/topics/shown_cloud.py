@@ -1,0 +1,49 @@
+"""`shown_points`: the cloud for a viewer, which does not blink and has no ceiling."""
+
+from dataclasses import replace
+
+import numpy as np
+from sensor_msgs.msg import PointCloud2
+
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.ros.conversions.cloud_messages import encode_cloud
+from rgbd_tracking.ros.conversions.held import Held
+from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.topics.ports import Outlet
+
+_COLUMNS = "points", "colours", "coloured", "view_indices"
+
+
+class ShownCloud:
+    """A camera that misses a round keeps its last points here, though not in `points`.
+
+    There they would put people where they no longer are.
+    """
+
+    def __init__(self, stage: Stage) -> None:
+        self._stage = stage
+        self._outlet = Outlet(stage, PointCloud2, "shown_points", encode_cloud, depth=1)
+        self._held: Held[tuple[Cloud, np.ndarray, int]] = Held()
+
+    @property
+    def wanted(self) -> bool:
+        return self._outlet.wanted
+
+    def publish(self, framed: Framed[Cloud], grounded: Cloud) -> None:
+        """`grounded` is the same cloud with the floor at z = 0."""
+        if not self.wanted:
+            return
+        cloud, low = framed.value, grounded.points[:, 2] <= self._stage.config.display.ceiling
+        fresh = {view.camera: (cloud, low, index) for index, view in enumerate(cloud.views)}
+        held = self._held.update(framed.frame, cloud.stamp, fresh)
+        parts = [(cloud, np.flatnonzero(low))] + [
+            (old, np.flatnonzero(kept & (old.view_indices == index)))
+            for camera, (old, kept, index) in held.items()
+            if camera not in fresh
+        ]
+        columns = {
+            name: np.concatenate([getattr(part, name).take(rows, axis=0) for part, rows in parts])
+            for name in _COLUMNS
+        }
+        self._outlet.publish(Framed(framed.frame, replace(cloud, **columns)))  # type: ignore[arg-type]
