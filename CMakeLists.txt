@@ -58,7 +58,8 @@ endif()
 # Every executable is the same few lines, which run the module of their own name.
 foreach(executable
     cloud_merger dataset_publisher descriptor_extractor marker_publisher person_detector
-    feature_follower image_detector pipeline tracker)
+    feature_follower image_detector pipeline tracker
+    camera_host centre sighting_fuser sighting_sender)
   configure_file(scripts/node.in executables/${executable} @ONLY)
   install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/executables/${executable}
     DESTINATION lib/${PROJECT_NAME}

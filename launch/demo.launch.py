@@ -2,7 +2,7 @@
 
 from launch import Action, LaunchDescription
 
-from rgbd_tracking.ros.runtime.launching import Arguments, describe, end_launch
+from rgbd_tracking.ros.runtime.launching import Arguments, Playback, describe
 
 
 def actions(arguments: Arguments) -> list[Action]:
@@ -11,8 +11,10 @@ def actions(arguments: Arguments) -> list[Action]:
         "replay.loop": True,
         "replay.wait_for_pipeline": True,
     }
-    options = {"on_exit": end_launch}
-    return [*arguments.pipeline(**options), arguments.node("dataset_publisher", **options)]
+    playback = Playback()
+    playback.nodes += arguments.stages(**playback.options)
+    playback.nodes += [arguments.node("dataset_publisher", **playback.options)]
+    return [*playback.nodes, *arguments.rviz()]
 
 
 def generate_launch_description() -> LaunchDescription:

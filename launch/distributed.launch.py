@@ -1,11 +1,9 @@
 """For more cameras than one computer can take: run it on each, with `cameras`, and once without."""
 
-import re
-
 from launch import Action, LaunchDescription
 
 from rgbd_tracking.ros.runtime.launching import RESTARTED, Arguments, describe
-from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC
+from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC, edge_name
 
 
 def actions(arguments: Arguments) -> list[Action]:
@@ -14,8 +12,7 @@ def actions(arguments: Arguments) -> list[Action]:
         arguments.settings = {"node.central": True}
         return arguments.pipeline(**RESTARTED)
     arguments.settings = {"node.camera_namespaces": cameras}
-    edge = "edge_" + "_".join(re.findall("[A-Za-z0-9]+", cameras))
-    options = {"namespace": f"{arguments.namespace}/{edge}", **RESTARTED}
+    options = {"namespace": f"{arguments.namespace}/{edge_name(cameras)}", **RESTARTED}
     to_centre = [(BOXES_TOPIC, f"{arguments.namespace}/{BOXES_TOPIC}")]
     merger = arguments.node("cloud_merger", **options)
     return [merger, *arguments.second_opinion(remappings=to_centre, **options)]

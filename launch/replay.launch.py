@@ -1,10 +1,10 @@
-"""Plays a recording through the nodes, writes out/tracks.csv, and exits at the end."""
+"""Plays a recording through the nodes and writes out/tracks.csv. Only RViz outlasts it."""
 
 from pathlib import Path
 
 from launch import Action, LaunchDescription
 
-from rgbd_tracking.ros.runtime.launching import Arguments, describe, end_launch
+from rgbd_tracking.ros.runtime.launching import Arguments, Playback, describe
 
 
 def actions(arguments: Arguments) -> list[Action]:
@@ -14,11 +14,12 @@ def actions(arguments: Arguments) -> list[Action]:
         "replay.wait_for_pipeline": True,
         "node.out": str(Path(arguments.text("out")).expanduser().absolute()),
     }
-    options = {"on_exit": end_launch, "sigterm_timeout": "20"}
-    player = arguments.node("dataset_publisher", **options)
+    playback = Playback()
+    playback.nodes += [arguments.node("dataset_publisher", **playback.options)]
     # The player goes at the nodes' pace, so on a busy machine a late message is no lost one.
     arguments.settings |= {"input.max_wait": 2.5, "node.max_delay": 60.0}
-    return [*arguments.pipeline(**options), player]
+    playback.nodes += arguments.stages(**playback.options)
+    return [*playback.nodes, *arguments.rviz()]
 
 
 def generate_launch_description() -> LaunchDescription:

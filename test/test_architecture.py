@@ -6,6 +6,8 @@ from pathlib import Path
 
 from releases.recorder.surface import executables
 
+from rgbd_tracking.ros.runtime.wiring import PROCESSES
+
 PACKAGE = Path(__file__).resolve().parents[1] / "rgbd_tracking"
 
 
@@ -39,7 +41,7 @@ def test_no_package_of_ros_is_imported_outside_its_folder():
 
 def test_each_node_has_one_file_and_nothing_else_is_beside_them():
     files = {path.stem for path in PACKAGE.glob("ros/nodes/*.py")} - {"__init__"}
-    assert files == set(executables(PACKAGE.parent)) - {"pipeline"}
+    assert files == set(executables(PACKAGE.parent)) - PROCESSES.keys()
 
 
 def test_no_modules_import_one_another():

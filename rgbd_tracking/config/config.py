@@ -19,6 +19,7 @@ from rgbd_tracking.config.node_parameters import (
     DisplayParameters,
     MarkerParameters,
     NodeParameters,
+    OutputParameters,
     ReplayParameters,
 )
 from rgbd_tracking.detection.external_parameters import ExternalParameters
@@ -65,6 +66,7 @@ class Config:
     vision: VisionParameters = field(default_factory=VisionParameters)
     zones: Mapping[str, ZoneParameters] = field(default_factory=dict)
     display: DisplayParameters = field(default_factory=DisplayParameters)
+    outputs: OutputParameters = field(default_factory=OutputParameters)
 
     @classmethod
     def load(

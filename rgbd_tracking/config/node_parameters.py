@@ -64,11 +64,6 @@ class ReplayParameters(Group):
     wait_for_pipeline: bool = parameter(
         False, "Whether to wait for every stage to start. Otherwise one subscriber is enough."
     )
-    layout: str = parameter(
-        "",
-        "A file to which dataset_publisher writes RViz's layout, with a view that fits the "
-        "recording. It then waits a while for RViz. Empty: none.",
-    )
 
 
 @dataclass(frozen=True)
@@ -99,3 +94,29 @@ class DisplayParameters(Group):
         low=0.1,
         high=1e3,
     )
+
+
+@dataclass(frozen=True)
+class OutputParameters(Group):
+    prefix = "outputs"
+
+    obstacles: bool = parameter(False, "Whether to publish people and their paths for Nav2.")
+    horizon: float = parameter(
+        1.5, "How far ahead obstacles show each person's path.", "s", low=0.0, high=10.0
+    )
+    follow: bool = parameter(False, "Whether to publish one person's pose on `target`.")
+    follow_id: int = parameter(
+        0, "Whom to follow. 0: whoever is nearest at first.", low=0, high=2**53
+    )
+    patience: float = parameter(
+        3.0,
+        "For how long `target` repeats the last place of someone who is no longer tracked.",
+        "s",
+        low=0.0,
+        high=3600.0,
+    )
+    ros4hri: bool = parameter(False, "Whether to publish REP 155's topics and frames.")
+    vision_msgs: bool = parameter(
+        False, "Whether to publish `detections_3d`, a vision_msgs/Detection3DArray."
+    )
+    people_msgs: bool = parameter(False, "Whether to publish /people, a people_msgs/People.")

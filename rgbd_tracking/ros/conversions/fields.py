@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.messages.encoding import Fields
@@ -19,6 +20,8 @@ def message_class(name: str) -> Any:
         return getattr(importlib.import_module(f"{package}.msg"), kind)
     except ImportError as error:
         raise InputError(f"{name} needs the ROS 2 package {package}, which is missing") from error
+    except AttributeError as error:
+        raise InputError(f"this release of the ROS 2 package {package} has no {kind}") from error
 
 
 def build(kind: Any, fields: Fields) -> Any:
@@ -46,3 +49,14 @@ def packed(values: np.ndarray, typecode: str) -> "array.array[Any]":
     result = array.array(typecode)
     result.frombytes(np.ascontiguousarray(values, typecode).reshape(-1).view(np.uint8).data)
     return result
+
+
+def xyz_fields(values: ArrayLike) -> Fields:
+    """A Point or a Vector3."""
+    return dict(zip("xyz", np.asarray(values, float).tolist(), strict=True))
+
+
+def pose_fields(position: ArrayLike, heading: float) -> Fields:
+    """A Pose that is turned about z."""
+    turn = {"z": np.sin(heading / 2), "w": np.cos(heading / 2)}
+    return {"position": xyz_fields(position), "orientation": turn}

@@ -25,11 +25,11 @@ class CloudMergerNode(Stage):
         self._source: EdgeTopics | CameraTopics = source(self, self._merger)
         self._anchor, self._outlet = AnchorOutlet(self), CloudOutlet(self)
         self._shown, self._image = ShownCloud(self), AnnotatedImage(self)
-        self._notices, self._has_merged = 0, False
+        self._notices = 0
 
     def survey(self) -> None:
         self._source.survey()
-        self._image.survey()
+        self._image.survey(() if self.config.node.central else self._source.names())
         for notice in self._source.ledger.notices[self._notices :]:
             self._notices += 1
             self.get_logger().info(notice)
@@ -44,17 +44,15 @@ class CloudMergerNode(Stage):
         if merged is None:
             return None
         cloud, link = merged
-        in_world, self._has_merged = self._anchor.in_world(cloud, link), True
+        in_world = self._anchor.in_world(cloud, link)
         self._outlet.publish(in_world)
         self._shown.publish(in_world, cloud)
-        self._image.keep(cloud.stamp, getattr(self._source, "frames", ()), link.world)
+        if isinstance(self._source, CameraTopics):
+            self._image.keep(cloud.stamp, self._source.frames, link.world)
         return cloud.stamp
 
     def problems(self) -> list[str]:
-        """A player is silent until every node is ready, and says so itself."""
-        if self.config.replay.input and not self._source.is_heard:
-            return []
-        return self._source.problems()
+        return self._source.problems() + self._image.problems()
 
     def figures(self) -> dict[str, object]:
         ledger = self._source.ledger

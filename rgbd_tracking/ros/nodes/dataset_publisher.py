@@ -1,9 +1,12 @@
 """The dataset_publisher node: plays anything that `track` reads, with its own stamps."""
 
+import math
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from geometry_msgs.msg import PoseArray
 from rgbd_tracking.msg import Detections as DetectionsMessage
@@ -31,6 +34,10 @@ _SETTLING = 1.5
 """Seconds for which nothing may change before the start, so that every node sees the others."""
 _MAX_SETTLING = 4.0
 """Seconds after which topics that nobody takes no longer hold it up."""
+_BETWEEN_PASSES = 60.0
+"""Seconds of stamps, which are not played. They end every track, so that nobody leaps back."""
+_COMPILING = 300.0
+"""Seconds that the nodes may need for their first start."""
 
 
 class DatasetPublisherNode(Stage):
@@ -97,15 +104,24 @@ class DatasetPublisherNode(Stage):
 
     def problems(self) -> list[str]:
         waiting = self._awaited and time.monotonic() - self._since < _SETTLING
-        return [f"waiting for {', '.join(self._awaited)}"] if waiting and self.age > 5 else []
+        is_late = self.age > (_COMPILING if self.config.replay.wait_for_pipeline else 5)
+        return [f"waiting for {', '.join(self._awaited)}"] if waiting and is_late else []
 
     def figures(self) -> dict[str, object]:
         return dict(self._recording.counters)
 
     def _passes(self) -> Iterator[Capture]:
-        yield from prefetched(self._recording)
-        while self.config.replay.loop and self._next is not None:
-            yield from prefetched(self._recording)
+        """Stamps never repeat, as tf refuses what is older than it has."""
+        shift = 0.0
+        while True:
+            first, last = math.inf, -math.inf
+            for capture in prefetched(self._recording):
+                first, last = min(first, capture.stamp), max(last, capture.stamp)
+                yield _later(capture, shift) if shift else capture
+            if not self.config.replay.loop or first > last:
+                return
+            shift += math.ceil(last - first + _BETWEEN_PASSES)
+            self._pace.restart()
 
     def _advertise(self) -> list[Message]:
         """The next frame's camera messages. A topic that is new makes the frame wait."""
@@ -134,3 +150,11 @@ class DatasetPublisherNode(Stage):
         if capture.detections is not None:
             self._topics["detections"].publish(Framed(self._world, capture.detections))
         self._pace.sent(capture.stamp, answer_expected=bool(self._answers.publishers))
+
+
+def _later(capture: Capture, seconds: float) -> Capture:
+    def shifted(value: Any) -> Any:
+        return None if value is None else replace(value, stamp=value.stamp + seconds)
+
+    frames = tuple(map(shifted, capture.frames))
+    return replace(shifted(capture), frames=frames, detections=shifted(capture.detections))

@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.config.node_parameters import NodeParameters
+from rgbd_tracking.config.node_parameters import NodeParameters, OutputParameters
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections, moved_tracks
@@ -110,7 +110,7 @@ class TrackerNode(Stage):
 
     def problems(self) -> list[str]:
         silence = self._described.inlet.silence() and self._bare.inlet.silence()
-        return silence + self._records.problems()
+        return silence + self._records.problems() + self._social.outputs.problems()
 
     def figures(self) -> dict[str, object]:
         for warning in counter_warnings(self._tracker.counters) + self._records.warnings():
@@ -156,6 +156,9 @@ class TrackerNode(Stage):
         tracks, stamp = world.value, grounded.stamp
         people, self._people = People(world.frame, tracks, self._headings.of(tracks)), len(tracks)
         self._records.write(ONLINE, stamp, track_lines, tracks)
+        self._social.add_current(
+            Framed(self._frame, grounded), world, found, self._tracker.revisable
+        )
         if self._tracks.wanted:
             past = [frame for frame in self._past.frames if frame.stamp <= stamp]
             final, revisable = (
@@ -165,7 +168,6 @@ class TrackerNode(Stage):
             people = replace(people, final=final, revisable=revisable)
         self._tracks.publish(people)
         self._poses.publish(people)
-        self._social.add_current(Framed(self._frame, grounded), world, found)
         if self._tf and self.config.node.publish_tf:
             links, prefix = messages.person_links(people), self.frame_prefix
             self._tf.publish(tracks.stamp, [(a, prefix + b, pose) for a, b, pose in links])
@@ -181,4 +183,4 @@ class TrackerNode(Stage):
 def _of_tracking(config: Config) -> Config:
     """Without what can change while the same tracker goes on."""
     ignored = {name: zone for name, zone in config.zones.items() if zone.ignore}
-    return replace(config, node=NodeParameters(), zones=ignored)
+    return replace(config, node=NodeParameters(), outputs=OutputParameters(), zones=ignored)

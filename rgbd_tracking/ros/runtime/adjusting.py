@@ -15,7 +15,7 @@ _ADJUSTABLE = {
     "person_detector": ("detector.*",),
     "tracker": (
         *("tracker.*", *(f"{name}.*" for name in _ALGORITHMS)),
-        *("node.path_duration", "node.publish_tf", "node.split_*", "zones.*"),
+        *("node.path_duration", "node.publish_tf", "node.split_*", "zones.*", "outputs.*"),
     ),
     "marker_publisher": ("markers.*",),
     "dataset_publisher": ("replay.rate", "replay.loop"),

@@ -69,9 +69,11 @@ class Health:
         if -1.0 < latency < 3600.0:
             self._latencies.append(latency)
 
-    def publish(self, problems: Sequence[str], values: Mapping[str, object]) -> None:
+    def publish(
+        self, problems: Sequence[str], values: Mapping[str, object], *, log: bool = True
+    ) -> None:
         """Report the problems that hold now, with the node's own figures and the common ones."""
-        for problem in problems:
+        for problem in problems if log else ():
             self.warn(problem)
         now = time.monotonic()
         recent = [text for when, text in self._incidents.values() if now - when < _SHOWN_FOR]

@@ -10,7 +10,8 @@ from typing import Any
 
 from ament_index_python.packages import get_package_share_path
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, EmitEvent, OpaqueFunction, Shutdown
+from launch.events.process import ShutdownProcess
 from launch.logging import launch_config
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -18,7 +19,13 @@ from launch_ros.parameter_descriptions import ParameterValue
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.ros.runtime.transport import free_shared_memory, transport_environment
-from rgbd_tracking.ros.runtime.wiring import DISPLAY_FRAME, NAMESPACE, PIPELINE, frame_prefix
+from rgbd_tracking.ros.runtime.wiring import (
+    DISPLAY_FRAME,
+    NAMESPACE,
+    PIPELINE,
+    VIEW_FRAME,
+    frame_prefix,
+)
 
 PACKAGE = "rgbd_tracking"
 _IMAGE_SENDERS = "cloud_merger", "dataset_publisher", "pipeline"
@@ -96,10 +103,16 @@ class Arguments:
 
     def pipeline(self, **options: Any) -> list[Node]:
         """The five stages, and a second opinion and RViz if they are asked for."""
+        return [*self.stages(**options), *self.rviz()]
+
+    def stages(self, **options: Any) -> list[Node]:
+        """The same without RViz."""
         names = ["pipeline"] if self.flag("single_process") else PIPELINE
-        nodes = [self.node(name, **options) for name in names]
-        nodes += self.second_opinion(**options)
-        return [*nodes, self._rviz()] if self.flag("rviz") else nodes
+        return [self.node(name, **options) for name in names] + self.second_opinion(**options)
+
+    def rviz(self) -> list[Node]:
+        """If it is asked for."""
+        return [self._rviz()] if self.flag("rviz") else []
 
     def second_opinion(self, **options: Any) -> list[Node]:
         """image_detector, if it is configured and the cameras are here."""
@@ -108,14 +121,19 @@ class Arguments:
         return [self.node("image_detector", **options)] if is_wanted else []
 
     def _rviz(self) -> Node:
-        frame = frame_prefix(self.namespace) + DISPLAY_FRAME
-        shown = "points", "markers"
+        layout, prefix = share("rviz", "tracking.rviz"), frame_prefix(self.namespace)
+        if prefix:
+            text = layout.read_text().replace(f": /{NAMESPACE}/", f": {self.namespace}/")
+            for frame in (DISPLAY_FRAME, VIEW_FRAME):
+                text = text.replace(f": {frame}", f": {prefix}{frame}")
+            layout = Path(launch_config.log_dir, f"{prefix.replace('/', '_')}tracking.rviz")
+            layout.write_text(text)
         return Node(
             package="rviz2",
             executable="rviz2",
-            arguments=["-d", str(share("rviz", "tracking.rviz")), "-f", frame],
+            arguments=["-d", str(layout)],
             parameters=[{"use_sim_time": self.flag("use_sim_time")}],
-            remappings=[(f"/{NAMESPACE}/{name}", f"{self.namespace}/{name}") for name in shown],
+            on_exit=_end_with_rviz,
             additional_env=self.transport(sends_images=False),
             **self._placement(),
         )
@@ -131,11 +149,29 @@ def _refuse_bad_input(event: Any, context: LaunchContext) -> None:
         raise InputError(f"{event.process_name} refused its input: see its message above")
 
 
-def end_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
-    """For `on_exit`: stop the other nodes, and fail if this one did."""
-    if event.returncode and not context.is_shutdown:
-        raise InputError(f"{event.process_name} ended with status {event.returncode}")
-    return [] if context.is_shutdown else [Shutdown(reason=f"{event.process_name} has finished")]
+def _end_with_rviz(event: Any, context: LaunchContext) -> list[Shutdown]:
+    """Only if the user closed it: a robot goes on tracking where there is no display."""
+    return [] if event.returncode or context.is_shutdown else [Shutdown(reason="RViz was closed")]
+
+
+class Playback:
+    """Nodes that all end when one does. RViz is none of them, and so stays open."""
+
+    def __init__(self) -> None:
+        self.nodes: list[Node] = []
+        self.options = {"on_exit": self._end, "sigterm_timeout": "20"}
+        self._is_ending = False
+
+    def _end(self, event: Any, context: LaunchContext) -> list[EmitEvent]:
+        if context.is_shutdown:
+            return []
+        if event.returncode:
+            raise InputError(f"{event.process_name} ended with status {event.returncode}")
+        if self._is_ending:
+            return []
+        self._is_ending = True
+        others = [node for node in self.nodes if node is not event.action]
+        return [EmitEvent(event=ShutdownProcess(process_matcher=others.__contains__))]
 
 
 RESTARTED = {"respawn": True, "respawn_delay": 0.2, "on_exit": _refuse_bad_input}

@@ -16,7 +16,9 @@ from rgbd_tracking.base.text import readable
 from rgbd_tracking.ros.runtime.settings import read_arguments
 from rgbd_tracking.ros.runtime.spinner import Spinner
 from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.runtime.wiring import PIPELINE
+from rgbd_tracking.ros.runtime.wiring import PROCESSES
+
+_PROGRESS_PERIOD = 10.0
 
 
 def main(executable: str) -> int:
@@ -29,7 +31,7 @@ def main(executable: str) -> int:
         with printed_warnings(executable):
             config, ros_arguments = read_arguments(sys.argv)
         _start_ros(ros_arguments)
-        names = list(PIPELINE) if executable == "pipeline" else [executable]
+        names = PROCESSES.get(executable, (executable,))
         stages = [_stage_class(name)(name, config) for name in names]
         _run(stages, stop)
     except (InputError, OSError) as error:
@@ -88,8 +90,12 @@ def _prepare(stages: Sequence[Stage], spinner: Spinner, stop: threading.Event) -
 
     thread = threading.Thread(target=prepare_all, daemon=True)
     thread.start()
+    said = 0
     while thread.is_alive() and not stop.is_set():
         thread.join(0.1)
+        if (age := stages[0].age) > _PROGRESS_PERIOD * (said + 1):
+            said += 1
+            stages[0].get_logger().info(f"compiling, as only the first run does: {age:.0f} s")
         spinner.spin(0.0)
         for stage in stages:
             stage.report()

@@ -19,6 +19,8 @@ VIEWS_TYPE = "rgbd_tracking/msg/Views"
 
 _SURVEY_PERIOD = 0.2
 _REPORT_PERIOD = 1.0
+_FIRST_MESSAGES = 3
+"""After so many on one topic, those on the others are due."""
 _UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"
 
 
@@ -127,9 +129,12 @@ class Stage(Node):
             peers = {f"{each.topic} (publishers)": len(each.publishers) for each in self.inlets}
             peers |= {f"{each.topic} (subscribers)": each.subscribers for each in self.outlets}
             with self.health.guard("a report"):
-                self.health.publish(self.problems(), rates | peers | self.figures())
+                problems = [] if self._awaits_player() else self.problems()
+                self.health.publish(problems, rates | peers | self.figures())
         elif self.age > SILENCE:
-            self.health.publish(["not ready yet: the first run compiles its kernels"], {})
+            self.health.publish(
+                ["not ready yet: the first run compiles its kernels"], {}, log=False
+            )
 
     def others_publishing(self, topic: str, besides: str) -> list[str]:
         """The nodes that publish `topic`, other than those named `besides`."""
@@ -143,6 +148,11 @@ class Stage(Node):
         ours = {topic.removesuffix("views") + "points" for topic in views}
         ours |= {*views, self.resolve_topic_name("points")}
         return {topic: kind for topic, kind in topics.items() if topic not in ours}
+
+    def _awaits_player(self) -> bool:
+        """A player is silent until every node is ready, and says so itself if one never is."""
+        is_fed = bool(self.config.replay.input) and self._executable != "dataset_publisher"
+        return is_fed and all(inlet.count < _FIRST_MESSAGES for inlet in self.inlets)
 
     def _set_parameters_now(self, parameters: Sequence[Any]) -> SetParametersResult:
         try:

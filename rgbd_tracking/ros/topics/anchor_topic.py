@@ -46,11 +46,15 @@ class AnchorOutlet:
         self._tf, self._nearby = TfWriter(stage), stage.frame_prefix + NEARBY_FRAME
         self._is_needed = False
 
-    def in_world(self, cloud: Cloud, link: Link) -> Framed[Cloud]:
-        """Publish the link if there is need, and return the cloud as it should follow."""
+    def publish(self, link: Link) -> None:
+        """If there is need."""
         self._is_needed |= link.anchor is not None or link.world != link.ground
         if self._is_needed:
             self._outlet.publish(link)
+
+    def in_world(self, cloud: Cloud, link: Link) -> Framed[Cloud]:
+        """Publish the link, and return the cloud as it should follow."""
+        self.publish(link)
         if link.anchor is None or np.abs(link.anchor[:2, 3]).max() <= FAR:
             return Framed(link.world, moved_cloud(cloud, link.anchor))
         self._tf.publish(link.stamp, [(link.world, self._nearby, link.anchor)])

@@ -16,6 +16,7 @@ from rgbd_tracking.cameras.placement import World
 from rgbd_tracking.cameras.presumed import presumed_topics
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.data.frames import Frame
 from rgbd_tracking.geometry.anchors import Origin
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.merging.merger import CloudMerger
@@ -55,6 +56,8 @@ class CameraTopics:
         self._inlets: dict[str, Inlet] = {}
         self._heard_tf: set[str] = set()
         self._origin, self._ground, self._lineage = Origin(), "", ""
+        self.frames: tuple[Frame, ...] = ()
+        """Those that were last merged, in the world."""
 
     @property
     def tf_topics(self) -> list[str]:
@@ -95,6 +98,7 @@ class CameraTopics:
         if (lineage := pending.frames[0].bearings.reference) != self._lineage or not self._ground:
             self._origin, self._ground, self._lineage = Origin(), world.frame, lineage
         self._announce(world, capture.stamp)
+        self.frames = capture.frames
         grounded, anchor = self._origin.grounded(capture)
         cloud = self._merger.merge(capture.stamp, grounded.frames)
         return cloud, Link(capture.stamp, world.frame, self._ground, anchor)

@@ -47,6 +47,10 @@ class Pace:
         if answer_expected:
             self._unanswered.append((stamp, now))
 
+    def restart(self) -> None:
+        """The next frame is due at once, whatever its stamp."""
+        self._last = None
+
     def answered(self, stamp: float) -> None:
         """The tracker has published this stamp, and so is done with all that went before."""
         gaps = [abs(sent - stamp) for sent, _ in self._unanswered]

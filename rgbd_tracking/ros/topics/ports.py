@@ -170,7 +170,7 @@ class Outlet(Meter):
         self, stage: Stage, kind: type, topic: str, encode: Convert = _unchanged, depth: int = 100
     ) -> None:
         super().__init__(stage.resolve_topic_name(topic))
-        self._encode = encode
+        self._stage, self._encode = stage, encode
         self._publisher = stage.create_publisher(
             kind, topic, depth, event_callbacks=quiet_publisher()
         )
@@ -195,6 +195,12 @@ class Outlet(Meter):
         for inlet in _inlets[self.topic]:
             if inlet.subscription is None:
                 inlet.deliver(value)
+
+    def close(self) -> None:
+        """Stop advertising for good."""
+        self._stage.destroy_publisher(self._publisher)
+        _outlets[self.topic].remove(self)
+        self._stage.outlets.remove(self)
 
     def wait_until_received(self, timeout: float) -> None:
         """For just before the process ends."""

@@ -1,6 +1,7 @@
-"""The tracker's `people`, `groups`, `zones` and `events`, and their tables."""
+"""The tracker's `people`, `groups`, `zones` and `events`, their tables, and the standard outputs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from rgbd_tracking.msg import Groups as GroupsMessage
 from rgbd_tracking.msg import People as PeopleMessage
@@ -8,13 +9,16 @@ from rgbd_tracking.msg import ZoneEvent as EventMessage
 from rgbd_tracking.msg import Zones as ZonesMessage
 
 from rgbd_tracking.config.config import Config
+from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import ZoneEvent
-from rgbd_tracking.geometry.anchors import moved_particulars
+from rgbd_tracking.geometry.anchors import moved_detections, moved_particulars
 from rgbd_tracking.io.tables import results
 from rgbd_tracking.ros.conversions import social_messages as messages
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.outputs.output import Moment
+from rgbd_tracking.ros.outputs.switchboard import Switchboard
 from rgbd_tracking.ros.runtime.records import Records
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
@@ -36,21 +40,34 @@ class SocialOutlets:
         self._profiles = Profiles(stage.config.tracker.position_noise)
         self._grouper = Grouper(records.group_ids.take)
         self._counter = ZoneCounter(stage.config.zones)
-        self._world = ""
+        self._world, self.outputs = "", Switchboard(stage)
 
     def add_current(
-        self, grounded: Framed[Tracks], world: Framed[Tracks], found: Detections
+        self,
+        grounded: Framed[Tracks],
+        world: Framed[Tracks],
+        found: Detections,
+        window: Callable[[], Sequence[Tracks]],
     ) -> None:
         """Take the newest frame, both in the stages' own frame and in the world."""
         self._profiles.add(grounded.value, found)
         self._grouper.add(world.value)
-        if self._people.wanted or self._records.has_tables:
-            people = Framed(grounded.frame, self._profiles.of(grounded.value))
-            people = self._anchors.in_world(people, moved_particulars)
-            self._records.write(results.PEOPLE, found.stamp, results.people_lines, people.value)
-            self._people.publish(people)
+        groups = partial(self._grouper.among, world.value)
         if self._groups.wanted:
-            self._groups.publish(Framed(world.frame, self._grouper.among(world.value)))
+            self._groups.publish(Framed(world.frame, groups()))
+        if not (self._people.wanted or self._records.has_tables or self.outputs):
+            return
+        people = Framed(grounded.frame, self._profiles.of(grounded.value))
+        people = self._anchors.in_world(people, moved_particulars)
+        self._records.write(results.PEOPLE, found.stamp, results.people_lines, people.value)
+        self._people.publish(people)
+        if self.outputs:
+            seen = Framed(grounded.frame, found)
+
+            def views() -> Sequence[View]:
+                return self._anchors.in_world(seen, moved_detections).value.views
+
+            self.outputs.publish(Moment(world.frame, people.value, groups, views, window))
 
     def add_final(self, world: Framed[Tracks]) -> None:
         tracks, self._world = world.value, world.frame
@@ -68,6 +85,7 @@ class SocialOutlets:
     def reconfigure(self, config: Config) -> None:
         self._profiles.noise = config.tracker.position_noise
         self._tell(self._counter.reshape(config.zones))
+        self.outputs.switch(config.outputs)
 
     def _tell(self, events: Sequence[ZoneEvent]) -> None:
         if events:

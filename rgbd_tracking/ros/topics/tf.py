@@ -111,7 +111,7 @@ class TfWriter:
     """Publishes on /tf, or latched on /tf_static, where each call replaces the last."""
 
     def __init__(self, node: Node, *, static: bool = False) -> None:
-        self._publisher = None
+        self._node, self._publisher = node, None
         with suppress(InputError):
             latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             topic, qos = ("/tf_static", latched) if static else ("/tf", 100)
@@ -130,3 +130,7 @@ class TfWriter:
             self._publisher.publish(
                 build(self._publisher.msg_type, tf_message(stamp, links).fields)
             )
+
+    def close(self) -> None:
+        if self._publisher:
+            self._node.destroy_publisher(self._publisher)

@@ -1,0 +1,148 @@
+"""The centre: hosts' reports in, in any order; frames of detections out, in order."""
+
+from operator import attrgetter
+
+import numpy as np
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.ledger import Ledger
+from rgbd_tracking.base.limits import MAX_VIEWS
+from rgbd_tracking.building.fusion import fuse
+from rgbd_tracking.building.host import Host
+from rgbd_tracking.building.report import Report
+from rgbd_tracking.building.reporter import Reporter
+from rgbd_tracking.building.rounds import Rounds
+from rgbd_tracking.cameras.parameters import InputParameters
+from rgbd_tracking.cameras.sync.shots import Group, Shot
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.detection.parameters import DetectorParameters
+from rgbd_tracking.geometry.anchors import Anchor
+
+_BLIND = 2.0
+"""Seconds for which what an absent host covers is hidden. After that it is out of view."""
+_LOST = 2.5
+"""Seconds of silence after which a host is said to be lost."""
+_NOTABLE_CLOCK = 0.1
+_NOTABLE_OFFSET, _LEAST_LESSONS = 0.15, 100
+_NAMED = 5
+
+
+class Centre:
+    """Needs no list of hosts: each counts from its first report, and may go and come back."""
+
+    def __init__(
+        self, timing: InputParameters | None = None, detector: DetectorParameters | None = None
+    ) -> None:
+        timing = timing or InputParameters()
+        self.ledger = Ledger()
+        self.world = self._asked = timing.world_frame.strip().lstrip("/")
+        """The tf frame that the hosts share: the one asked for, or the first host's."""
+        self.ground: Anchor = None
+        """From the frame of the detections to the world: the first host's floor."""
+        self._tolerance = (detector or DetectorParameters()).camera_tolerance
+        self._rounds = Rounds(timing.max_wait, self.ledger)
+        self._hosts: dict[str, Host] = {}
+        self._heard = -np.inf
+
+    @staticmethod
+    def warm_up() -> None:
+        """Compile or load the kernels."""
+        rehearsal = Centre()
+        rehearsal.add(Reporter("a").report(Detections.of(0.0, [[0.0, 0.0]])), 0.0)
+        rehearsal.fuse(*rehearsal.release(0.0, everything=True))
+
+    def add(self, report: Report, arrival: float, clock: float | None = None) -> None:
+        """`arrival` is on a steady clock. `clock` is the same moment on the clock of stamps."""
+        if not self._hosts or (report.world != self.world and arrival - self._heard > _LOST):
+            self._settle(report)
+        try:
+            if report.world != self.world:
+                raise InputError(f"it is in the frame '{report.world}', not '{self.world}'")
+            host = self._hosts.get(report.host) or Host(report.host)
+            if report.sent and clock:
+                host.clock.observe(clock - report.sent, arrival)
+            stamp = report.stamp + host.clock.correction * bool(report.sent)
+            added = len(report.views) - len(host.sight.views)
+            if added > 0 or report.host not in self._hosts:
+                self._make_room(host, max(added, 0), arrival)
+            entry = host.admit(report, stamp, self.ground)
+        except InputError as error:
+            raise InputError(f"from {report.host}: {error}") from None
+        self._hosts[report.host] = host
+        host.heard = self._heard = arrival
+        self._rounds.add(Shot(report.host, stamp, arrival, entry))
+
+    def release(self, now: float, *, everything: bool = False) -> list[Group]:
+        """The rounds that are ready to be fused. Any of them may be skipped."""
+        return self._rounds.release(now, everything=everything)
+
+    def fuse(self, group: Group) -> Detections:
+        """In the frame that `ground` places."""
+        entries = [shot.content for shot in group.shots]
+        for entry in entries:
+            entry.host.used = group.stamp
+        absent = [host for host in self._hosts.values() if 0 < group.stamp - host.used < _BLIND]
+        return fuse(group.stamp, entries, [host.blind() for host in absent], self._tolerance)
+
+    def figures(self, now: float) -> dict[str, object]:
+        """For diagnostics."""
+        live = [host for host in self._hosts.values() if now - host.heard < _LOST]
+        worst = max((abs(host.clock.correction) for host in live), default=0.0)
+        return {
+            "hosts": len(live),
+            "hosts lost": len(self._hosts) - len(live),
+            "cameras": sum(len(host.sight.views) for host in live),
+            "largest clock correction (ms)": round(1e3 * worst),
+            **self.ledger.counters,
+        }
+
+    def problems(self, now: float) -> list[str]:
+        """What is wrong at `now`, in a few sentences however many hosts there are."""
+        lost, drifting, askew = [], [], []
+        for name, host in sorted(self._hosts.items()):
+            if now - host.heard >= _LOST:
+                lost.append(f"{name} for {now - host.heard:.0f} s")
+                continue
+            if abs(correction := host.clock.correction) > _NOTABLE_CLOCK:
+                drifting.append(f"{name} by {-correction:+.2f} s")
+            if abs(host.offset) > _NOTABLE_OFFSET and host.lessons > _LEAST_LESSONS:
+                askew.append(f"{name} by {abs(host.offset):.2f} m")
+        unplaced = sorted(name for name, host in self._hosts.items() if host.is_at_origin())
+        sentences = (
+            (
+                "cameras of {} all stand at the origin: give their poses",
+                unplaced * (len(unplaced) > 1),
+            ),
+            ("nothing has come from {}", lost),
+            ("clocks or slow links are being corrected, of {}: synchronise them", drifting),
+            ("hosts place people unlike their neighbours, {}: run rgbd-tracking calibrate", askew),
+        )
+        listed = [text.format(_some(names)) for text, names in sentences if names]
+        return listed + self.ledger.problems(now)[:_NAMED]
+
+    def _settle(self, report: Report) -> None:
+        """Take the world of the first host, or of the only one that is left."""
+        if self._asked in ("", report.world):
+            self.world, self.ground = report.world, report.floor
+            for name in list(self._hosts):
+                self._forget(name)
+
+    def _make_room(self, host: Host, views: int, now: float) -> None:
+        """Those that were lost longest ago make way."""
+        others = [each for each in self._hosts.values() if each is not host]
+        others.sort(key=attrgetter("heard"), reverse=True)
+        total = sum(len(each.sight.views) for each in (*others, host)) + views
+        while max(len(others) + 1, total) > MAX_VIEWS:
+            if now - (oldest := others.pop()).heard < _LOST:
+                raise InputError(f"the centre has its limit of {MAX_VIEWS} hosts or cameras")
+            total -= len(oldest.sight.views)
+            self._forget(oldest.name)
+
+    def _forget(self, name: str) -> None:
+        del self._hosts[name]
+        self._rounds.forget(name)
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + more

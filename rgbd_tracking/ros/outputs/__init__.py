@@ -1,0 +1,1 @@
+"""People in the forms that other software takes."""

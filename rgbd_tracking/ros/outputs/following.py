@@ -1,0 +1,61 @@
+"""One person's pose, for Nav2's following server."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from std_srvs.srv import Trigger
+
+from rgbd_tracking.ros.conversions.fields import build, pose_fields
+from rgbd_tracking.ros.outputs.output import Moment, Output
+from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.social.target import Target
+
+
+class FollowingOutput(Output):
+    """While the target is not tracked, their last place stands in for `outputs.patience`."""
+
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(stage)
+        self._pose = self._outlet(PoseStamped, "target", partial(build, PoseStamped), 1)
+        self._service = stage.create_service(Trigger, "follow_nearest", self._choose_again)
+        self._asked: int | None = None
+        self._target, self._frame, self._trouble = Target(), "", ""
+
+    def publish(self, moment: Moment) -> None:
+        parameters = self._stage.config.outputs
+        if parameters.follow_id != self._asked:
+            self._asked, self._target = parameters.follow_id, Target(parameters.follow_id)
+        target, before = self._target, self._target.id
+        if moment.frame != self._frame:
+            self._frame, target.last = moment.frame, None
+        cameras = [] if target.id else [view.pose[:3, 3] for view in moment.views()]
+        robot = np.mean(cameras, axis=0) if cameras else np.zeros(3)
+        target.add(moment.people, robot, moment.window)
+        if target.id != before:
+            nearest = "the cameras" if cameras else f"the origin of '{moment.frame}'"
+            why = f"who was person {before}" if before else f"the nearest to {nearest}"
+            self._stage.get_logger().info(f"following person {target.id}, {why}")
+        last = target.last
+        if last and 0 <= moment.people.stamp - last.stamp <= parameters.patience:
+            self._pose.publish(moment.header | {"pose": pose_fields(last.position, last.heading)})
+            self._trouble = ""
+        elif target.id:
+            self._trouble = (
+                f"person {target.id} is to be followed, but is not tracked; "
+                "to choose again, call follow_nearest or set outputs.follow_id"
+            )
+
+    def problems(self) -> list[str]:
+        return [self._trouble] if self._trouble else []
+
+    def close(self) -> None:
+        super().close()
+        self._stage.destroy_service(self._service)
+
+    def _choose_again(self, _: Any, response: Any) -> Any:
+        self._asked, self._target = self._stage.config.outputs.follow_id, Target()
+        self._trouble, response.success = "", True
+        response.message = "the nearest person in the next frame that has one will be followed"
+        return response

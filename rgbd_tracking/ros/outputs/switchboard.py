@@ -1,0 +1,50 @@
+"""Turns outputs on and off. One that cannot start or fails leaves the others running."""
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.config.node_parameters import OutputParameters
+from rgbd_tracking.ros.outputs.following import FollowingOutput
+from rgbd_tracking.ros.outputs.lists import Detections3DOutput, PeopleOutput
+from rgbd_tracking.ros.outputs.obstacles import ObstaclesOutput
+from rgbd_tracking.ros.outputs.output import Moment, Output
+from rgbd_tracking.ros.outputs.ros4hri import Ros4hriOutput
+from rgbd_tracking.ros.runtime.stage import Stage
+
+_OUTPUTS: dict[str, tuple[type[Output], str]] = {
+    "obstacles": (ObstaclesOutput, "install ros-$ROS_DISTRO-nav-msgs"),
+    "follow": (FollowingOutput, "install ros-$ROS_DISTRO-geometry-msgs"),
+    "ros4hri": (Ros4hriOutput, "install ros-$ROS_DISTRO-hri-msgs"),
+    "vision_msgs": (Detections3DOutput, "install ros-$ROS_DISTRO-vision-msgs"),
+    "people_msgs": (PeopleOutput, "build people_msgs from the ros2 branch of wg-perception/people"),
+}
+
+
+class Switchboard:
+    def __init__(self, stage: Stage) -> None:
+        self._stage = stage
+        self._running: dict[str, Output] = {}
+        self._refusals: dict[str, str] = {}
+        self.switch(stage.config.outputs)
+
+    def __bool__(self) -> bool:
+        return bool(self._running)
+
+    def switch(self, parameters: OutputParameters) -> None:
+        self._refusals = {}
+        for name, (kind, remedy) in _OUTPUTS.items():
+            if not getattr(parameters, name):
+                if name in self._running:
+                    self._running.pop(name).close()
+            elif name not in self._running:
+                try:
+                    self._running[name] = kind(self._stage)
+                except InputError as error:
+                    self._refusals[name] = f"outputs.{name} is off: {error}; {remedy}"
+
+    def publish(self, moment: Moment) -> None:
+        for name, output in self._running.items():
+            with self._stage.health.guard(f"a frame of outputs.{name}"):
+                output.publish(moment)
+
+    def problems(self) -> list[str]:
+        own = (text for output in self._running.values() for text in output.problems())
+        return [*self._refusals.values(), *own]
