@@ -1,67 +1,116 @@
-"""The marker_publisher node: `tracks` and `detections` in; `markers` out."""
+"""The marker_publisher node: the tracker's topics and `detections` in; `markers` out."""
 
 import time
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 from rclpy.duration import Duration
 from rgbd_tracking.msg import Detections as DetectionsMessage
+from rgbd_tracking.msg import Groups as GroupsMessage
+from rgbd_tracking.msg import People as PeopleMessage
 from rgbd_tracking.msg import Tracks as TracksMessage
+from rgbd_tracking.msg import Zones as ZonesMessage
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from rgbd_tracking.cameras.sync.shots import Rhythm
-from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.cloud import View
+from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.messages.encoding import header_fields
+from rgbd_tracking.ros.conversions import social_messages
 from rgbd_tracking.ros.conversions.fields import build
-from rgbd_tracking.ros.conversions.markers import detection_markers, person_markers
 from rgbd_tracking.ros.conversions.people_messages import decode_detections, decode_tracks
 from rgbd_tracking.ros.conversions.values import Framed, People
+from rgbd_tracking.ros.drawing.cameras import camera_markers
+from rgbd_tracking.ros.drawing.framing import Framing
+from rgbd_tracking.ros.drawing.held import Held
+from rgbd_tracking.ros.drawing.people import detection_markers, person_markers
+from rgbd_tracking.ros.drawing.social import group_markers, zone_markers
 from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.runtime.wiring import DISPLAY_FRAME
+from rgbd_tracking.ros.runtime.wiring import DISPLAY_FRAME, VIEW_FRAME
 from rgbd_tracking.ros.topics.ports import Inlet, Outlet
 from rgbd_tracking.ros.topics.tf import TfWriter
 
+_BESIDES: dict[str, tuple[type, Callable[[Any], Any]]] = {
+    "detections": (DetectionsMessage, decode_detections),
+    "people": (PeopleMessage, social_messages.decode_people),
+    "groups": (GroupsMessage, social_messages.decode_groups),
+    "zones": (ZonesMessage, social_messages.decode_zones),
+}
+"""Each frame of tracks is drawn with the latest of these."""
+
 
 class MarkerPublisherNode(Stage):
-    """Deletes what it no longer draws. Lifetimes clear the rest if this node or its input dies."""
+    """A slow viewer skips messages, so each is whole, and a deletion is repeated for a lifetime."""
 
     def connect(self) -> None:
-        self._detections: Framed[Detections] | None = None
-        self._drawn: set[tuple[str, int]] = set()
+        self._latest: dict[str, Framed[Any]] = {}
+        self._drawn: dict[tuple[str, int], float] = {}
+        """When each marker last was, on the steady clock."""
+        self._last: list[Marker] = []
         self._rhythm, self._frame, self._tf = Rhythm(), "", TfWriter(self, static=True)
+        self._views, self._framing, self._floor = Held[View](), Framing(), 0.0
         self._tracks = Inlet(
             self, TracksMessage, "tracks", self.backlog.add, decode_tracks, wanted=self._is_watched
         )
-        keep, decode = self._keep_detections, decode_detections
-        Inlet(self, DetectionsMessage, "detections", keep, decode, wanted=self._is_watched)
+        for topic, (kind, decode) in _BESIDES.items():
+            keep = partial(self._latest.__setitem__, topic)
+            Inlet(self, kind, topic, keep, decode, wanted=self._is_watched)
         self._outlet = Outlet(self, MarkerArray, "markers", depth=10)
 
     def process(self, frame: People) -> float:
-        stamp, markers = frame.tracks.stamp, list(person_markers(frame))
-        found, self._detections = self._detections, None
-        if found and found.frame == frame.frame:
-            markers += detection_markers(found.value)
-        drawn = {(marker.ns, marker.id) for marker in markers}
-        gone, self._drawn = sorted(self._drawn - drawn), drawn
-        markers += [Marker(ns=name, id=number, action=Marker.DELETE) for name, number in gone]
-        self._rhythm.add(time.monotonic())
+        stamp, now = frame.tracks.stamp, time.monotonic()
+        self._last = list(self._draw(frame))
+        self._rhythm.add(now)
         seconds = max(self.config.markers.lifetime, 3 * self._rhythm.period)
+        drawn = {(marker.ns, marker.id): now for marker in self._last}
+        gone = {key: then for key, then in self._drawn.items() if key not in drawn}
+        self._drawn = drawn | {key: then for key, then in gone.items() if now - then < seconds}
+        deleted = [Marker(ns=name, id=number, action=Marker.DELETE) for name, number in gone]
         lifetime = Duration(seconds=seconds).to_msg()
         header = build(Header, header_fields(stamp, frame.frame)["header"])
-        for marker in markers:
+        for marker in (markers := self._last + deleted):
             marker.header, marker.lifetime = header, lifetime
-        display = self.frame_prefix + DISPLAY_FRAME
-        if frame.frame not in (self._frame, "", display):
-            self._frame = frame.frame
-            self._tf.publish(stamp, [(frame.frame, display, np.eye(4))])
         self._outlet.publish(MarkerArray(markers=markers))
         return stamp
+
+    def finish(self) -> None:
+        """A replay's last picture stays."""
+        if self.config.replay.input and self._last:
+            for marker in self._last:
+                marker.lifetime = Duration().to_msg()
+            self._outlet.publish(MarkerArray(markers=self._last))
 
     def problems(self) -> list[str]:
         return self._tracks.silence()
 
-    def _keep_detections(self, detections: Framed[Detections]) -> None:
-        self._detections = detections
+    def _draw(self, frame: People) -> Iterator[Marker]:
+        tracks = frame.tracks
+        latest = {name: e.value for name, e in self._latest.items() if e.frame == frame.frame}
+        self._latest.pop("detections", None)
+        fresh = latest["detections"].views if "detections" in latest else ()
+        views = self._views.update(frame.frame, tracks.stamp, {v.camera: v for v in fresh}).values()
+        self._place_frames(frame, views)
+        self._floor = tracks.positions[0, 2] if len(tracks) else self._floor
+        yield from person_markers(frame, latest.get("people"))
+        yield from camera_markers(views)
+        if "detections" in latest:
+            yield from detection_markers(latest["detections"])
+        if "groups" in latest:
+            yield from group_markers(latest["groups"], tracks)
+        if "zones" in latest:
+            yield from zone_markers(latest["zones"], self._floor)
+
+    def _place_frames(self, frame: People, views: Collection[View]) -> None:
+        display, view = (self.frame_prefix + name for name in (DISPLAY_FRAME, VIEW_FRAME))
+        if is_new := frame.frame != self._frame:
+            self._frame, self._framing = frame.frame, Framing()
+        if (self._framing.update(views, frame.tracks) or is_new) and frame.frame:
+            links = [(frame.frame, display, np.eye(4))] * (frame.frame != display)
+            links += [(display, view, pose_matrix([*self._framing.focus, 0, 0, 0, 1]))]
+            self._tf.publish(frame.tracks.stamp, links)
 
     def _is_watched(self) -> bool:
         return self._outlet.wanted

@@ -7,8 +7,8 @@ from sensor_msgs.msg import PointCloud2
 
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.ros.conversions.cloud_messages import encode_cloud
-from rgbd_tracking.ros.conversions.held import Held
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.drawing.held import Held
 from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.ports import Outlet
 

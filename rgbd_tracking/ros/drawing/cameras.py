@@ -1,0 +1,63 @@
+"""Draws cameras, and finds the place from which RViz shows all that they see."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+from visualization_msgs.msg import Marker
+
+from rgbd_tracking.data.cloud import View
+from rgbd_tracking.geometry.poses import transform_points
+from rgbd_tracking.ros.drawing.strokes import Pen
+
+_COLOUR = 90, 200, 255
+_PYRAMID = 0.6
+"""Metres deep."""
+_EDGES = [0, 1, 0, 2, 0, 3, 0, 4, 1, 2, 2, 3, 3, 4, 4, 1]
+
+ORBIT_DISTANCE, ORBIT_PITCH = 11.0, 0.75
+"""Those of the view in rviz/tracking.rviz, which looks along x."""
+_TO_EYE = np.array([-np.cos(ORBIT_PITCH), 0, np.sin(ORBIT_PITCH)])
+_UPWARD = np.array([np.sin(ORBIT_PITCH), 0, np.cos(ORBIT_PITCH)])
+_HALF_HEIGHT, _HALF_WIDTH = 0.36, 0.46
+"""The tangents of the angles that are to be filled, within RViz's 45 degrees."""
+_NEAREST = 5.0
+
+
+def camera_markers(views: Collection[View]) -> Iterator[Marker]:
+    """A pyramid with the field of view's angles, and the name."""
+    for number, view in enumerate(views):
+        height, width = view.depth.shape
+        columns, rows = np.array([[0, 0, width, width, 0], [0, 0, 0, height, height]]) - 0.5
+        corners = _placed(view, columns, rows, _PYRAMID * np.array([0, 1, 1, 1, 1]))
+        pen = Pen(number, _COLOUR)
+        yield pen.through("cameras", Marker.LINE_LIST, (0.02, 0, 0), corners[_EDGES])
+        yield pen.text("camera_names", 0.22, corners[0] + (0, 0, 0.25), view.camera)
+
+
+def surroundings(views: Collection[View]) -> np.ndarray:
+    """(N, 3): the cameras, and a sample of what they see but for the furthest."""
+    parts = [np.zeros((0, 3))]
+    for view in views:
+        rows, columns = np.nonzero(view.depth[::4, ::4])
+        depths = view.depth[4 * rows, 4 * columns] * 1e-3
+        near = depths <= np.quantile(depths, 0.9) if len(depths) else depths > 0
+        parts += [_placed(view, 4 * columns, 4 * rows, depths)[near], view.pose[None, :3, 3]]
+    return np.concatenate(parts)
+
+
+def focus_for(points: np.ndarray) -> np.ndarray:
+    """(3,): where the layout's orbit must have its focus for these (N, 3) to fill the picture.
+
+    Its distance is fixed, so the focus moves along the line of sight instead.
+    """
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    offsets = points - middle
+    across = np.maximum(abs(offsets @ _UPWARD) / _HALF_HEIGHT, abs(offsets[:, 1]) / _HALF_WIDTH)
+    distance = max(float((across + offsets @ _TO_EYE).max()), _NEAREST)
+    return middle + (distance - ORBIT_DISTANCE) * _TO_EYE
+
+
+def _placed(view: View, columns: np.ndarray, rows: np.ndarray, depths: np.ndarray) -> np.ndarray:
+    lens = view.intrinsics
+    rays = (columns - lens.cx) / lens.fx, (rows - lens.cy) / lens.fy, np.ones(len(rows))
+    return transform_points(view.pose, np.column_stack(rays) * depths[:, None])

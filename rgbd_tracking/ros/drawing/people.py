@@ -1,0 +1,114 @@
+"""Draws people and detections. Figures are thin, so that the cloud shows through them."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+from geometry_msgs.msg import Point, Quaternion
+from visualization_msgs.msg import Marker
+
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.postures import UNKNOWN
+from rgbd_tracking.report.overlay import track_colour
+from rgbd_tracking.ros.conversions.values import NO_TRAIL, People, Trail
+from rgbd_tracking.ros.drawing.strokes import ABOVE_FLOOR, Pen, on_floor, points_of
+
+_TRAIL_STEP = 0.15
+"""Seconds between a trail's points."""
+_LEAST_SPEED = 0.1
+_FADING_SECONDS = 1.5
+_HEAD = 0.2
+_TURNS = np.linspace(0, 2 * np.pi, 17)
+_ELLIPSE = math.sqrt(5.991) * np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
+"""Holds 95% of a standard normal."""
+
+# Metres ahead and up of the neck, hips, a knee, a foot, an elbow and a hand, below a crown at 0.
+_JOINTS = {
+    "standing": ((0, -0.25), (0, -0.8), (0.03, -1.25), (0, -1.7), (0, -0.58), (0.08, -0.85)),
+    "sitting": ((0, -0.25), (0, -0.78), (0.42, -0.78), (0.42, -1.25), (0.05, -0.58), (0.3, -0.68)),
+    "crouching": ((0.1, -0.25), (-0.2, -0.7), (0.25, -0.6), (0, -1.0), (0.2, -0.5), (0.42, -0.55)),
+    "lying": ((-0.5, -0.1), (0, -0.15), (0.45, -0.1), (0.9, -0.2), (-0.25, -0.2), (0, -0.2)),
+}
+
+
+def person_markers(people: People, particulars: Particulars | None) -> Iterator[Marker]:
+    """The final trail is a line, and the part that may still change is dots."""
+    tracks = people.tracks
+    known = particulars.tracks.ids.tolist() if particulars else []
+    rows = {person: row for row, person in enumerate(known)}
+    for row, person in enumerate(tracks.ids.tolist()):
+        final, revisable = (part.get(person, NO_TRAIL) for part in (people.final, people.revisable))
+        opacity = 1.0 if tracks.observed[row] else _faded(tracks.stamp, final, revisable)
+        pen, place = Pen(person, track_colour(person), opacity), tracks.positions[row]
+        width, height = (max(size, 0.01) for size in (2 * tracks.radii[row], tracks.heights[row]))
+        floor, heading = place + ABOVE_FLOOR, float(people.headings[row])
+        yield pen.shape("people", Marker.CYLINDER, (width, width, 0.02), floor)
+        yield pen.text("ids", 0.4, place + np.array([0, 0, height + 0.3]), str(person))
+        if particulars and person in rows:
+            spreads, axes = np.linalg.eigh(particulars.covariances[rows[person]])
+            ring = place[:2] + _ELLIPSE * np.sqrt(spreads.clip(0)) @ axes.T
+            yield pen.line("covariances", 0.02, on_floor(ring, place[2]))
+        # Markers and spots are tracked too, and are no figures.
+        if height > _HEAD:
+            posture = particulars.postures[rows[person]] if particulars and person in rows else ""
+            yield from _figure(pen, place, heading, posture or UNKNOWN, height)
+        if math.hypot(*tracks.velocities[row]) > _LEAST_SPEED:
+            ends = floor, floor + tracks.velocities[row]
+            yield pen.through("velocities", Marker.ARROW, (0.05, 0.14, 0), ends)
+        if len(points := _trail_points(final)) > 1:
+            yield pen.line("final_trails", 0.05, points)
+        if len(points := _trail_points(revisable)):
+            yield pen.through("revisable_trails", Marker.SPHERE_LIST, (0.07,) * 3, points)
+
+
+def detection_markers(detections: Detections) -> Iterator[Marker]:
+    """A small tile on the floor for each."""
+    if len(detections):
+        places, size = detections.positions + 1.5 * ABOVE_FLOOR, (0.12, 0.12, 0.02)
+        yield Pen(0, (255, 255, 255), 0.8).through("detections", Marker.CUBE_LIST, size, places)
+
+
+def _figure(
+    pen: Pen, place: np.ndarray, heading: float, posture: str, height: float
+) -> Iterator[Marker]:
+    turn = Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))
+    limbs, crown = _limbs(posture if posture in _JOINTS else "standing", round(height, 1))
+    for name, kind, size, points in (
+        ("figures", Marker.LINE_LIST, (0.05, 0, 0), limbs),
+        ("heads", Marker.SPHERE_LIST, (_HEAD,) * 3, crown),
+        ("headings", Marker.TRIANGLE_LIST, (1, 1, 1), _POINTER),
+    ):
+        marker = pen.shape(name, kind, size, place)
+        marker.pose.orientation, marker.points = turn, points
+        yield marker
+
+
+_POINTER = points_of(np.array([[0.5, 0, 0], [0.28, 0.13, 0], [0.28, -0.13, 0]]) + ABOVE_FLOOR)
+
+
+@lru_cache(maxsize=128)
+def _limbs(posture: str, height: float) -> tuple[list[Point], list[Point]]:
+    """The ends of each line, and the head's middle, for someone who faces along x."""
+    ahead, up = np.array(_JOINTS[posture]).T
+    up = height + up * (1 if posture == "lying" else height / -up.min())
+    neck, hips, knee, foot, elbow, hand = np.column_stack([ahead, 0 * ahead, up])
+    ends = [neck, hips]
+    for side in (np.array([0, 0.1, 0]), np.array([0, -0.1, 0])):
+        arm = neck, neck + 1.8 * side, elbow + 2.3 * side, hand + 2.2 * side
+        leg = hips, knee + side, foot + side
+        ends += [each for limb in (arm, leg) for pair in pairwise(limb) for each in pair]
+    spine = (neck - hips) / np.linalg.norm(neck - hips)
+    return points_of(ends), points_of([neck + 0.6 * _HEAD * spine])
+
+
+def _faded(now: float, *trails: Trail) -> float:
+    seen = max((stamp for trail in trails for stamp in trail.stamps[trail.observed]), default=now)
+    return 0.2 + 0.5 * math.exp(-max(now - seen, 0.0) / _FADING_SECONDS)
+
+
+def _trail_points(trail: Trail) -> np.ndarray:
+    kept = np.diff(np.floor(trail.stamps / _TRAIL_STEP), append=np.inf) > 0
+    return trail.positions[kept] + ABOVE_FLOOR

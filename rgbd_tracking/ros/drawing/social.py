@@ -1,0 +1,50 @@
+"""Draws groups and zones."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+from visualization_msgs.msg import Marker
+
+from rgbd_tracking.data.groups import Groups
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.data.zones import IGNORE, LINE, POLYGON, Zone, Zones
+from rgbd_tracking.ros.drawing.strokes import Pen, on_floor
+
+_GROUP = 255, 215, 0
+_ZONES = {POLYGON: (0, 200, 120), LINE: (255, 110, 40), IGNORE: (225, 60, 60)}
+_TURNS = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+_AROUND = 0.5 * np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
+_LONGEST_NAME = 40
+
+
+def group_markers(groups: Groups, tracks: Tracks) -> Iterator[Marker]:
+    """A band on the floor round each group's members, where they are now."""
+    for group in groups.groups:
+        members = tracks.positions[np.isin(tracks.ids, group.track_ids)]
+        if len(members) > 1:
+            around = (members[:, None, :2] - members[0, :2] + _AROUND).reshape(-1, 2)
+            hull = cv2.convexHull(around.astype(np.float32))[:, 0] + members[0, :2]
+            band = on_floor(np.vstack([hull, hull[:1]]), members[0, 2])
+            yield Pen(group.id, _GROUP).line("groups", 0.05, band)
+
+
+def zone_markers(zones: Zones, floor: float) -> Iterator[Marker]:
+    """Each outline, with its name and counts. A line has an arrow that points forward."""
+    for number, zone in enumerate(zones.zones):
+        pen, points = Pen(number, _ZONES[zone.kind]), on_floor(zone.points, floor)
+        yield pen.line("zones", 0.06, points if zone.kind == LINE else [*points, points[0]])
+        yield pen.text("zone_counts", 0.25, points[0] + (0, 0, 0.6), _caption(zone))
+        (east, north, _), middle = points[1] - points[0], points[:2].mean(axis=0)
+        if zone.kind == LINE and (length := np.hypot(east, north)):
+            ends = middle, middle + np.array([-north, east, 0]) * 0.5 / length
+            yield pen.through("zone_directions", Marker.ARROW, (0.04, 0.12, 0), ends)
+
+
+def _caption(zone: Zone) -> str:
+    counts = {
+        POLYGON: f"{zone.occupancy} inside, {zone.entered} so far",
+        LINE: f"{zone.forward} forward, {zone.backward} back",
+        IGNORE: "ignored",
+    }
+    return f"{zone.name[:_LONGEST_NAME]}\n{counts[zone.kind]}"
