@@ -45,7 +45,7 @@ def frame_at(frames, room, tick):
 
 
 def reports(cameras, rooms, ticks):
-    """(host's number, report), in order of stamps, which count from 0. No two hosts are in phase."""
+    """(host's number, report), in order of stamps, which count from 0. Hosts are out of phase."""
     rng, reports = np.random.default_rng(0), []
     for host in range(rooms * len(cameras)):
         (room, camera), floor, phase = divmod(host, len(cameras)), np.eye(4), rng.uniform(-0.5, 0.5)

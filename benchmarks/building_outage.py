@@ -1,4 +1,4 @@
-"""The hall's three cameras, each with real nodes in a network namespace, and a centre in a fourth."""
+"""The hall's three cameras, and their centre, as real nodes in four network namespaces."""
 
 import time
 from dataclasses import replace

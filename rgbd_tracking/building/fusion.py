@@ -60,7 +60,8 @@ def fuse(
         stamp,
         means[:, :3].copy(),
         1 / (1 + np.exp(-odds[order].clip(-50))),
-        *means[:, 3:5].T.copy(),  # type: ignore[arg-type]
+        means[:, 3].copy(),
+        means[:, 4].copy(),
         descriptors=_descriptors(stamp, hosts, rows["tag"], sources, people, order, turns),
         views=views,
         postures=postures,

@@ -80,4 +80,4 @@ def _coarser(view: View) -> View:
     """About 40 by 30: at 5 m, a body is still three pixels wide."""
     lens, depth = view.intrinsics, view.depth[::_COARSER, ::_COARSER]
     pinhole = (value / _COARSER for value in (lens.fx, lens.fy, lens.cx, lens.cy))
-    return View(view.camera, view.pose, Intrinsics(*depth.shape[::-1], *pinhole), depth)  # type: ignore[arg-type]
+    return View(view.camera, view.pose, Intrinsics(*depth.shape[::-1], *pinhole), depth)

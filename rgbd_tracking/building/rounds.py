@@ -50,6 +50,7 @@ class Rounds:
         self._queues: dict[str, _Queue] = {}
         self.period = _FIRST_PERIOD
         self._count = 0
+        self._newest: Shot | None
         self._restart()
 
     def add(self, shot: Shot) -> None:
@@ -87,7 +88,7 @@ class Rounds:
 
     def _restart(self) -> None:
         self._next = self._released = -math.inf
-        self._newest: Shot | None = None
+        self._newest = None
         self._past: list[tuple[float, float]] = []
         """Each round's stamp, and when it began to wait."""
         for queue in self._queues.values():

@@ -82,7 +82,8 @@ class Config:
             prefix, _, leaf = name.rpartition(".")
             grouped.setdefault(prefix, {})[leaf] = find_spec(name).checked(name, value)
         parts = {prefix: group(**grouped.pop(prefix, {})) for prefix, group in groups().items()}
-        return cls(**parts, **{kind: _named(kind, grouped) for kind in NAMED})
+        named: dict[str, Any] = {kind: _named(kind, grouped) for kind in NAMED}
+        return cls(**parts, **named)
 
 
 @cache

@@ -31,6 +31,7 @@ class Grouper:
 
     def __init__(self, next_id: Callable[[], int] | None = None) -> None:
         self._next_id = next_id or itertools.count(1).__next__
+        self._stamp: float
         self._restart()
 
     def add(self, tracks: Tracks) -> None:

@@ -44,16 +44,18 @@ def test_markers_show_a_person_fade_and_are_deleted(graph):
     arrays = graph.collect(MarkerArray, "/rgbd/markers")
     send(graph, "/rgbd/detections", [walker(frame, frame < 40) for frame in range(100)])
     ros.wait_until(lambda: len(arrays) == 100)
-    assert not arrays[-1].markers
+    assert all(marker.action == Marker.DELETE for marker in arrays[-1].markers)
     shown, kinds, opacities = set(), set(), set()
-    for array in arrays:
+    # A slow viewer takes only some of the messages.
+    for array in arrays[::4]:
         assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)
         for marker in array.markers:
-            (shown.remove if marker.action == Marker.DELETE else shown.add)((marker.ns, marker.id))
+            (shown.discard if marker.action == Marker.DELETE else shown.add)((marker.ns, marker.id))
             kinds.add(marker.ns)
             opacities |= {marker.color.a} if marker.type == Marker.CYLINDER else set()
             assert marker.lifetime.sec >= 1
     assert kinds >= {"people", "ids", "velocities", "final_trails", "revisable_trails"}
+    assert kinds >= {"figures", "heads", "headings", "covariances"}
     assert len(opacities) > 1
     assert not shown
 

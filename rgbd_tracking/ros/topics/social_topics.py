@@ -1,4 +1,4 @@
-"""The tracker's `people`, `groups`, `zones` and `events`, their tables, and the standard outputs."""
+"""The tracker's `people`, `groups`, `zones` and `events`, their tables, and the other outputs."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
