@@ -76,15 +76,14 @@ def test_follow_a_person(graph, tmp_path):
 
     def people(frame):
         is_seen = frame < 20 or 30 <= frame < 50
-        return [(6 - frame / 20 * (frame < 100) - 5 * (frame >= 100), -1)] + [
-            (1 + frame / 20, 1)
-        ] * is_seen
+        return [(6 - frame / 25, -1)] + [(1 + frame / 20, 1)] * is_seen
 
     send(graph, "/rgbd/detections", [frame_of(n, *people(n)) for n in range(140)])
     ros.wait_until(lambda: "is not tracked" in graph.status("tracker")["message"])
     stamps = np.array([stamp_of(each) for each in poses])
     assert stamps[0] < 101
-    assert 108 <= stamps[-1] < 113
+    last_seen, patience = 104.9, 3.0
+    assert last_seen + patience - 0.05 < stamps[-1] < 113
     assert np.diff(stamps).max() < 0.9
     assert all(abs(each.pose.position.y - 1) < 0.3 for each in poses)
     assert graph.call(Trigger, "/rgbd/follow_nearest").success
