@@ -25,7 +25,14 @@ def inputs():
 
 
 def main():
-    columns = "in the ellipse, %", "when occluded", "groups' F1", "crossings", "true", "worst line, %"
+    columns = (
+        "in the ellipse, %",
+        "when occluded",
+        "groups' F1",
+        "crossings",
+        "true",
+        "worst line, %",
+    )
     heading("data", *columns)
     for name, recording, truth, groups in inputs():
         with tempfile.TemporaryDirectory() as out:

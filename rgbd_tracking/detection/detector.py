@@ -31,20 +31,22 @@ from rgbd_tracking.detection.surface import Surface, surfaces_of, within_tile
 from rgbd_tracking.merging.visibility import visibility
 
 # Log odds that are added to the judge's. Together they are too few to outweigh a clear human shape.
-_REAL_CLUTTER = -0.4
-"""Real rooms hold more things that look like people than the synthetic ones did."""
+_REAL_ROOMS = np.array([-0.7, -0.1, -0.7, 0.0])
+"""By posture: how much likelier a shape is a person in real rooms than in the synthetic ones."""
 _ARRIVED = 1.9
 """For a shape that stands where an earlier view saw empty space."""
-_UNMOVED = np.array([-1.0, -0.15, -2.0, -1.0])
+_UNMOVED = np.array([-1.5, 0.0, -1.5, 0.0])
 """By posture, for one that has always been there. People sit and lie still, but seldom stand so."""
 _CLEAR, _BLURRED = 5.0, -0.7
 """For each metre beyond the range at which a shape is clear, unless it has arrived."""
 _ATTACHED, _ARMS_LENGTH = -0.5, 0.85
 """For each unit by which a neighbour is likelier: this may be their arm, or what they carry."""
-_INSIDE, _BREADTH = -2.5, 0.52
+_INSIDE, _BREADTH = -3.5, 0.52
 """For one that overlaps a likelier: people seldom stand so close, and a body is often split."""
-_HALF_SEEN = -1.0
-"""For one that has always been there, and whose head or trunk the camera cannot make out."""
+_HALF_SEEN, _SOON = -1.0, 4.0
+"""For one that has not arrived and has no head in the picture, or is hidden and has stayed put."""
+_HEADROOM = 0.15
+"""Metres above a shape that must be in the picture to show that it ends there."""
 _OVERLOOKED = -2.0
 _SLIVER = -3.0
 """For one whose trunk would be outside the image."""
@@ -107,7 +109,8 @@ class PersonDetector:
             places = np.zeros((len(sightings), 3))
             places[:, :2] = sightings[:, :2] + surface.origin
             shown = visibility((view,), places, sightings[:, HEIGHT])
-            evidence = _REAL_CLUTTER + self._recalled(cloud.stamp, view, surface, sightings, shown)
+            evidence = sightings[:, POSTURE:] @ _REAL_ROOMS
+            evidence += self._recalled(cloud.stamp, view, surface, sightings, shown)
             sightings[:, :2] = places[:, :2]
             evidence += _attached(sightings, shown)
             human = sightings[:, HUMAN] + evidence + np.where(shown < 0, _SLIVER, 0.0)
@@ -148,9 +151,9 @@ class PersonDetector:
         if self._parameters.memory:
             self._memories[view.camera].remember(stamp, view)
         arrived = np.clip(2.5 * new - 0.25, 0, 1)
-        unclear = np.maximum(_is_headless(surface, sightings), (1.5 - 2 * shown).clip(0, 1))
-        unmoved = sightings[:, POSTURE:] @ _UNMOVED + _HALF_SEEN * unclear
-        unmoved *= np.minimum(1.5 * unchanged, 1)
+        hidden = (1.5 - 2 * shown).clip(0, 1) * np.minimum(_SOON * unchanged, 1)
+        unmoved = sightings[:, POSTURE:] @ _UNMOVED * np.minimum(1.5 * unchanged, 1)
+        unmoved += _HALF_SEEN * np.maximum(_is_headless(surface, sightings), hidden)
         blurred = _BLURRED * (np.hypot(*places.T) - _CLEAR).clip(0)
         return _ARRIVED * arrived + (unmoved + blurred) * (1 - arrived)
 
@@ -158,7 +161,8 @@ class PersonDetector:
 def _is_headless(surface: Surface, sightings: np.ndarray) -> np.ndarray:
     """(N,) whether the head of each local sighting would be outside the image."""
     projection, (rows, columns) = surface.sight.projection, surface.sight.depth.shape
-    x, y, depth = projection[:, :3] @ sightings[:, [X, Y, HEIGHT]].T + projection[:, 3:]
+    above = sightings[:, [X, Y, HEIGHT]] + (0, 0, _HEADROOM)
+    x, y, depth = projection[:, :3] @ above.T + projection[:, 3:]
     return (np.minimum(x, y) < 0) | (x > columns * depth) | (y > rows * depth)
 
 

@@ -3,12 +3,12 @@
 import itertools
 import math
 from collections import Counter, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 from rgbd_tracking.data.groups import Group, Groups
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.social.ties import Pair, Ties
+from rgbd_tracking.social.ties import Ties
 
 _PERIOD = 0.19
 """Seconds between the frames that are weighed. Those between would say the same."""
@@ -44,7 +44,7 @@ class Grouper:
         elapsed = min(stamp - self._stamp, _LONGEST_STEP) if self._past else _PERIOD
         self._stamp = stamp
         self._ties.add(tracks, elapsed)
-        self._past.append((stamp, self._labelled(_joined(self._ties.links()))))
+        self._past.append((stamp, self._labelled(self._ties.groups())))
 
     def members(self, tracks: Tracks) -> list[tuple[_Label, list[int]]]:
         """The rows of each group in a recent frame, in order of id."""
@@ -97,14 +97,3 @@ class Grouper:
             labels |= dict.fromkeys(group, heirs.get(index) or _Label(self._next_id(), stamp))
         self._last = last | {person: (label, stamp) for person, label in labels.items()}
         return labels
-
-
-def _joined(links: Iterable[Pair]) -> list[list[int]]:
-    """The connected sets."""
-    groups: dict[int, list[int]] = {}
-    for pair in links:
-        small, large = sorted((groups.setdefault(each, [each]) for each in pair), key=len)
-        if small is not large:
-            large += small
-            groups |= dict.fromkeys(small, large)
-    return [group for person, group in groups.items() if group[0] == person]

@@ -19,9 +19,9 @@ _TAKES_OVER, _GIVES_UP = 0.55, 0.3
 _SUREST = 6.0
 _DOUBT = 2.0
 """Log odds that are lost in each second unseen."""
-_FILTERED = 0.8
+_FILTERED = 0.58
 """A track's error, as a share of its detections'."""
-_SPEED_ERROR, _SWERVE = 0.3, 0.12
+_SPEED_ERROR, _SWERVE = 0.25, 0.05
 """Metres a second, and a second squared, by which someone unseen strays."""
 _MEMORY = 300.0
 """Seconds for which the age of someone who has left is remembered."""
@@ -81,7 +81,7 @@ class Profiles:
     def _doubts(self, profile: _Profile, stamp: float) -> tuple[float, float]:
         """The probability that they are there, and the variance of where, along any direction."""
         unseen = max(stamp - profile.seen, 0.0)
-        error = self.noise * (_FILTERED + 1 / (1 + profile.sightings))
+        error = self.noise * (_FILTERED + 0.7 / (1 + profile.sightings))
         variance = error**2 + (_SPEED_ERROR * unseen) ** 2 + (_SWERVE * unseen**2) ** 2
         return 1 / (1 + math.exp(min(_DOUBT * unseen - profile.log_odds, 30))), variance
 

@@ -11,8 +11,12 @@ REACH = 2.0
 """Metres within which two people are compared."""
 MEMORY = 4.0
 """Seconds for which the ties of someone who has vanished stay as they were."""
-_STRANGERS, _SUREST = -2.0, 4.0
+_STRANGERS, _SUREST = -2.0, 8.0
 """The log odds of two who have just met, and the most that two can have."""
+_CHAINING = 3.0
+"""Log odds for each doubling of the pairs that a tie would make."""
+_WALKING, _SWAY = 0.8, 0.4
+"""Metres a second."""
 
 
 class Ties:
@@ -20,6 +24,7 @@ class Ties:
 
     def __init__(self) -> None:
         self.odds: dict[Pair, float] = {}
+        self._paces: dict[int, float] = {}
         self.seen: dict[int, float] = {}
         """When each person was last in a frame."""
 
@@ -43,10 +48,24 @@ class Ties:
             if value > _STRANGERS:
                 odds[pair] = min(value, _SUREST)
         self.odds = odds
+        paces = (min(abs(velocity) / _WALKING, 1.0) for velocity in velocities)
+        self._paces = dict(zip(ids, paces, strict=True))
 
-    def links(self) -> list[Pair]:
-        """Those who are more likely together than not."""
-        return [pair for pair, value in self.odds.items() if value > 0]
+    def groups(self) -> list[list[int]]:
+        """Joins people by their ties, strongest first.
+
+        Parties often walk beside each other for a while, so it takes a stronger tie to join
+        walkers who already have companions. A ring that stands is tied only between neighbours.
+        """
+        groups: dict[int, list[int]] = {}
+        for pair, value in sorted(self.odds.items(), key=lambda item: -item[1]):
+            small, large = sorted((groups.get(each, [each]) for each in pair), key=len)
+            pace = min(self._paces.get(each, 0.0) for each in pair)
+            doubt = min(_CHAINING * math.log2(len(small) * len(large)), _SUREST - 0.3)
+            if small is not large and value > pace * doubt:
+                large += small
+                groups |= dict.fromkeys(large, large)
+        return [group for person, group in groups.items() if group[0] == person]
 
 
 def _neighbours(places: list[complex]) -> Iterator[Pair]:
@@ -61,4 +80,5 @@ def _neighbours(places: list[complex]) -> Iterator[Pair]:
 
 
 def _evidence(offset: complex, first: complex, second: complex) -> float:
-    return 3 - 3 * (abs(offset) / 1.3) ** 4 - math.log1p((abs(first - second) / 0.4) ** 2) * 2
+    """Log odds a second: companions are within about 1.3 m, and of one velocity."""
+    return 3 - 3 * (abs(offset) / 1.3) ** 4 - 2 * math.log1p((abs(first - second) / _SWAY) ** 2)

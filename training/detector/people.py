@@ -82,10 +82,10 @@ def _adorn(rng, body, pose, bones):
         )
     for hand in bones.ends[[arm + 1 for arm in ARMS]]:
         is_held_out = np.hypot(*hand[:2]) > 0.42
-        if rng.random() < (0.45 if is_held_out else 0.1):  # A bag, a box or a ball.
-            half = between((0.05, 0.08, 0.08), (0.17, 0.22, 0.3)) * rng.choice([1.0, 1.0, 1.4])
+        if rng.random() < (0.35 if is_held_out else 0.06):  # A bag, a box or a ball.
+            half = between((0.05, 0.08, 0.08), (0.17, 0.22, 0.3))
             centre = hand * (1.15, 1.15, 1) - (0, 0, half[2] * between(-0.3, 1.1))
-            body.add(rng.choice([BOX, ELLIPSOID]), centre, half, turn(2, between(0, 3)))
+            body.add(rng.choice([BOX, ELLIPSOID, ELLIPSOID]), centre, half, turn(2, between(0, 3)))
 
 
 def _support(rng, pose, bones):

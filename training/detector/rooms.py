@@ -61,9 +61,9 @@ class Rooms:
 
     def _furnish(self, half, poses, taken):
         rng, pieces, footprints = self.rng, [], []
-        elbow_room = rng.uniform(0.4, 1.6)
+        elbow_room = rng.uniform(0.6, 1.8)
         stock = self._office if rng.random() < 0.25 else self._furniture
-        for _ in range(int(rng.uniform(0.05, 0.9) * min(4 * half.prod(), 40))):
+        for _ in range(int(rng.uniform(0.05, 0.7) * min(4 * half.prod(), 40))):
             parts, size = stock[rng.integers(len(stock))]
             place, yaw = rng.uniform(-half, half), rng.uniform(0, 6.3)
             if rng.random() < 0.45:  # With its back to a wall.
