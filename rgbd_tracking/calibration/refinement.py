@@ -18,7 +18,8 @@ _SURFACE_ERRORS_LAST = 25.0
 """So many neighbouring samples err together, and so count as one."""
 _PRIORS = np.array([10.0, 10.0, 1.0, 0.2])
 """How far one step may plausibly move each unknown. They keep a weak geometry solvable."""
-_BIAS_PRIOR = 0.05
+_BIAS_PRIOR = 0.02
+"""Metres. The detector is fitted to find the axis, and paths alone hardly show a bias."""
 
 
 @dataclass(frozen=True)

@@ -47,9 +47,12 @@ _HALF_SEEN, _SOON = -1.0, 4.0
 """For one that has not arrived and has no head in the picture, or is hidden and has stayed put."""
 _HEADROOM = 0.15
 """Metres above a shape that must be in the picture to show that it ends there."""
+_SURE, _TALKING = 5.0, 1.0
+"""The log odds of someone whose stillness explains that of another within so many metres."""
 _OVERLOOKED = -2.0
-_SLIVER = -3.0
-"""For one whose trunk would be outside the image."""
+"""For one that another camera has in plain view, and takes for nobody."""
+_SLIVER = (-1.0, 0.0, 0.2), (-3.0, -1.0, 0.0)
+"""By the share that is shown: for one whose trunk would be outside the image, or is hidden."""
 _LEAST_SIGHTING = -3.0
 
 
@@ -113,7 +116,7 @@ class PersonDetector:
             evidence += self._recalled(cloud.stamp, view, surface, sightings, shown)
             sightings[:, :2] = places[:, :2]
             evidence += _attached(sightings, shown)
-            human = sightings[:, HUMAN] + evidence + np.where(shown < 0, _SLIVER, 0.0)
+            human = sightings[:, HUMAN] + evidence + np.interp(shown, *_SLIVER)
             sightings[:, LOG_ODDS] = both(human, sightings[:, CENTRED])
             rows = sightings[sightings[:, LOG_ODDS] > _LEAST_SIGHTING]
             rows = rows[~self._riders[view.camera].riding(view, rows[:, :2])]
@@ -154,6 +157,7 @@ class PersonDetector:
         hidden = (1.5 - 2 * shown).clip(0, 1) * np.minimum(_SOON * unchanged, 1)
         unmoved = sightings[:, POSTURE:] @ _UNMOVED * np.minimum(1.5 * unchanged, 1)
         unmoved += _HALF_SEEN * np.maximum(_is_headless(surface, sightings), hidden)
+        unmoved *= ~_has_company(sightings, arrived)
         blurred = _BLURRED * (np.hypot(*places.T) - _CLEAR).clip(0)
         return _ARRIVED * arrived + (unmoved + blurred) * (1 - arrived)
 
@@ -164,6 +168,13 @@ def _is_headless(surface: Surface, sightings: np.ndarray) -> np.ndarray:
     above = sightings[:, [X, Y, HEIGHT]] + (0, 0, _HEADROOM)
     x, y, depth = projection[:, :3] @ above.T + projection[:, 3:]
     return (np.minimum(x, y) < 0) | (x > columns * depth) | (y > rows * depth)
+
+
+def _has_company(sightings: np.ndarray, arrived: np.ndarray) -> np.ndarray:
+    """(N,) whether each is beside someone sure who stays put too, as those who talk do."""
+    places = sightings[:, X] + 1j * sightings[:, Y]
+    gaps = np.abs(places[:, None] - places[(sightings[:, LOG_ODDS] > _SURE) & (arrived < 0.5)])
+    return ((gaps > _BREADTH) & (gaps < _TALKING)).any(axis=1)
 
 
 def _attached(sightings: np.ndarray, shown: np.ndarray) -> np.ndarray:

@@ -153,13 +153,14 @@ class Mount:
         if self.given.is_complete or not self._watch.wants(sketch.stamp):
             return
         level = self._level(stated)
+        was_sure = bool(self.finding.estimate and self.finding.estimate.is_sure)
         found = self._watch.look(sketch, level)
         if found is not None and (found := self.given.imposed(found)).differs(level, 0.5, 0.02):
             self._move_to(found, sketch.stamp, is_movement=self._watch.had_floor)
             self._watch = Watch(sketch, found)
             if self._survey is not None:
                 self._survey = Survey(bool(self._factor), self._executor)
-        elif self._watch.is_disturbed and self._survey is None:
+        elif self._watch.is_disturbed and (self._survey is None or was_sure):
             self._has_moved, self._watch = True, Watch()
             self._survey = Survey(bool(self._factor), self._executor)
 
@@ -180,7 +181,8 @@ class Mount:
         footing = self.finding.footing
         if is_first or is_better:
             footing = footing.moved_to(found.level, then)
-            self._watch = Watch()
+            if found.level.differs(level, DEGREES, METRES):
+                self._watch = Watch()
         # A knock changes no unit.
         is_known = self._has_moved and not estimate.is_sure
         factor = self.finding.factor if is_known else estimate.factor

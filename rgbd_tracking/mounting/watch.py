@@ -80,8 +80,13 @@ class Watch:
             return False
         both = (sketch.depth > 0) & (self._furthest > 0)
         ratios = sketch.depth[both] / self._furthest[both]
-        changed = np.abs(ratios - 1) > 0.04
-        if len(ratios) > 50 and changed.mean() > 0.5 and (ratios > 1.04).mean() > 0.1:
+        changed, beyond = np.abs(ratios - 1) > 0.04, ratios > 1.04
+        # The more has changed, the less need lie beyond: a camera turned to a ceiling shows little.
+        if (
+            len(ratios) > 50
+            and changed.mean() > 0.5
+            and beyond.mean() > 0.15 - 0.1 * changed.mean()
+        ):
             return True
         self._furthest = np.maximum(self._furthest, sketch.depth)
         return False

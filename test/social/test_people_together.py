@@ -1,0 +1,66 @@
+"""Groups' ids, the target and obstacles, on tracks that are written out here."""
+
+import numpy as np
+import pytest
+
+from rgbd_tracking import Tracks
+from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.social.groups import Grouper
+from rgbd_tracking.social.obstacles import Obstacles
+from rgbd_tracking.social.target import Target
+
+
+def tracks_at(stamp, places, velocity=(1.0, 0.0)):
+    """`places` are x and y by id."""
+    count, positions = len(places), np.reshape([(*xy, 0.0) for xy in places.values()], (-1, 3))
+    velocities, sizes = np.tile([*velocity, 0.0], (count, 1)), np.ones(count)
+    ids = np.array(list(places), int)
+    return Tracks(stamp, ids, positions, velocities, np.arange(count), 0.25 * sizes, 1.7 * sizes)
+
+
+def sure(tracks):
+    ones = np.ones(len(tracks))
+    covariances = np.zeros((len(tracks), 2, 2))
+    return Particulars(tracks, ("standing",) * len(tracks), 0 * ones, ones, ones, covariances)
+
+
+def test_a_group_keeps_its_id_while_one_is_unseen_and_another_joins():
+    grouper, found = Grouper(), []
+    for stamp in np.arange(0, 12, 0.1).tolist():
+        places = {
+            1: (stamp, 0),
+            2: (stamp, 0.7),
+            3: (stamp, 1.4 + max(8 - stamp, 0)),
+            4: (stamp, -3),
+        }
+        if 4 < stamp < 5.5:
+            del places[2]
+        grouper.add(tracks := tracks_at(stamp, places))
+        found += [(group.id, group.track_ids) for group in grouper.among(tracks).groups]
+    assert set(found) == {(1, (1, 2)), (1, (1, 2, 3))}
+
+
+def test_the_target_is_followed_through_a_new_name_but_not_to_a_neighbour():
+    target, origin = Target(), np.zeros(3)
+    target.add(sure(tracks_at(0.0, {8: (3, 0), 9: (1, 0)})), origin, list)
+    assert target.id == 9
+    window = [tracks_at(0.0, {8: (3, 0), 9: (1, 0)}), tracks_at(0.1, {8: (1, 0)})]
+    target.add(sure(window[-1]), origin, lambda: window)
+    assert (target.id, target.last.stamp) == (9, 0.0)
+    window = [tracks_at(stamp, {8: (3, 0), 2: (1, 0)}) for stamp in (0.0, 0.1, 0.2)]
+    target.add(sure(window[-1]), origin, lambda: window)
+    assert (target.id, target.last.stamp) == (2, 0.2)
+
+
+@pytest.mark.parametrize("velocity", [(0.0, 0.0), (1.0, 0.0), (-0.6, 0.8)])
+def test_the_grid_holds_what_is_within_a_radius_of_the_path(velocity):
+    obstacles = Obstacles(sure(tracks_at(0.0, {1: (-7.0, 4.0)}, velocity)), 2.0)
+    grid, path = obstacles.grid(), -7 + 4j + np.linspace(0, 2, 200) * complex(*velocity)
+    rows, columns = np.indices(grid.costs.shape) + 0.5
+    cells = grid.corner + grid.resolution * (columns + 1j * rows)
+    gaps = np.abs(cells[..., None] - path).min(axis=2)
+    assert grid.costs[gaps < 0.2].all()
+    assert not grid.costs[gaps > 0.33].any()
+    assert (grid.costs[np.abs(cells - path[0]) < 0.2] == 100).all()
+    points = obstacles.points()[:, :2] @ (1, 1j)
+    assert np.abs(points[:, None] - path).min(axis=1) == pytest.approx(0.25, abs=0.02)
