@@ -8,6 +8,8 @@ from rgbd_tracking.ros.runtime.launching import Arguments, Playback, describe
 def actions(arguments: Arguments) -> list[Action]:
     arguments.settings = {
         "replay.input": "simulation:room",
+        "zones.middle.line": [0.0, -2.0, 0.0, 2.5],
+        "zones.corner.polygon": [3.0, 2.5, 1.0, 2.5, 1.0, 0.5, 3.0, 0.5],
         "replay.loop": True,
         "replay.wait_for_pipeline": True,
     }

@@ -31,17 +31,18 @@ def camera_markers(views: Collection[View]) -> Iterator[Marker]:
         corners = _placed(view, columns, rows, _PYRAMID * np.array([0, 1, 1, 1, 1]))
         pen = Pen(number, _COLOUR)
         yield pen.through("cameras", Marker.LINE_LIST, (0.02, 0, 0), corners[_EDGES])
-        yield pen.text("camera_names", 0.22, corners[0] + (0, 0, 0.25), view.camera)
+        yield pen.text("camera_names", 0.18, corners[0] + (0, 0, 0.25), view.camera)
 
 
 def surroundings(views: Collection[View]) -> np.ndarray:
-    """(N, 3): the cameras, and a sample of what they see but for the furthest."""
+    """(N, 3): the cameras, the floor beneath them, and a sample of what they see."""
     parts = [np.zeros((0, 3))]
     for view in views:
         rows, columns = np.nonzero(view.depth[::4, ::4])
         depths = view.depth[4 * rows, 4 * columns] * 1e-3
         near = depths <= np.quantile(depths, 0.9) if len(depths) else depths > 0
-        parts += [_placed(view, 4 * columns, 4 * rows, depths)[near], view.pose[None, :3, 3]]
+        seen, (x, y, z) = _placed(view, 4 * columns, 4 * rows, depths)[near], view.pose[:3, 3]
+        parts += [seen, np.array([[x, y, z], [x, y, seen[:, 2].min(initial=z)]])]
     return np.concatenate(parts)
 
 

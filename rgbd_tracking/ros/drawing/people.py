@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
@@ -45,8 +46,11 @@ def person_markers(people: People, particulars: Particulars | None) -> Iterator[
         pen, place = Pen(person, track_colour(person), opacity), tracks.positions[row]
         width, height = (max(size, 0.01) for size in (2 * tracks.radii[row], tracks.heights[row]))
         floor, heading = place + ABOVE_FLOOR, float(people.headings[row])
-        yield pen.shape("people", Marker.CYLINDER, (width, width, 0.02), floor)
-        yield pen.text("ids", 0.4, place + np.array([0, 0, height + 0.3]), str(person))
+        yield replace(pen, opacity=0.45 * opacity).shape(
+            "people", Marker.CYLINDER, (width, width, 0.02), floor
+        )
+        pen = replace(pen, rgb=tuple((2 * level + 255) // 3 for level in pen.rgb))
+        yield pen.text("ids", 0.5, place + np.array([0, 0, height + 0.4]), str(person))
         if particulars and person in rows:
             spreads, axes = np.linalg.eigh(particulars.covariances[rows[person]])
             ring = place[:2] + _ELLIPSE * np.sqrt(spreads.clip(0)) @ axes.T

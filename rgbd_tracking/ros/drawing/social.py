@@ -11,7 +11,7 @@ from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import IGNORE, LINE, POLYGON, Zone, Zones
 from rgbd_tracking.ros.drawing.strokes import Pen, on_floor
 
-_GROUP = 255, 215, 0
+_GROUP, _CAPTION = (255, 215, 0), (255, 245, 190)
 _ZONES = {POLYGON: (0, 200, 120), LINE: (255, 110, 40), IGNORE: (225, 60, 60)}
 _TURNS = np.linspace(0, 2 * np.pi, 12, endpoint=False)
 _AROUND = 0.5 * np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
@@ -34,7 +34,9 @@ def zone_markers(zones: Zones, floor: float) -> Iterator[Marker]:
     for number, zone in enumerate(zones.zones):
         pen, points = Pen(number, _ZONES[zone.kind]), on_floor(zone.points, floor)
         yield pen.line("zones", 0.06, points if zone.kind == LINE else [*points, points[0]])
-        yield pen.text("zone_counts", 0.25, points[0] + (0, 0, 0.6), _caption(zone))
+        yield Pen(number, _CAPTION).text(
+            "zone_counts", 0.28, points[0] + (0, 0, 0.6), _caption(zone)
+        )
         (east, north, _), middle = points[1] - points[0], points[:2].mean(axis=0)
         if zone.kind == LINE and (length := np.hypot(east, north)):
             ends = middle, middle + np.array([-north, east, 0]) * 0.5 / length
