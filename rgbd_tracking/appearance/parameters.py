@@ -18,3 +18,11 @@ class DescriptorParameters(Group):
         True, "Whether colours are corrected for changes of light, as the background shows them."
     )
     fpfh: bool = parameter(True, "Whether descriptors hold FPFH.")
+    period: float = parameter(
+        0.08,
+        "Live, the least time between frames that are described, unless another process takes "
+        "`described_detections`. Those between would say the same.",
+        "s",
+        low=0.0,
+        high=10.0,
+    )

@@ -1,6 +1,7 @@
 """Keeps any tracker sane when time jumps back."""
 
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.tracking.tracker import Tracker, Update
 
@@ -45,6 +46,9 @@ class ClockGuard(Tracker):
 
     def revisable(self) -> tuple[Tracks, ...]:
         return self._tracker.revisable()
+
+    def _footprints(self) -> Footprints:
+        return self._tracker._footprints()
 
     def warm_up(self) -> None:
         self._tracker.warm_up()

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
 
 
@@ -36,6 +37,10 @@ class Tracker(ABC):
     def revisable(self) -> tuple[Tracks, ...]:
         """The frames that are not yet final, as they now stand, oldest first."""
         return ()
+
+    def _footprints(self) -> Footprints:
+        """The same as one table, for the nodes."""
+        return Footprints.of(self.revisable())
 
     def warm_up(self) -> None:  # noqa: B027
         """Compile or load what the first frame would otherwise wait for."""

@@ -1,5 +1,6 @@
 """The descriptor_extractor node: `points` and `detections` in; `described_detections` out."""
 
+import math
 from dataclasses import replace
 
 from rgbd_tracking.appearance.extractor import DescriptorExtractor
@@ -25,6 +26,7 @@ class DescriptorExtractorNode(Stage):
         self._clouds = CloudInlet(self, wanted=lambda: self._outlet.wanted)
         self._detections = DetectionsInlet(self, "detections", lambda: self._outlet.wanted)
         self._outlet: DetectionsOutlet = DetectionsOutlet(self, "described_detections")
+        self._described = -math.inf
 
     def gather(self) -> None:
         for found in self._detections.release():
@@ -48,10 +50,18 @@ class DescriptorExtractorNode(Stage):
                 f"the detections are in the frame '{detections.frame}' but the cloud is in "
                 f"'{cloud.frame}', so they are not described",
             )
-        else:
+        elif self._is_due(found.stamp):
+            self._described = found.stamp
             found = self._extractor.describe(cloud.value, replace(found, views=cloud.value.views))
+        else:
+            found = replace(found, views=cloud.value.views)
         self._outlet.publish(anchors.in_world(Framed(detections.frame, found), moved_detections))
         return found.stamp
 
     def problems(self) -> list[str]:
         return self._detections.inlet.silence()
+
+    def _is_due(self, stamp: float) -> bool:
+        """A replay gives the same tables as `track`, which describes every frame."""
+        is_thrifty = not (self.config.replay.input or self._outlet.subscribers)
+        return not (is_thrifty and 0 <= stamp - self._described < self.config.descriptor.period)

@@ -148,8 +148,8 @@ class TrackerNode(Stage):
         link = self._anchors.at(stamp)
         return link.anchor if link and link.ground == self._frame else None
 
-    def _in_world(self, tracks: Tracks, stamp: float | None = None) -> Framed[Tracks]:
-        return self._anchors.in_world(Framed(self._frame, tracks), moved_tracks, stamp)
+    def _in_world(self, tracks: Tracks) -> Framed[Tracks]:
+        return self._anchors.in_world(Framed(self._frame, tracks), moved_tracks)
 
     def _publish_current(self, grounded: Tracks, found: Detections) -> None:
         world = self._in_world(grounded)
@@ -160,10 +160,9 @@ class TrackerNode(Stage):
             Framed(self._frame, grounded), world, found, self._tracker.revisable
         )
         if self._tracks.wanted:
-            past = [frame for frame in self._past.frames if frame.stamp <= stamp]
             final, revisable = (
-                trails_of([self._in_world(each, stamp).value for each in frames], tracks.ids)
-                for frames in (past, self._tracker.revisable())
+                trails_of(footprints, tracks.ids, self._anchor_at(stamp))
+                for footprints in (self._past.until(stamp), self._tracker._footprints())
             )
             people = replace(people, final=final, revisable=revisable)
         self._tracks.publish(people)

@@ -7,6 +7,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.ros.runtime.ids import LastingIds
 from rgbd_tracking.tracking.tracker import Tracker, Update
@@ -51,6 +52,17 @@ class LastingTracker(Tracker):
     def revisable(self) -> tuple[Tracks, ...]:
         frames = self._tracker.revisable()
         return tuple(self._renamed(frame) for frame in frames if frame.stamp not in self._given)
+
+    def _footprints(self) -> Footprints:
+        """Someone who has never been shown has the id 0."""
+        if self._given:
+            return super()._footprints()
+        own = self._tracker._footprints()
+        if self._ids is None:
+            return own
+        ids, places = np.unique(own.ids, return_inverse=True)
+        names = np.array([self._names.get(each, 0) for each in ids.tolist()], np.int64)
+        return own._replace(ids=names[places])
 
     def hand_over(self, successor: Tracker) -> tuple[Tracks, ...]:
         """Go on with a new tracker, and return the frames that this makes final.

@@ -85,11 +85,9 @@ class AnchorInlet:
             return Framed(link.ground, move(framed.value, undone(link.anchor)))
         return framed
 
-    def in_world(
-        self, framed: Framed[Value], move: Move[Value], stamp: float | None = None
-    ) -> Framed[Value]:
-        """As the world was at the value's own stamp, or at another."""
-        link = self._links.at(framed.value.stamp if stamp is None else stamp)
+    def in_world(self, framed: Framed[Value], move: Move[Value]) -> Framed[Value]:
+        """As the world was at the value's stamp."""
+        link = self._links.at(framed.value.stamp)
         if link and framed.frame == link.ground:
             return Framed(link.world, move(framed.value, link.anchor))
         return framed

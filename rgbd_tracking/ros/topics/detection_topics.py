@@ -26,6 +26,10 @@ class DetectionsOutlet:
     def wanted(self) -> bool:
         return self._found.wanted or self._details.wanted
 
+    @property
+    def subscribers(self) -> int:
+        return self._found.subscribers
+
     def publish(self, found: Framed[Detections]) -> None:
         self._details.publish(Framed(found.frame, Details.of(found.value)))
         self._found.publish(found)

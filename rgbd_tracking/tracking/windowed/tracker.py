@@ -12,6 +12,7 @@ from rgbd_tracking.appearance.population import Population
 from rgbd_tracking.appearance.portrait import SHAPE
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Descriptors, Detections
+from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.tracking.bookkeeping import SAME_STAMP, Space, check_crowding, tracks_from_states
 from rgbd_tracking.tracking.parameters import TrackerParameters
@@ -70,6 +71,16 @@ class WindowedTracker(Tracker):
     def revisable(self) -> tuple[Tracks, ...]:
         ids = self._identities.name(self._window, self._targets, np.zeros(len(self._targets), bool))
         return tuple(self._tracks(index, ids) for index in range(len(self._window)))
+
+    def _footprints(self) -> Footprints:
+        if self._paths is None:
+            return Footprints.of(())
+        ids = self._identities.name(self._window, self._targets, np.zeros(len(self._targets), bool))
+        frames, rows = np.nonzero(self._paths.shown & (ids > 0))
+        states = self._paths.states[frames, rows]
+        positions = states.view(np.float64).reshape(len(rows), states.itemsize // 8)[:, :3]
+        observed = self._paths.sources[frames, rows] >= 0
+        return Footprints(np.array(self._window.stamps)[frames], ids[rows], positions, observed)
 
     def warm_up(self) -> None:
         rehearsal = type(self)(self._parameters, self._own)
