@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.appearance.portrait import COMPARED, compare, drifts
+from rgbd_tracking.appearance.portrait import COMPARED, SHAPE, compare, drifts
 from rgbd_tracking.appearance.signature import COLOUR_TRAITS
 
 _SHARING, _PRIOR_STRANGERS = 0.08, 1.5
@@ -24,6 +24,13 @@ class Population:
     def __init__(self) -> None:
         self._alike = self._strangers = 0.0
         self._drifts = np.zeros((2, COMPARED))
+
+    @staticmethod
+    def warm_up() -> None:
+        """Compile or load the kernels."""
+        portraits, rehearsal = np.ones((1, *SHAPE)), Population()
+        rehearsal.watch(portraits, portraits)
+        rehearsal.ratios(portraits, portraits)
 
     def ratios(self, newcomers: np.ndarray, known: np.ndarray) -> np.ndarray:
         """(N, M) from portraits: the likelihood ratio of each known person against a stranger.

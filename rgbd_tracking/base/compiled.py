@@ -1,16 +1,21 @@
 """How hot loops are compiled."""
 
+import fcntl
+import gc
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 from rgbd_tracking.base.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_listeners: list[Callable[[str], None]] = []
 
 
 def kernel(function: Function) -> Function:
@@ -52,4 +57,40 @@ def _compile(function: Function, **options: Any) -> Function:
         index = dispatcher._cache._cache_file
         index._version += source_digest(function.__module__, function.__code__.co_filename)
         index._source_stamp = None
+        _take_turns(dispatcher, f"{index._index_path}.lock")
     return cast(Function, dispatcher)
+
+
+@contextmanager
+def on_compiling(listener: Callable[[str], None]) -> Iterator[None]:
+    """`listener` is given the name of each kernel that is not in the cache."""
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
+
+
+def _take_turns(dispatcher: Any, lock: str) -> None:
+    """A process that needs what another is compiling waits, and then finds it in the cache."""
+    load_or_compile, compile_anew = dispatcher.compile, dispatcher._compiler.compile
+
+    def locked(signature: Any) -> Any:
+        with global_compiler_lock, ExitStack() as stack:
+            with suppress(OSError):
+                fcntl.flock(stack.enter_context(open(lock, "a")), fcntl.LOCK_EX)
+            return load_or_compile(signature)
+
+    def announced(*arguments: Any) -> Any:
+        for listener in _listeners:
+            listener(dispatcher.py_func.__name__)
+        # The compiler makes millions of objects, and collecting among them takes a fifth of it.
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            return compile_anew(*arguments)
+        finally:
+            if was_enabled:
+                gc.enable()
+
+    dispatcher.compile, dispatcher._compiler.compile = locked, announced

@@ -14,6 +14,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.process import held_interrupts
 from rgbd_tracking.base.staging import staged
 from rgbd_tracking.cli.tables import Tables
+from rgbd_tracking.compiling import helped
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.io.recording import Recording
@@ -55,6 +56,7 @@ def track_recording(
             page = _report() if report else None
             tables = Tables(stack, folder, config, page.social if page else None)
             film = stack.enter_context(_film(folder / "tracks.mp4")) if video else None
+            stack.enter_context(helped(_Compiling(stack)))
             try:
                 _feed(recording, pipeline, tables, [each for each in (page, film) if each])
             except KeyboardInterrupt:
@@ -82,6 +84,20 @@ def track_recording(
         if page is not None:
             page.write(folder / "report.html", summary)
     return summary
+
+
+class _Compiling:
+    """Shows that a first run is getting on."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack = stack
+        self._bar: tqdm[Any] | None = None
+
+    def __call__(self, kernel: str) -> None:
+        if self._bar is None:
+            form = "Compiling, as only the first run does: {n} kernels in {elapsed}"
+            self._bar = self._stack.enter_context(tqdm(bar_format=form, disable=None, leave=False))
+        self._bar.update()
 
 
 def _report() -> "Report":

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rgbd_tracking.base.parallel import halved
 from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.detection.fusion import Fusion
@@ -28,7 +29,7 @@ from rgbd_tracking.detection.sightings import (
     sight_people,
 )
 from rgbd_tracking.detection.surface import Surface, surfaces_of, within_tile
-from rgbd_tracking.merging.visibility import visibility
+from rgbd_tracking.merging.visibility import PackedViews, visibility
 
 # Log odds that are added to the judge's. Together they are too few to outweigh a clear human shape.
 _REAL_ROOMS = np.array([-0.7, -0.1, -0.7, 0.0])
@@ -54,6 +55,8 @@ _OVERLOOKED = -2.0
 _SLIVER = (-1.0, 0.0, 0.2), (-3.0, -1.0, 0.0)
 """By the share that is shown: for one whose trunk would be outside the image, or is hidden."""
 _LEAST_SIGHTING = -3.0
+_SEARCH_PERIOD = 0.085
+"""Seconds: every third frame at 30 Hz. In that time a walker moves a hand's breadth."""
 
 
 class PersonDetector:
@@ -70,6 +73,8 @@ class PersonDetector:
         """Forget earlier frames."""
         self._memories: dict[str, CameraMemory] = {}
         self._riders: dict[str, Riders] = defaultdict(Riders)
+        self._leads: dict[str, tuple[float, np.ndarray]] = {}
+        """By camera: when it was last searched all over, and where something was last seen."""
         self._mirrors = Mirrors()
         self._fusion = Fusion(self._parameters.camera_tolerance)
 
@@ -87,8 +92,10 @@ class PersonDetector:
         surfaces = surfaces_of(cloud)
         if not surfaces:
             return Detections.of(cloud.stamp, [])
-        found = [sight_people(surface, self._networks) for surface in surfaces]
-        people = self._fused(cloud, surfaces, found) if cloud.views else _tiled(surfaces, found)
+        if cloud.views:
+            people = self._fused(cloud, surfaces, self._sighted(cloud, surfaces))
+        else:
+            people = _tiled(surfaces, [sight_people(each, self._networks) for each in surfaces])
         people = people[np.argsort(-people[:, LOG_ODDS], kind="stable")]
         people = people[probability(people[:, LOG_ODDS]) >= self._parameters.min_score]
         detections = Detections.of(
@@ -101,6 +108,25 @@ class PersonDetector:
         )
         return replace(detections, postures=people[:, POSTURE:])
 
+    def _sighted(self, cloud: Cloud, surfaces: list[Surface]) -> list[np.ndarray]:
+        """Each camera's sightings. Between searches, only the last ones' places are looked at."""
+
+        def sighted(index: int) -> np.ndarray:
+            camera, surface = cloud.views[index].camera, surfaces[index]
+            searched, places = self._leads.get(camera, (-np.inf, surface.origin))
+            if 0 < cloud.stamp - searched < _SEARCH_PERIOD and self._parameters.memory:
+                found = sight_people(surface, self._networks, places - surface.origin)
+            else:
+                searched, found = cloud.stamp, sight_people(surface, self._networks)
+            likely = found[:, LOG_ODDS] > _LEAST_SIGHTING
+            leads[camera] = searched, found[likely, :2] + surface.origin
+            return found
+
+        leads: dict[str, tuple[float, np.ndarray]] = {}
+        found = halved(sighted, range(len(surfaces)))
+        self._leads = leads
+        return found
+
     def _fused(self, cloud: Cloud, surfaces: list[Surface], found: list[np.ndarray]) -> np.ndarray:
         self._memories = {
             name: memory
@@ -108,10 +134,12 @@ class PersonDetector:
             if not memory.expired(cloud.stamp)
         }
         kept, self.sightings = [], {}
-        for view, surface, sightings in zip(cloud.views, surfaces, found, strict=True):
+        packed = [PackedViews.of((view,)) for view in cloud.views]
+        for alone, surface, sightings in zip(packed, surfaces, found, strict=True):
+            (view,) = alone
             places = np.zeros((len(sightings), 3))
             places[:, :2] = sightings[:, :2] + surface.origin
-            shown = visibility((view,), places, sightings[:, HEIGHT])
+            shown = visibility(alone, places, sightings[:, HEIGHT])
             evidence = sightings[:, POSTURE:] @ _REAL_ROOMS
             evidence += self._recalled(cloud.stamp, view, surface, sightings, shown)
             sightings[:, :2] = places[:, :2]
@@ -126,18 +154,18 @@ class PersonDetector:
         cameras = [view.camera for view in cloud.views]
         people = self._fusion.fuse(cloud.stamp, cameras, surfaces, kept)
         if len(cameras) > 1:
-            people[:, LOG_ODDS] += self._overlooked(people, cloud.views, kept)
+            people[:, LOG_ODDS] += self._overlooked(people, packed, kept)
         return people
 
     def _overlooked(
-        self, people: np.ndarray, views: Sequence[View], sightings: list[np.ndarray]
+        self, people: np.ndarray, views: Sequence[PackedViews], sightings: list[np.ndarray]
     ) -> np.ndarray:
         """(N,) log odds against those whom a camera has in plain view, and takes for nobody."""
         plainest = np.zeros(len(people))
-        for view, own in zip(views, sightings, strict=True):
+        for alone, own in zip(views, sightings, strict=True):
             gaps = np.hypot(*(people[:, None, :2] - own[:, :2]).T).min(axis=0, initial=np.inf)
-            is_near = np.hypot(*(people[:, :2] - view.pose[:2, 3]).T) < _CLEAR + 1
-            shown = visibility((view,), people[:, :3] * (1, 1, 0), people[:, HEIGHT])
+            is_near = np.hypot(*(people[:, :2] - alone[0].pose[:2, 3]).T) < _CLEAR + 1
+            shown = visibility(alone, people[:, :3] * (1, 1, 0), people[:, HEIGHT])
             plainest = np.maximum(plainest, (2.5 * shown - 1.25) * is_near * (gaps > _BREADTH))
         return _OVERLOOKED * plainest.clip(0, 1)
 

@@ -29,9 +29,11 @@ def propose(surface: Surface, networks: Networks, least: float = _LEAST_VOTE) ->
     return _gather(_placed(seeds, headings, answers, least), _VOTE_SPREAD)[:, :2].copy()
 
 
-def sight_people(surface: Surface, networks: Networks) -> np.ndarray:
-    """Sightings in the local frame, likeliest first."""
-    places = propose(surface, networks)
+def sight_people(
+    surface: Surface, networks: Networks, places: np.ndarray | None = None
+) -> np.ndarray:
+    """Sightings in the local frame, likeliest first; only about `places` if they are given."""
+    places = propose(surface, networks) if places is None else places
     headings = headings_at(surface, places)
     answers = networks.judge(slices_at(surface, places, headings))
     postures = np.exp(answers[:, 6:] - answers[:, 6:].max(axis=1, keepdims=True))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
+from rgbd_tracking.base.parallel import halved
 from rgbd_tracking.data.cloud import Cloud, View
 
 CELL = 0.1
@@ -70,16 +71,13 @@ def surfaces_of(cloud: Cloud) -> list[Surface]:
         cameras = [(0, origin, blind, 0.0) for origin in _tile_centres(points)]
     if len(owners) != len(points):
         raise ValueError(f"a cloud of {len(points)} points has {len(owners)} view indices")
-    return [
-        Surface(
-            origin,
-            *_sort_into_columns(_select(points, owners, index, origin, sight)),
-            sight,
-            height,
-            float(cloud.voxel_size),
-        )
-        for index, origin, sight, height in cameras
-    ]
+
+    def surface_of(camera: tuple[int, np.ndarray, Sight, float]) -> Surface:
+        index, origin, sight, height = camera
+        columns = _sort_into_columns(_select(points, owners, index, origin, sight))
+        return Surface(origin, *columns, sight, height, float(cloud.voxel_size))
+
+    return halved(surface_of, cameras)
 
 
 def within_tile(places: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Merges any number of cameras into one cloud of voxels in the world frame."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -9,6 +10,7 @@ import numpy as np
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_CAMERAS
+from rgbd_tracking.base.parallel import halved
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.data.frames import Frame, ImageFrame, PointFrame
@@ -24,12 +26,19 @@ _POINT_SAMPLES = 60_000
 """Of a camera's cloud, at the default spacing and voxel size."""
 
 
+class _Scratch(threading.local):
+    def __init__(self) -> None:
+        self.table = voxels.Table.for_voxels(1 << 15)
+
+
+_scratch = _Scratch()
+
+
 class CloudMerger:
     """Each camera is voxelised alone and the results combined, on one computer or on several."""
 
     def __init__(self, parameters: MergeParameters | None = None) -> None:
         self._parameters = parameters or MergeParameters()
-        self._table = voxels.Table.for_voxels(1 << 15)
         self._viewers: dict[str, CloudViewer] = defaultdict(CloudViewer)
 
     def warm_up(self) -> None:
@@ -44,12 +53,13 @@ class CloudMerger:
 
     def merge(self, stamp: float, frames: Sequence[Frame]) -> Cloud:
         """One cloud of what these cameras saw."""
-        clouds = [
-            self._image_cloud(stamp, frame)
-            if isinstance(frame, ImageFrame)
-            else self._point_cloud(stamp, frame)
-            for frame in frames
-        ]
+
+        def cloud_of(frame: Frame) -> Cloud:
+            if isinstance(frame, ImageFrame):
+                return self._image_cloud(stamp, frame)
+            return self._point_cloud(stamp, frame)
+
+        clouds = halved(cloud_of, frames)
         return clouds[0] if len(clouds) == 1 else self.combine(stamp, clouds)
 
     def combine(self, stamp: float, clouds: Sequence[Cloud]) -> Cloud:
@@ -66,7 +76,7 @@ class CloudMerger:
         else:
             views, owners, cameras = (), np.zeros(len(points), np.uint8), np.zeros((1, 2))
         size = self._parameters.voxel_size
-        sums = self._gather(voxels.gather_clouds, points, coloured, owners, cameras, size)
+        sums = _gather(voxels.gather_clouds, points, coloured, owners, cameras, size)
         chosen = sums[:, 4].astype(np.intp)
         colours = np.concatenate([cloud.colours for cloud in clouds]).take(chosen, axis=0)
         means = voxels.means_of(sums)
@@ -84,7 +94,7 @@ class CloudMerger:
         unit, pose = 1.0 if is_metric else 0.001, np.array(frame.pose, float, order="C")
         reach = min(camera.fx, camera.fy) * size * self._parameters.pixel_spacing
         stride = max(1, int(reach / _FAR))
-        sums = self._gather(
+        sums = _gather(
             voxels.gather_pixels,
             *(depth, unit, _ray_table(camera, stride), stride, pose, size),
             *(reach / (2 * stride), self._parameters.max_range),
@@ -100,18 +110,12 @@ class CloudMerger:
         points = np.asarray(frame.points.take(sample, axis=0), np.float32)
         view = self._viewers[frame.camera].view(frame.camera, points, pose)
         max_range = self._parameters.max_range if view else 1e7
-        sums = self._gather(voxels.gather_points, points, pose, size, max_range)
+        sums = _gather(voxels.gather_points, points, pose, size, max_range)
         colours = None
         if frame.colours is not None:
             chosen = sample[sums[:, 4].astype(np.intp)]
             colours = frame.colours.take(chosen, axis=0), np.ones(len(sums), bool)
         return self._cloud(stamp, voxels.means_of(sums), colours, view)
-
-    def _gather(self, loop: Callable[..., int], *arguments: Any) -> np.ndarray:
-        """The voxels' sums, which last until the next call."""
-        while (count := loop(self._table, *arguments)) == voxels.FULL:
-            self._table = voxels.Table.for_voxels(2 * len(self._table.keys))
-        return self._table.sums[:count]
 
     def _cloud(
         self,
@@ -123,6 +127,13 @@ class CloudMerger:
         rgb, known = colours or (np.zeros(points.shape, np.uint8), np.zeros(len(points), bool))
         owners, views = np.zeros(len(points), np.uint8), (view,) if view else ()
         return Cloud(stamp, points, rgb, known, owners, views, self._parameters.voxel_size)
+
+
+def _gather(loop: Callable[..., int], *arguments: Any) -> np.ndarray:
+    """The voxels' sums, which last until this thread's next call."""
+    while (count := loop(_scratch.table, *arguments)) == voxels.FULL:
+        _scratch.table = voxels.Table.for_voxels(2 * len(_scratch.table.keys))
+    return _scratch.table.sums[:count]
 
 
 def _owners(clouds: Sequence[Cloud]) -> np.ndarray:

@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import rclpy
@@ -13,6 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.notices import printed_warnings
 from rgbd_tracking.base.text import readable
+from rgbd_tracking.compiling import helped
 from rgbd_tracking.ros.runtime.settings import read_arguments
 from rgbd_tracking.ros.runtime.spinner import Spinner
 from rgbd_tracking.ros.runtime.stage import Stage
@@ -61,8 +63,10 @@ def _stage_class(name: str) -> Any:
 def _run(stages: Sequence[Stage], stop: threading.Event) -> None:
     spinner = Spinner(stages)
     try:
-        if not _prepare(stages, spinner, stop):
-            return
+        # A node that is alone in its process compiles beside the others already.
+        with helped(lambda _: None) if len(stages) > 1 else nullcontext():
+            if not _prepare(stages, spinner, stop):
+                return
         for stage in stages:
             stage.start()
         while not stop.is_set() and not any(stage.done for stage in stages):

@@ -9,7 +9,6 @@ import numpy as np
 
 from rgbd_tracking.appearance.layout import BINS, SLICES
 from rgbd_tracking.appearance.population import Population
-from rgbd_tracking.appearance.portrait import SHAPE
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.data.footprints import Footprints
@@ -97,9 +96,7 @@ class WindowedTracker(Tracker):
     def _rehearse_rare_steps(self) -> None:
         """Those that wait for something to be learned, or for someone to return."""
         draw_paths(self._targets.scene(self._window, self._model), self._targets, 0)
-        portraits, population = np.ones((1, *SHAPE)), Population()
-        population.watch(portraits, portraits)
-        population.ratios(portraits, portraits)
+        Population.warm_up()
 
     def _restart(self) -> None:
         self._window = Window(self._parameters.neutral_score, self._parameters.company)
