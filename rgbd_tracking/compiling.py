@@ -17,11 +17,11 @@ def _tracker() -> None:
 
 
 def _looks() -> None:
-    from rgbd_tracking.appearance.extractor import DescriptorExtractor
+    """The tracker's last kernels, on a core that the others leave idle."""
     from rgbd_tracking.appearance.population import Population
 
+    os.nice(19)
     Population.warm_up()
-    DescriptorExtractor().warm_up()
 
 
 _PARTS = {"tracker": _tracker, "looks": _looks}

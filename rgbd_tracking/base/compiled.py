@@ -5,6 +5,7 @@ import gc
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -78,7 +79,7 @@ def _take_turns(dispatcher: Any, lock: str) -> None:
     def locked(signature: Any) -> Any:
         with global_compiler_lock, ExitStack() as stack:
             with suppress(OSError):
-                fcntl.flock(stack.enter_context(open(lock, "a")), fcntl.LOCK_EX)
+                fcntl.flock(stack.enter_context(Path(lock).open("a")), fcntl.LOCK_EX)
             return load_or_compile(signature)
 
     def announced(*arguments: Any) -> Any:

@@ -55,8 +55,8 @@ _OVERLOOKED = -2.0
 _SLIVER = (-1.0, 0.0, 0.2), (-3.0, -1.0, 0.0)
 """By the share that is shown: for one whose trunk would be outside the image, or is hidden."""
 _LEAST_SIGHTING = -3.0
-_SEARCH_PERIOD = 0.085
-"""Seconds: every third frame at 30 Hz. In that time a walker moves a hand's breadth."""
+_FAST, _SEARCH_PERIOD = 0.05, 0.085
+"""Seconds. Above 20 Hz not every frame is searched: people move a hand's breadth in between."""
 
 
 class PersonDetector:
@@ -75,7 +75,7 @@ class PersonDetector:
         self._riders: dict[str, Riders] = defaultdict(Riders)
         self._leads: dict[str, tuple[float, np.ndarray]] = {}
         """By camera: when it was last searched all over, and where something was last seen."""
-        self._mirrors = Mirrors()
+        self._stamp, self._mirrors = -np.inf, Mirrors()
         self._fusion = Fusion(self._parameters.camera_tolerance)
 
     def warm_up(self) -> None:
@@ -114,7 +114,7 @@ class PersonDetector:
         def sighted(index: int) -> np.ndarray:
             camera, surface = cloud.views[index].camera, surfaces[index]
             searched, places = self._leads.get(camera, (-np.inf, surface.origin))
-            if 0 < cloud.stamp - searched < _SEARCH_PERIOD and self._parameters.memory:
+            if is_fast and cloud.stamp - searched < _SEARCH_PERIOD:
                 found = sight_people(surface, self._networks, places - surface.origin)
             else:
                 searched, found = cloud.stamp, sight_people(surface, self._networks)
@@ -123,8 +123,9 @@ class PersonDetector:
             return found
 
         leads: dict[str, tuple[float, np.ndarray]] = {}
+        is_fast = self._parameters.memory and 0 < cloud.stamp - self._stamp < _FAST
         found = halved(sighted, range(len(surfaces)))
-        self._leads = leads
+        self._leads, self._stamp = leads, cloud.stamp
         return found
 
     def _fused(self, cloud: Cloud, surfaces: list[Surface], found: list[np.ndarray]) -> np.ndarray:
