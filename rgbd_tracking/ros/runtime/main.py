@@ -1,5 +1,6 @@
 """Runs a node's executable: its exit status, its signals and its loop."""
 
+import gc
 import importlib
 import signal
 import sys
@@ -69,6 +70,8 @@ def _run(stages: Sequence[Stage], stop: threading.Event) -> None:
                 return
         for stage in stages:
             stage.start()
+        # A full collection among all that the libraries have loaded would hold frames up.
+        gc.freeze()
         while not stop.is_set() and not any(stage.done for stage in stages):
             spinner.spin(min(stage.idle_time() for stage in stages))
             for stage in stages:
