@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from common import heading, row
+from common import ROOT, heading, row
 from namespaces import Lan, ros
 from support.building import each_alone
 
@@ -90,10 +90,11 @@ class Senders:
 class CentreHost:
     """With a listener that only keeps the bytes."""
 
-    def __init__(self, graph, topic, settings):
+    def __init__(self, graph, topic):
         from rgbd_tracking.msg import People, Tracks
 
-        self._graph, self._process, self._heard = graph, graph.start("centre", settings), []
+        self._process = graph.start("centre", {}, "--params-file", ROOT / "config/building.yaml")
+        self._graph, self._heard = graph, []
         self._kind = People if topic == "people" else Tracks
         graph.node.create_subscription(self._kind, f"/rgbd/{topic}", self._keep, 100, raw=True)
 
@@ -130,9 +131,9 @@ class CentreHost:
         return np.array(ticks) / os.sysconf("SC_CLK_TCK")
 
 
-def measure(cameras, truth, rooms, topic, settings=None):
+def measure(cameras, truth, rooms, topic):
     with Lan(2) as lan:
-        centre = lan.host(0, CentreHost, topic, settings)
+        centre = lan.host(0, CentreHost, topic)
         senders = lan.host(1, Senders, cameras, rooms)
         for host in (centre, senders):
             host("connect").result()

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from common import heading, row
+from common import ROOT, heading, row
 from namespaces import Lan, ros
 
 from rgbd_tracking import evaluate
@@ -42,7 +42,10 @@ class CentreHost:
         from rgbd_tracking.msg import Detections, Tracks
 
         self._graph, self._delays, self._whole = graph, [], []
-        graph.start(executable, {"node.central": executable == "pipeline"})
+        if executable == "centre":
+            graph.start(executable, {}, "--params-file", ROOT / "config/building.yaml")
+        else:
+            graph.start(executable, {"node.central": True})
         self._final = graph.collect(Tracks, "/rgbd/final_tracks")
         graph.node.create_subscription(PoseArray, "/rgbd/poses", self._time, 100)
         graph.node.create_subscription(Detections, "/rgbd/described_detections", self._count, 100)

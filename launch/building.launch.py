@@ -2,13 +2,14 @@
 
 from launch import Action, LaunchDescription
 
-from rgbd_tracking.ros.runtime.launching import RESTARTED, Arguments, describe
+from rgbd_tracking.ros.runtime.launching import RESTARTED, Arguments, describe, share
 from rgbd_tracking.ros.runtime.wiring import edge_name
 
 
 def actions(arguments: Arguments) -> list[Action]:
     cameras = arguments.text("cameras")
     if not cameras:
+        arguments.files.insert(0, share("config", "building.yaml"))
         return [arguments.node("centre", **RESTARTED), *arguments.rviz()]
     arguments.settings = {"node.camera_namespaces": cameras}
     options = {"namespace": f"{arguments.namespace}/{edge_name(cameras)}", **RESTARTED}

@@ -22,6 +22,8 @@ _BLIND = 2.0
 """Seconds for which what an absent host covers is hidden. After that it is out of view."""
 _LOST = 2.5
 """Seconds of silence after which a host is said to be lost."""
+_LOOK_PERIOD = 0.08
+"""The least time between rounds with descriptors. Hosts send new ones less often still."""
 _NOTABLE_CLOCK = 0.1
 _NOTABLE_OFFSET, _LEAST_LESSONS = 0.15, 100
 _NAMED = 5
@@ -42,7 +44,7 @@ class Centre:
         self._tolerance = (detector or DetectorParameters()).camera_tolerance
         self._rounds = Rounds(timing.max_wait, self.ledger)
         self._hosts: dict[str, Host] = {}
-        self._heard = -np.inf
+        self._heard = self._described = -np.inf
 
     @staticmethod
     def warm_up() -> None:
@@ -82,7 +84,10 @@ class Centre:
         for entry in entries:
             entry.host.used = group.stamp
         absent = [host for host in self._hosts.values() if 0 < group.stamp - host.used < _BLIND]
-        return fuse(group.stamp, entries, [host.blind() for host in absent], self._tolerance)
+        if describe := not 0 < group.stamp - self._described < _LOOK_PERIOD:
+            self._described = group.stamp
+        unseen = [host.blind() for host in absent]
+        return fuse(group.stamp, entries, unseen, self._tolerance, describe=describe)
 
     def figures(self, now: float) -> dict[str, object]:
         """For diagnostics."""

@@ -24,7 +24,12 @@ _NO_LOOK = bytes(LOOK.itemsize)
 
 
 def fuse(
-    stamp: float, entries: Sequence[Entry], unseen: Sequence[Sight], tolerance: float
+    stamp: float,
+    entries: Sequence[Entry],
+    unseen: Sequence[Sight],
+    tolerance: float,
+    *,
+    describe: bool,
 ) -> Detections:
     """The people, likeliest first. `unseen` stand in for the hosts that are absent."""
     sights = [*(entry.sight for entry in entries), *unseen]
@@ -62,7 +67,9 @@ def fuse(
         1 / (1 + np.exp(-odds[order].clip(-50))),
         means[:, 3].copy(),
         means[:, 4].copy(),
-        descriptors=_descriptors(stamp, hosts, rows["tag"], sources, people, order, turns),
+        descriptors=_descriptors(stamp, hosts, rows["tag"], sources, people, order, turns)
+        if describe
+        else None,
         views=views,
         postures=postures,
     )

@@ -1,7 +1,8 @@
 """Each tracked person's posture, heading and age, and how sure their track is."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class _Profile:
     log_odds: float = 0.0
     heading: float = 0.0
     sightings: int = 0
-    opinions: np.ndarray = field(default_factory=lambda: np.zeros(len(POSTURES)))
+    opinions: Sequence[float] = (0.0,) * len(POSTURES)
     """The weighted sum of the postures' probabilities."""
     posture: str = UNKNOWN
 
@@ -51,13 +52,18 @@ class Profiles:
         """Take the next frame. `detections` are those that the tracks' indices are into."""
         stamp = tracks.stamp
         self._forget(stamp)
+        scores = detections.scores.clip(0.05, 0.95).tolist()
+        postures = (
+            [()] * len(scores) if detections.postures is None else detections.postures.tolist()
+        )
         columns = tracks.ids, tracks.detection_indices, tracks.velocities
         for person, index, (east, north, _) in zip(*(c.tolist() for c in columns), strict=True):
-            profile = self._profiles.setdefault(person, _Profile(stamp, stamp))
+            if (profile := self._profiles.get(person)) is None:
+                profile = self._profiles[person] = _Profile(stamp, stamp)
             if math.hypot(east, north) > _WALKING:
                 profile.heading = math.atan2(north, east)
-            if 0 <= index < len(detections):
-                _see(profile, detections, index)
+            if 0 <= index < len(scores):
+                _see(profile, detections.stamp, scores[index], postures[index])
 
     def of(self, tracks: Tracks) -> Particulars:
         """The frame that was last added."""
@@ -93,20 +99,17 @@ class Profiles:
             }
 
 
-def _see(profile: _Profile, detections: Detections, index: int) -> None:
-    elapsed, score = (
-        abs(detections.stamp - profile.seen),
-        min(max(detections.scores[index], 0.05), 0.95),
-    )
+def _see(profile: _Profile, stamp: float, score: float, postures: Sequence[float]) -> None:
+    elapsed = abs(stamp - profile.seen)
     doubted = max(profile.log_odds - _DOUBT * max(elapsed - 0.5, 0), 0.0)
     profile.log_odds = min(doubted + 1 + math.log(score / (1 - score)) / 2, _SUREST)
-    profile.seen, profile.sightings = detections.stamp, profile.sightings + 1
-    if detections.postures is None or not detections.postures[index].any():
+    profile.seen, profile.sightings = stamp, profile.sightings + 1
+    if not any(postures):
         return
-    profile.opinions = (
-        profile.opinions * math.exp(-elapsed / _POSTURE_MEMORY) + score * detections.postures[index]
-    )
-    chances = dict(zip(POSTURES, profile.opinions / profile.opinions.sum(), strict=True))
+    kept, pairs = math.exp(-elapsed / _POSTURE_MEMORY), zip(profile.opinions, postures, strict=True)
+    profile.opinions = opinions = [kept * old + score * new for old, new in pairs]
+    total = sum(opinions)
+    chances = {name: each / total for name, each in zip(POSTURES, opinions, strict=True)}
     likeliest = max(chances, key=chances.__getitem__)
     if chances[likeliest] >= _TAKES_OVER:
         profile.posture = likeliest

@@ -31,19 +31,30 @@ def encode_people(framed: Framed[Particulars]) -> PeopleMessage:
     people, tracks = framed.value, framed.value.tracks
     message = build(PeopleMessage, header_fields(tracks.stamp, framed.frame))
     columns = tracks.radii, tracks.heights, people.headings, people.ages, people.probabilities
-    message.people = [
-        Person(
-            id=int(tracks.ids[row]),
-            observed=bool(tracks.detection_indices[row] >= 0),
-            detection_index=int(tracks.detection_indices[row]),
-            position=_vector(Point, tracks.positions[row]),
-            covariance=people.covariances[row].astype(float).ravel(),
-            velocity=_vector(Vector3, tracks.velocities[row]),
-            posture=people.postures[row],
+    rows = np.column_stack(
+        [tracks.positions, tracks.velocities, *columns, people.covariances.reshape(-1, 4)]
+    ).astype(float)
+    items = []
+    for person, index, posture, covariance, (x, y, z, east, north, up, *numbers) in zip(
+        tracks.ids.tolist(),
+        tracks.detection_indices.tolist(),
+        people.postures,
+        rows[:, -4:],
+        rows[:, :-4].tolist(),
+        strict=True,
+    ):
+        item = Person(
+            id=person,
+            observed=index >= 0,
+            detection_index=index,
+            position=Point(x=x, y=y, z=z),
+            covariance=covariance,
+            velocity=Vector3(x=east, y=north, z=up),
+            posture=posture,
             **dict(zip(_PERSONS_NUMBERS, numbers, strict=True)),
         )
-        for row, numbers in enumerate(np.column_stack(columns).astype(float).tolist())
-    ]
+        items.append(item)
+    message.people = items
     return message
 
 
