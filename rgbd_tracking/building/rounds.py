@@ -34,6 +34,8 @@ class _Queue:
     taken: float = -math.inf
     heard: float = -math.inf
     awaited: bool = False
+    swaps: bool = False
+    """Whether its frames have ever come out of order, so that a gap may yet be filled."""
     strays: int = 0
     """How many of its latest frames, in a row, fitted no round."""
 
@@ -59,6 +61,7 @@ class Rounds:
         if queue is None:
             queue = self._queues[shot.camera] = _Queue(min(_LEAST_PATIENCE, self._max_wait))
         queue.heard = shot.arrival
+        queue.swaps |= bool(queue.stamps) and 0 < queue.stamps[-1] - shot.stamp < self._max_wait
         queue.stamps.append(shot.stamp)
         if len(queue.stamps) in (2, 3, 5):
             self._measure_periods()
@@ -107,7 +110,7 @@ class Rounds:
         else:
             self._ledger.counters["frames_late"] += 1
             queue.patience = min(max(queue.patience, 1.5 * lateness), self._max_wait)
-            queue.awaited, queue.strays = True, 0
+            queue.awaited, queue.strays, queue.taken = True, 0, max(queue.taken, shot.stamp)
 
     def _stray(self, queue: _Queue, shot: Shot, gap: str, advice: str) -> None:
         queue.strays += 1
@@ -134,7 +137,7 @@ class Rounds:
             queue
             for queue in self._queues.values()
             if queue.awaited
-            and not queue.shots
+            and (not queue.shots or (queue.swaps and queue.shots[0].stamp > middle + span))
             and queue.taken + queue.period <= middle + self.period / 2
         ]
         opened = statistics.median_low(queue.shots[0].arrival for queue in present)
@@ -170,9 +173,8 @@ class Rounds:
 
     def _measure_periods(self) -> None:
         for queue in self._queues.values():
-            steps = sorted(
-                after - before for before, after in pairwise(queue.stamps) if after > before
-            )
+            stamps = sorted(set(queue.stamps))
+            steps = sorted(after - before for before, after in pairwise(stamps))
             queue.period = min(steps[(len(steps) - 1) // 2], _PERIODS[1]) if steps else 0.0
         periods = sorted(
             each.period for each in self._queues.values() if each.awaited and each.period

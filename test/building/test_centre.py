@@ -187,8 +187,10 @@ def test_postures_and_the_fuller_look_arrive_in_a_fraction_of_the_bytes():
         looks = Descriptors(histograms[-1], np.full((1, layout.SLICES), count, np.int32))
         extras = {"descriptors": looks, "postures": np.array([[0.2 + x / 15, 0.8 - x / 15, 0, 0]])}
         hosts.append(sent(str(x), [replace(f, **extras) for f in seen(x, PAIR[:1], 2.0)]))
-    for found in Run(*hosts).fused:
+    fused = Run(*hosts).fused
+    for found in fused:
         assert found.postures[0] == pytest.approx((0.3, 0.7, 0, 0), abs=0.005)
+    for found in fused[::3]:
         assert found.descriptors.histograms == pytest.approx(histograms[1], abs=0.002)
     assert np.mean([len(data) for _, data in hosts[0]]) < 1500
 

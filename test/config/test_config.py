@@ -5,7 +5,9 @@ import pytest
 from rgbd_tracking import Config, InputError, create_tracker
 from rgbd_tracking.config.config import parse_assignment, specs
 
-SHIPPED = sorted((Path(__file__).resolve().parents[2] / "config").rglob("*.yaml"))
+FOLDER = Path(__file__).resolve().parents[2] / "config"
+SHIPPED = sorted(set(FOLDER.rglob("*.yaml")) - {FOLDER / "nav2.yaml"})
+"""That one holds Nav2's parameters, and the recipes' tests read it."""
 CLEAN = "/**:\n  ros__parameters:\n    tracker:\n      window: 1.5\n"
 
 

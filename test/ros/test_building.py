@@ -68,7 +68,8 @@ def test_another_program_may_be_a_host_and_its_mistakes_are_named(graph):
 def test_the_bytes_are_those_of_rclpy():
     message = Sightings(host="door", people=[Sighting(tag=3, y=2.0)], looks=[Look(tag=3)])
     message.looks[0].histograms[-1] = 9
-    report = decode(serialize_message(message))
+    report = decode(data := serialize_message(message))
     assert np.frombuffer(report.people, SIGHTING)[["tag", "y", "height"]].tolist() == [(3, 2, 1.75)]
     assert np.frombuffer(report.looks, LOOK)["histograms"][0, -1, -1] == 9
-    assert deserialize_message(encode(report), Sightings) == message
+    ours, theirs = (deserialize_message(each, Sightings) for each in (encode(report), data))
+    assert ours == theirs
