@@ -18,8 +18,8 @@ _SURFACE_ERRORS_LAST = 25.0
 """So many neighbouring samples err together, and so count as one."""
 _PRIORS = np.array([10.0, 10.0, 1.0, 0.2])
 """How far one step may plausibly move each unknown. They keep a weak geometry solvable."""
-_BIAS_PRIOR = 0.02
-"""Metres. The detector is fitted to find the axis, and paths alone hardly show a bias."""
+_USUAL_BIAS = 0.015
+"""Metres, as the detector has in simulated rooms. The prior has long tails, for other sensors."""
 
 
 @dataclass(frozen=True)
@@ -134,8 +134,9 @@ def _solve(
     blocks: list[_Gaps], count: int, bias: float, fixed: Sequence[int]
 ) -> tuple[np.ndarray, np.ndarray]:
     """The step in every unknown, and its covariance."""
-    information = np.diag(np.append(np.tile(_PRIORS, count), _BIAS_PRIOR) ** -2.0)
-    gradient = np.append(np.zeros(4 * count), bias / _BIAS_PRIOR**2)
+    spread = np.hypot(_USUAL_BIAS, bias)
+    information = np.diag(np.append(np.tile(_PRIORS, count), spread) ** -2.0)
+    gradient = np.append(np.zeros(4 * count), bias / spread**2)
     for block in blocks:
         unknowns = np.append(4 * np.array(block.cameras)[:, None] + np.arange(4), 4 * count)
         weights = 1 / ((block.errors**2 + (block.gaps / 1.5) ** 2) * block.correlation)
