@@ -67,5 +67,6 @@ def test_the_launch_argument_keeps_their_topics_and_frames_apart(graph):
     graph.connected()
     for each, copy in zip(tracks, COPIES, strict=True):
         assert walk(graph, each, range(20), pipeline=copy) == [1]
-    expected = {"person_1", "rgbd_world", "left/person_1", "left/rgbd_world"}
+    frames = "person_1", "rgbd_world", "rgbd_view"
+    expected = {prefix + frame for prefix in ("", "left/") for frame in frames}
     ros.wait_until(lambda: {t.child_frame_id for m in sent[:] for t in m.transforms} == expected)
