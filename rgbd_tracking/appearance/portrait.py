@@ -133,7 +133,7 @@ def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.
             relit = _gap(first, second, _BRIGHTNESS) ** 2 + _gap(first, second, _WARMTH) ** 2
             moved = _gap(first, second, _REMOTENESS) ** 2
             measured = min(_moments(first, _STATURE)[0], _moments(second, _STATURE)[0])
-            shaded[:], colour, body = _SHADE_CHANCES, 1.0, 0.0
+            shaded[:], colour, body, upright = _SHADE_CHANCES, 1.0, 0.0, 1.0
             for trait in range(COMPARED):
                 offset, variance, chance, unmatched = _difference(first, second, trait)
                 if not variance:
@@ -145,6 +145,8 @@ def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.
                 same += (relit if trait < COLOUR_TRAITS else moved) * _SPREADS[trait, 4] ** 2
                 if trait == _STATURE:
                     same += _undithered(first) + _undithered(second)
+                    # Widths are taken at shares of the stature, which bending makes other parts.
+                    upright = min((_POSTURE * _SPREADS[trait, 1]) ** 2 / variance, 1.0)
                 if trait in (_HEIGHT, _STATURE):
                     same += 2 * max(variance - (_POSTURE * _SPREADS[trait, 1]) ** 2, 0.0)
                 other = student(offset, same + between[trait])
@@ -159,6 +161,7 @@ def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.
                     colour *= student(offset, same) / other
                 else:
                     worth = _SPREADS[trait, 5] / (1 + 2 * measured * (trait == _HEIGHT))
+                    worth *= upright if trait >= _WIDTHS else 1.0
                     body += worth * math.log(student(offset, same) / other)
             ratios[0, row, column] = math.log(colour * shaded.sum() + 1e-300)
             ratios[1, row, column] = body
