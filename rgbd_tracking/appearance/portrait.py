@@ -58,8 +58,8 @@ _GOOD_RANGE = 4.0
 _BOBBING = 0.5
 """The head's bobbing is regular, so it averages out sooner than chance would."""
 _ROW_ERROR = 0.01
-_POSTURE = 1.7
-"""A height that varies this many times more than usual is of someone who bends or sits."""
+_UPRIGHT_VARIANCES = (1.7 * _SPREADS[:, 1]) ** 2
+"""A height that varies more than this from frame to frame is of someone who bends or sits."""
 _USUAL_STATURE = 1.71
 _PRIOR_FRAMES, _PRIOR_PEOPLE = 6.0, 8.0
 
@@ -146,9 +146,9 @@ def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.
                 if trait == _STATURE:
                     same += _undithered(first) + _undithered(second)
                     # Widths are taken at shares of the stature, which bending makes other parts.
-                    upright = min((_POSTURE * _SPREADS[trait, 1]) ** 2 / variance, 1.0)
+                    upright = min(_UPRIGHT_VARIANCES[trait] / variance, 1.0)
                 if trait in (_HEIGHT, _STATURE):
-                    same += 2 * max(variance - (_POSTURE * _SPREADS[trait, 1]) ** 2, 0.0)
+                    same += 2 * max(variance - _UPRIGHT_VARIANCES[trait], 0.0)
                 other = student(offset, same + between[trait])
                 if trait == _STATURE:
                     # A match means more between two who are tall than between two who are usual.
