@@ -35,7 +35,7 @@ test: lint build
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 test-vision: .venv-vision/.installed
-	.venv-vision/bin/python -m pytest test/vision
+	.venv-vision/bin/python -m pytest test/perception/image
 
 pin: .venv/.test-tools
 	$(BIN)/python scripts/pin_release.py $(RELEASE)

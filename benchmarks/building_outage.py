@@ -8,8 +8,8 @@ from common import ROOT, heading, row
 from namespaces import Lan, ros
 
 from rgbd_tracking import evaluate
-from rgbd_tracking.messages.encoding import frame_messages
-from rgbd_tracking.messages.header import stamp_of
+from rgbd_tracking.sensors.messages.encoding import frame_messages
+from rgbd_tracking.sensors.messages.header import stamp_of
 from rgbd_tracking.simulation.rendered import EPOCH
 from rgbd_tracking.simulation.scenarios import create_scenario
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.calibration.walking import calibrate
 from rgbd_tracking.geometry.poses import inverse
+from rgbd_tracking.pipeline import calibrate_cameras
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 
@@ -41,7 +41,7 @@ def main():
         scenario = create_scenario("room", seed, people=walkers, rate=10)
         captures, started = depth_only(scenario), time.process_time()
         try:
-            found = calibrate(captures.copy)
+            found = calibrate_cameras(captures.copy)
         except InputError as error:
             print(f"{seed:4} {walkers:8}  refused: {error}")
             continue

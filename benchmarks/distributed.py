@@ -21,9 +21,9 @@ from live import ros
 
 from rgbd_tracking.appearance.extractor import DescriptorExtractor
 from rgbd_tracking.base.stopwatch import Stopwatch
-from rgbd_tracking.detection.detector import PersonDetector
 from rgbd_tracking.merging.merger import CloudMerger
-from rgbd_tracking.messages.header import stamp_of
+from rgbd_tracking.perception.depth.detector import PersonDetector
+from rgbd_tracking.sensors.messages.header import stamp_of
 
 RATE, PHASE = 10, 12
 HOSTS = [f"rgbd{os.getpid()}_{number}" for number in range(4)]

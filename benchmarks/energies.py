@@ -9,9 +9,9 @@ import numpy as np
 from common import DATA, config, heading, real, row, run, simulated
 
 from rgbd_tracking import evaluate
-from rgbd_tracking.appearance.similarity import intersection
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.data.tracks import Labels
+from rgbd_tracking.tracking.appearance.similarity import intersection
 from rgbd_tracking.tracking.nomt.published.energy import TERMS
 
 THESIS = {"tracker.window": 1.0, "tracker.memory": 0.0}

@@ -9,7 +9,7 @@ import numpy as np
 from common import heading, row
 
 from rgbd_tracking import Detections, create_tracker
-from rgbd_tracking.appearance.layout import BINS, BLOCKS, SLICES
+from rgbd_tracking.data.descriptor_layout import BINS, BLOCKS, SLICES
 from rgbd_tracking.data.detections import Descriptors
 
 LANES, CROSSING = 4, 80

@@ -2,7 +2,7 @@
 
 from launch import Action, LaunchDescription
 
-from rgbd_tracking.ros.runtime.launching import Arguments, Playback, describe
+from rgbd_tracking.ros.runtime.launching import Arguments, ReplayGroup, describe
 
 
 def actions(arguments: Arguments) -> list[Action]:
@@ -13,7 +13,7 @@ def actions(arguments: Arguments) -> list[Action]:
         "replay.loop": True,
         "replay.wait_for_pipeline": True,
     }
-    playback = Playback()
+    playback = ReplayGroup()
     playback.nodes += arguments.stages(**playback.options)
     playback.nodes += [arguments.node("dataset_publisher", **playback.options)]
     return [*playback.nodes, *arguments.rviz()]

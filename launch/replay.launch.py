@@ -4,7 +4,7 @@ from pathlib import Path
 
 from launch import Action, LaunchDescription
 
-from rgbd_tracking.ros.runtime.launching import Arguments, Playback, describe
+from rgbd_tracking.ros.runtime.launching import Arguments, ReplayGroup, describe
 
 
 def actions(arguments: Arguments) -> list[Action]:
@@ -14,7 +14,7 @@ def actions(arguments: Arguments) -> list[Action]:
         "replay.wait_for_pipeline": True,
         "node.out": str(Path(arguments.text("out")).expanduser().absolute()),
     }
-    playback = Playback()
+    playback = ReplayGroup()
     playback.nodes += [arguments.node("dataset_publisher", **playback.options)]
     # The player goes at the nodes' pace, so on a busy machine a late message is no lost one.
     arguments.settings |= {"input.max_wait": 2.5, "node.max_delay": 60.0}

@@ -18,7 +18,7 @@ def _tracker() -> None:
 
 def _looks() -> None:
     """The tracker's last kernels, on a core that the others leave idle."""
-    from rgbd_tracking.appearance.population import Population
+    from rgbd_tracking.tracking.appearance.population import Population
 
     os.nice(19)
     Population.warm_up()

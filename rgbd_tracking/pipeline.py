@@ -2,33 +2,42 @@
 
 import importlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.base.stopwatch import Stopwatch
-from rgbd_tracking.calibration.monitor import CalibrationMonitor
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.data.frames import Capture, FrameDetector
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.extrinsics.calibration.monitor import CalibrationMonitor
 from rgbd_tracking.geometry.anchors import Anchor, Anchors, Origin, moved_detections, moved_tracks
-from rgbd_tracking.social.ignoring import IgnoringTracker
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
+from rgbd_tracking.geometry.transforms import Transforms
+from rgbd_tracking.perception.depth.parameters import DetectorParameters
+from rgbd_tracking.sensors.parameters import InputParameters
 from rgbd_tracking.tracking.clock import ClockGuard
+from rgbd_tracking.tracking.ignoring import IgnoringTracker
 from rgbd_tracking.tracking.tracker import Tracker, Update
 
 if TYPE_CHECKING:
     from rgbd_tracking.appearance.extractor import DescriptorExtractor
-    from rgbd_tracking.detection.detector import PersonDetector
+    from rgbd_tracking.extrinsics.calibration.walking import Calibration
+    from rgbd_tracking.extrinsics.estimator import ExtrinsicsEstimator
     from rgbd_tracking.merging.merger import CloudMerger
-    from rgbd_tracking.vision.looking import Looker
-    from rgbd_tracking.vision.opinion import SecondOpinion
+    from rgbd_tracking.perception.depth.detector import PersonDetector
+    from rgbd_tracking.perception.image.looking import Looker
+    from rgbd_tracking.perception.image.opinion import SecondOpinion
+    from rgbd_tracking.sensors.input import CameraInput
 
 # Each is built from `config.tracker` and the group of parameters that bears its name.
 _ALGORITHMS = {
@@ -43,6 +52,65 @@ _COUNTER_WARNINGS = {
     "inexact_components": "groups of targets were too entangled for exact inference, and were "
     "solved approximately; see nomt.max_clique_states",
 }
+
+
+def create_camera_input(
+    parameters: InputParameters,
+    cameras: Mapping[str, CameraParameters],
+    transforms: Transforms,
+    *,
+    executor: Executor | None = None,
+    **options: Any,
+) -> tuple["CameraInput", "ExtrinsicsEstimator"]:
+    """From messages to placed captures. `options` are those of `CameraInput`.
+
+    Given an `executor`, the floor is sought there and holds up no frame but the first.
+    """
+    from rgbd_tracking.sensors.input import CameraInput
+
+    diagnostics = Diagnostics()
+    extrinsics = create_extrinsics(cameras, diagnostics, executor)
+    stage = CameraInput(parameters, cameras, transforms, extrinsics, diagnostics, **options)
+    return stage, extrinsics
+
+
+def create_extrinsics(
+    cameras: Mapping[str, CameraParameters],
+    diagnostics: Diagnostics,
+    executor: Executor | None = None,
+    *,
+    keeps_z: bool = True,
+) -> "ExtrinsicsEstimator":
+    """Places frames on their floor, with the people in them as evidence."""
+    from rgbd_tracking.extrinsics.estimator import ExtrinsicsEstimator
+
+    detect = single_frame_detector()
+    return ExtrinsicsEstimator(cameras, diagnostics, detect, executor, keeps_z=keeps_z)
+
+
+def calibrate_cameras(
+    read: Callable[[], Iterable[Capture]], config: Config | None = None
+) -> "Calibration":
+    """Fixed cameras' poses, from people who walk about. `read` starts the recording afresh."""
+    from rgbd_tracking.extrinsics.calibration.walking import calibrate
+
+    config = config or Config()
+    return calibrate(read, config.cameras, single_frame_detector(), lambda: _frame_detector(config))
+
+
+def single_frame_detector() -> FrameDetector:
+    """Remembers nothing and keeps doubtful people, so that it can judge a guess at a pose."""
+    config = Config(detector=DetectorParameters(memory=0, min_score=0.2))
+    # The floor may be sought in two threads at once, so no buffer is shared between calls.
+    return lambda frame: _frame_detector(config)(frame)
+
+
+def _frame_detector(config: Config) -> FrameDetector:
+    from rgbd_tracking.merging.merger import CloudMerger
+    from rgbd_tracking.perception.depth.detector import PersonDetector
+
+    merger, detector = CloudMerger(config.merge), PersonDetector(config.detector)
+    return lambda frame: detector.detect(merger.merge(frame.stamp, [frame]))
 
 
 def create_tracker(config: Config | None = None) -> Tracker:
@@ -91,9 +159,9 @@ def _second_opinion(config: Config) -> tuple["Looker | None", "SecondOpinion | N
     vision = config.vision
     if not (vision.model or vision.topic):
         return None, None
-    from rgbd_tracking.vision.loading import load_model
-    from rgbd_tracking.vision.looking import Looker
-    from rgbd_tracking.vision.opinion import SecondOpinion
+    from rgbd_tracking.perception.image.loading import load_model
+    from rgbd_tracking.perception.image.looking import Looker
+    from rgbd_tracking.perception.image.opinion import SecondOpinion
 
     looker = Looker(load_model(vision), vision.period) if vision.model else None
     return looker, SecondOpinion(vision, config.input.sync_tolerance)
@@ -129,14 +197,14 @@ class Pipeline:
     def counters(self) -> Counter[str]:
         """Notable events so far, by name."""
         if self._opinion:
-            return self.tracker.counters + self._opinion.ledger.counters
+            return self.tracker.counters + self._opinion.diagnostics.counters
         return self.tracker.counters
 
     def warnings(self) -> list[str]:
         """What the user should know about the run so far."""
         warnings = counter_warnings(self.counters) + self._monitor.all_warnings()
         if self._opinion:
-            warnings += [text for _, text in self._opinion.ledger.history.values()]
+            warnings += [text for _, text in self._opinion.diagnostics.history.values()]
             if "_detector" not in vars(self):
                 warnings.append("vision.* has no effect, as the input brings its own detections")
         return warnings + (self._looker.warnings() if self._looker else [])
@@ -220,7 +288,7 @@ class Pipeline:
 
     @cached_property
     def _detector(self) -> "PersonDetector":
-        from rgbd_tracking.detection.detector import PersonDetector
+        from rgbd_tracking.perception.depth.detector import PersonDetector
 
         return PersonDetector(self._config.detector)
 

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 
-from rgbd_tracking.base.parameter import Group, Spec
+from rgbd_tracking.base.parameter import ParameterGroup, Spec
 from rgbd_tracking.config.config import NAMED, groups
 
 _INTRODUCTION = """\
@@ -33,7 +33,7 @@ def page() -> str:
     return _INTRODUCTION + "".join(f"{line}\n" for line in lines)
 
 
-def _section(prefix: str, group: type[Group]) -> Iterator[str]:
+def _section(prefix: str, group: type[ParameterGroup]) -> Iterator[str]:
     yield f"\n## {prefix}\n\n| name | default | allowed | meaning |\n|---|---|---|---|"
     for name, spec in group.specs().items():
         default = f"`{json.dumps(spec.default)}` {spec.unit}".strip()

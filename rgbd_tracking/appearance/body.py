@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rgbd_tracking.appearance import layout
 from rgbd_tracking.base.compiled import inner_kernel, kernel
+from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.geometry.poses import inverse
-from rgbd_tracking.merging.voxels import moved
+from rgbd_tracking.geometry.projection import moved
 
 HEADROOM = 0.2
 """How far above a detection's height its points are sought."""

@@ -6,16 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from rgbd_tracking.appearance import fpfh, layout
+from rgbd_tracking.appearance import fpfh
 from rgbd_tracking.appearance.body import HEADROOM, measure_bodies
 from rgbd_tracking.appearance.colour import add_colours
 from rgbd_tracking.appearance.light import LightMeter
 from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.data.detections import Descriptors, Detections
-from rgbd_tracking.merging.visibility import clear_of_outlines
+from rgbd_tracking.geometry.visibility import clear_of_outlines
 
 NEIGHBOURHOOD = 2.5
 """The radius for normals and FPFH, in voxels."""

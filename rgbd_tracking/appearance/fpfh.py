@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.appearance.layout import SLICES
 from rgbd_tracking.appearance.normals import close_pairs, normals_of
 from rgbd_tracking.base.compiled import vector_kernel
+from rgbd_tracking.data.descriptor_layout import SLICES
 
 _BINS = 11
 _EDGES = tuple(np.float32(math.cos(math.pi * odd / _BINS)) for odd in range(1, _BINS - 1, 2))

@@ -3,7 +3,7 @@
 import numpy as np
 import open3d
 
-from rgbd_tracking.appearance.layout import SLICES
+from rgbd_tracking.data.descriptor_layout import SLICES
 
 
 def mean_fpfh(

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from rgbd_tracking.base.parameter import Group, parameter
+from rgbd_tracking.base.parameter import ParameterGroup, parameter
 
 
 @dataclass(frozen=True)
-class DescriptorParameters(Group):
+class DescriptorParameters(ParameterGroup):
     prefix = "descriptor"
 
     backend: str = parameter(

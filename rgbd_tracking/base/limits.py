@@ -12,6 +12,8 @@ MAX_RECORD_BYTES = 1 << 30
 """One message, or one chunk of messages, in a bag."""
 MAX_DETECTIONS = 5000
 """In one frame."""
+MAX_BOXES = 300
+"""In one picture."""
 MAX_COORDINATE = 1e7
 """Metres from the origin: room for UTM coordinates."""
 MAX_LINE_LENGTH = 1 << 20

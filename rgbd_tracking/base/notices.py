@@ -14,7 +14,7 @@ class InputWarning(UserWarning):
 
 
 def warn(text: str) -> None:
-    """For code that has no recording or ledger to tell."""
+    """For code that has no recording or diagnostics to tell."""
     warnings.warn(text, InputWarning, stacklevel=2)
 
 

@@ -78,13 +78,13 @@ class Spec:
 
 
 def parameter(default: Value, description: str, unit: str = "", **constraints: Any) -> Value:
-    """Declare a field of a `Group`. `constraints` are the remaining fields of `Spec`."""
+    """Declare a field of a `ParameterGroup`. `constraints` are the remaining fields of `Spec`."""
     spec = Spec(default, description, unit, **constraints)
     return field(default=default, metadata={"spec": spec})
 
 
 @dataclass(frozen=True)
-class Group:
+class ParameterGroup:
     """The parameters that share a dotted prefix, checked on construction."""
 
     prefix: ClassVar[str]

@@ -4,19 +4,19 @@ from operator import attrgetter
 
 import numpy as np
 
+from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.ledger import Ledger
 from rgbd_tracking.base.limits import MAX_VIEWS
 from rgbd_tracking.building.fusion import fuse
 from rgbd_tracking.building.host import Host
-from rgbd_tracking.building.report import Report
+from rgbd_tracking.building.report import HostReport
 from rgbd_tracking.building.reporter import Reporter
 from rgbd_tracking.building.rounds import Rounds
-from rgbd_tracking.cameras.parameters import InputParameters
-from rgbd_tracking.cameras.sync.shots import Group, Shot
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.detection.parameters import DetectorParameters
 from rgbd_tracking.geometry.anchors import Anchor
+from rgbd_tracking.perception.depth.parameters import DetectorParameters
+from rgbd_tracking.sensors.parameters import InputParameters
+from rgbd_tracking.sensors.sync.frame_sets import FrameSet, StampedFrame
 
 _BLIND = 2.0
 """Seconds for which what an absent host covers is hidden. After that it is out of view."""
@@ -36,13 +36,13 @@ class Centre:
         self, timing: InputParameters | None = None, detector: DetectorParameters | None = None
     ) -> None:
         timing = timing or InputParameters()
-        self.ledger = Ledger()
+        self.diagnostics = Diagnostics()
         self.world = self._asked = timing.world_frame.strip().lstrip("/")
         """The tf frame that the hosts share: the one asked for, or the first host's."""
         self.ground: Anchor = None
         """From the frame of the detections to the world: the first host's floor."""
         self._tolerance = (detector or DetectorParameters()).camera_tolerance
-        self._rounds = Rounds(timing.max_wait, self.ledger)
+        self._rounds = Rounds(timing.max_wait, self.diagnostics)
         self._hosts: dict[str, Host] = {}
         self._heard = self._described = -np.inf
 
@@ -53,7 +53,7 @@ class Centre:
         rehearsal.add(Reporter("a").report(Detections.of(0.0, [[0.0, 0.0]])), 0.0)
         rehearsal.fuse(*rehearsal.release(0.0, everything=True))
 
-    def add(self, report: Report, arrival: float, clock: float | None = None) -> None:
+    def add(self, report: HostReport, arrival: float, clock: float | None = None) -> None:
         """`arrival` is on a steady clock. `clock` is the same moment on the clock of stamps."""
         if not self._hosts or (report.world != self.world and arrival - self._heard > _LOST):
             self._settle(report)
@@ -72,13 +72,13 @@ class Centre:
             raise InputError(f"from {report.host}: {error}") from None
         self._hosts[report.host] = host
         host.heard = self._heard = arrival
-        self._rounds.add(Shot(report.host, stamp, arrival, entry))
+        self._rounds.add(StampedFrame(report.host, stamp, arrival, entry))
 
-    def release(self, now: float, *, everything: bool = False) -> list[Group]:
+    def release(self, now: float, *, everything: bool = False) -> list[FrameSet]:
         """The rounds that are ready to be fused. Any of them may be skipped."""
         return self._rounds.release(now, everything=everything)
 
-    def fuse(self, group: Group) -> Detections:
+    def fuse(self, group: FrameSet) -> Detections:
         """In the frame that `ground` places."""
         entries = [shot.content for shot in group.shots]
         for entry in entries:
@@ -98,7 +98,7 @@ class Centre:
             "hosts lost": len(self._hosts) - len(live),
             "cameras": sum(len(host.sight.views) for host in live),
             "largest clock correction (ms)": round(1e3 * worst),
-            **self.ledger.counters,
+            **self.diagnostics.counters,
         }
 
     def problems(self, now: float) -> list[str]:
@@ -123,9 +123,9 @@ class Centre:
             ("hosts place people unlike their neighbours, {}: run rgbd-tracking calibrate", askew),
         )
         listed = [text.format(_some(names)) for text, names in sentences if names]
-        return listed + self.ledger.problems(now)[:_NAMED]
+        return listed + self.diagnostics.problems(now)[:_NAMED]
 
-    def _settle(self, report: Report) -> None:
+    def _settle(self, report: HostReport) -> None:
         """Take the world of the first host, or of the only one that is left."""
         if self._asked in ("", report.world):
             self.world, self.ground = report.world, report.floor

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rgbd_tracking.appearance import layout
 from rgbd_tracking.base.limits import MAX_DETECTIONS
-from rgbd_tracking.building.host import Entry, Host, Sight
+from rgbd_tracking.building.host import Host, HostViews, ReceivedReport
 from rgbd_tracking.building.matching import match
 from rgbd_tracking.building.report import LOOK, SIGHTING, unpacked_looks
+from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.detections import Descriptors, Detections
-from rgbd_tracking.merging.visibility import PackedViews
+from rgbd_tracking.geometry.visibility import PackedViews
 
 _SURE = 2.0
 """Log odds from which a sighting is trusted to measure how hosts disagree."""
@@ -25,8 +25,8 @@ _NO_LOOK = bytes(LOOK.itemsize)
 
 def fuse(
     stamp: float,
-    entries: Sequence[Entry],
-    unseen: Sequence[Sight],
+    entries: Sequence[ReceivedReport],
+    unseen: Sequence[HostViews],
     tolerance: float,
     *,
     describe: bool,

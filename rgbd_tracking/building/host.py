@@ -7,10 +7,10 @@ import numpy as np
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.building.clock import HostClock
-from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, Report
+from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, HostReport
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.geometry.anchors import Anchor, between_anchors
-from rgbd_tracking.merging.visibility import view_row
+from rgbd_tracking.geometry.visibility import view_row
 
 _LOOK_LIFE = 0.7
 """Seconds for which a look holds: enough for two messages with newer ones to be lost."""
@@ -18,18 +18,18 @@ _STOREY, _SLOPE = 1.0, 0.1
 """Metres, and radians, by which two hosts' floors may differ."""
 
 
-class Sight(NamedTuple):
+class HostViews(NamedTuple):
     """Views in the centre's frame, each with its `view_row`."""
 
     views: tuple[View, ...] = ()
     rows: tuple[np.ndarray, ...] = ()
 
     @classmethod
-    def of(cls, views: list[View]) -> "Sight":
+    def of(cls, views: list[View]) -> "HostViews":
         return cls(tuple(views), tuple(map(view_row, views)))
 
 
-class Entry(NamedTuple):
+class ReceivedReport(NamedTuple):
     """One report, with what held when it came."""
 
     host: "Host"
@@ -37,7 +37,7 @@ class Entry(NamedTuple):
     turn: complex
     shift: complex
     """A place in the report is at place * turn + shift in the centre's frame."""
-    sight: Sight
+    sight: HostViews
 
 
 class Host:
@@ -49,20 +49,20 @@ class Host:
         """By how much it places people elsewhere than its neighbours do."""
         self.error, self.lessons, self.taught = np.inf, 0, -np.inf
         """What is left of that in one sighting, how often it was measured, and when last."""
-        self.sight = Sight()
-        self._blind: Sight | None = None
+        self.sight = HostViews()
+        self._blind: HostViews | None = None
         self._floor: Anchor = None
         self._pose: Anchor = None
         self._placing: tuple[complex, complex] | None = None
         self._looks: dict[bytes, tuple[float, bytes]] = {}
 
-    def admit(self, report: Report, stamp: float, ground: Anchor) -> Entry:
+    def admit(self, report: HostReport, stamp: float, ground: Anchor) -> ReceivedReport:
         """`stamp` is on the centre's clock, and `ground` leads from its frame to the world."""
         if report.floor is not self._floor or self._placing is None:
             self._placing = self._place(between_anchors(ground, report.floor))
             self._floor = report.floor
         if report.views:
-            self.sight, self._blind = Sight.of(list(map(self._moved, report.views))), None
+            self.sight, self._blind = HostViews.of(list(map(self._moved, report.views))), None
         for start in range(0, len(report.looks), LOOK.itemsize):
             tag = report.looks[start : start + 4]
             self._looks.pop(tag, None)
@@ -72,18 +72,18 @@ class Host:
             if abs(stamp - self._looks[tag][0]) < 2 * _LOOK_LIFE and len(self._looks) <= MAX_PEOPLE:
                 break
             del self._looks[tag]
-        return Entry(self, report.people, *self._placing, self.sight)
+        return ReceivedReport(self, report.people, *self._placing, self.sight)
 
     def look(self, tag: bytes, stamp: float) -> bytes:
         """The record of the person with this tag, or nothing."""
         taken, look = self._looks.get(tag, (stamp, b""))
         return look if stamp - taken < _LOOK_LIFE else b""
 
-    def blind(self) -> Sight:
+    def blind(self) -> HostViews:
         """For a round without its report: all that it covers is hidden, so no miss counts."""
         if self._blind is None:
             views = [replace(view, depth=np.ones_like(view.depth)) for view in self.sight.views]
-            self._blind = Sight.of(views)
+            self._blind = HostViews.of(views)
         return self._blind
 
     def is_at_origin(self) -> bool:

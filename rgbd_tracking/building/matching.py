@@ -3,7 +3,7 @@
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
-from rgbd_tracking.merging.visibility import probe, sideways
+from rgbd_tracking.geometry.visibility import probe, sideways
 
 _DISPLACED = 0.3
 """What it adds to a match that a camera sees empty space where the other host puts somebody."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.appearance import layout
+from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Descriptors
 from rgbd_tracking.geometry.anchors import Anchor
@@ -27,7 +27,7 @@ LOOK = np.dtype(
 )
 
 
-class Report(NamedTuple):
+class HostReport(NamedTuple):
     """As msg/Sightings.msg. Records stay bytes, which join far more quickly than arrays do."""
 
     host: str

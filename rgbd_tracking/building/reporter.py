@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.building.report import MAX_PEOPLE, SIGHTING, Report, packed_looks
+from rgbd_tracking.building.report import MAX_PEOPLE, SIGHTING, HostReport, packed_looks
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
@@ -30,7 +30,7 @@ class Reporter:
 
     def report(
         self, found: Detections, world: str = "", floor: Anchor = None, sent: float = 0.0
-    ) -> Report:
+    ) -> HostReport:
         """`found` is in the stages' frame, which `floor` joins to the world."""
         kept = slice(MAX_PEOPLE)
         self._follow(found.positions[kept, 0] + 1j * found.positions[kept, 1])
@@ -41,7 +41,7 @@ class Reporter:
         if found.postures is not None:
             people["postures"] = found.postures[kept].clip(0, 1) * 255 + 0.5
         news = self._looks(found), self._fresh_views(found)
-        return Report(self._host, world, found.stamp, sent, floor, people.tobytes(), *news)
+        return HostReport(self._host, world, found.stamp, sent, floor, people.tobytes(), *news)
 
     def _follow(self, places: np.ndarray) -> None:
         """Whoever clearly is someone of the last frame keeps their tag."""

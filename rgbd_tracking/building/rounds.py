@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import attrgetter
 
-from rgbd_tracking.base.ledger import Ledger
-from rgbd_tracking.cameras.sync.shots import Group, Shot
+from rgbd_tracking.base.diagnostics import Diagnostics
+from rgbd_tracking.sensors.sync.frame_sets import FrameSet, StampedFrame
 
 _SPAN = 0.75
 """Periods on each side of a round's middle. Rounds overlap, so that jitter splits no host's run."""
@@ -28,7 +28,7 @@ _STAMP = attrgetter("stamp")
 @dataclass
 class _Queue:
     patience: float
-    shots: list[Shot] = field(default_factory=list)
+    shots: list[StampedFrame] = field(default_factory=list)
     stamps: deque[float] = field(default_factory=lambda: deque(maxlen=8))
     period: float = 0.0
     taken: float = -math.inf
@@ -47,15 +47,15 @@ class Rounds:
     come it holds nobody up, until it is back. The hosts need not expose at the same moments.
     """
 
-    def __init__(self, max_wait: float, ledger: Ledger) -> None:
-        self._max_wait, self._ledger = max_wait, ledger
+    def __init__(self, max_wait: float, diagnostics: Diagnostics) -> None:
+        self._max_wait, self._diagnostics = max_wait, diagnostics
         self._queues: dict[str, _Queue] = {}
         self.period = _FIRST_PERIOD
         self._count = 0
-        self._newest: Shot | None
+        self._newest: StampedFrame | None
         self._restart()
 
-    def add(self, shot: Shot) -> None:
+    def add(self, shot: StampedFrame) -> None:
         """`shot.camera` is the host."""
         queue = self._queues.get(shot.camera)
         if queue is None:
@@ -78,14 +78,16 @@ class Rounds:
     def forget(self, host: str) -> None:
         self._queues.pop(host, None)
 
-    def release(self, now: float, *, everything: bool = False) -> list[Group]:
+    def release(self, now: float, *, everything: bool = False) -> list[FrameSet]:
         """The rounds that need wait no longer, in order."""
         groups, is_outvoted = [], self._is_outvoted(now)
         while group := self._round(now, everything or is_outvoted):
             groups.append(group)
         if is_outvoted:
-            self._ledger.counters["time_jumps"] += 1
-            self._ledger.note("most hosts' stamps have jumped, as when a bag loops; following them")
+            self._diagnostics.counters["time_jumps"] += 1
+            self._diagnostics.note(
+                "most hosts' stamps have jumped, as when a bag loops; following them"
+            )
             self._restart()
         return groups
 
@@ -97,7 +99,7 @@ class Rounds:
         for queue in self._queues.values():
             queue.taken, queue.awaited, queue.strays = -math.inf, queue.strays > 0, 0
 
-    def _miss(self, queue: _Queue, shot: Shot, newest: Shot) -> None:
+    def _miss(self, queue: _Queue, shot: StampedFrame, newest: StampedFrame) -> None:
         """Its round has gone: learn how long to wait next time."""
         index = bisect_left(self._past, (shot.stamp - _SPAN * self.period,))
         stamp, opened = self._past[min(index, len(self._past) - 1)]
@@ -106,16 +108,16 @@ class Rounds:
             gap = f"{newest.stamp - shot.stamp:.1f} s behind"
             self._stray(queue, shot, gap, "its load and its clock, or raise input.max_wait")
         elif queue.awaited:
-            self._ledger.counters["frames_surplus"] += 1
+            self._diagnostics.counters["frames_surplus"] += 1
         else:
-            self._ledger.counters["frames_late"] += 1
+            self._diagnostics.counters["frames_late"] += 1
             queue.patience = min(max(queue.patience, 1.5 * lateness), self._max_wait)
             queue.awaited, queue.strays, queue.taken = True, 0, max(queue.taken, shot.stamp)
 
-    def _stray(self, queue: _Queue, shot: Shot, gap: str, advice: str) -> None:
+    def _stray(self, queue: _Queue, shot: StampedFrame, gap: str, advice: str) -> None:
         queue.strays += 1
         text = f"host {shot.camera} is {gap} the others, so it is left out: check {advice}"
-        self._ledger.report(f"{shot.camera} strays", text, shot.arrival, "frames_out_of_step")
+        self._diagnostics.report(f"{shot.camera} strays", text, shot.arrival, "frames_out_of_step")
 
     def _is_outvoted(self, now: float) -> bool:
         votes = [
@@ -125,7 +127,7 @@ class Rounds:
         ]
         return 2 * sum(votes) > len(votes)
 
-    def _round(self, now: float, force: bool) -> Group | None:
+    def _round(self, now: float, force: bool) -> FrameSet | None:
         waiting = [queue for queue in self._queues.values() if queue.shots]
         if not waiting:
             return None
@@ -151,9 +153,9 @@ class Rounds:
         self._released = now
         return self._take(present, opened)
 
-    def _take(self, present: list[_Queue], opened: float) -> Group:
+    def _take(self, present: list[_Queue], opened: float) -> FrameSet:
         shots = [queue.shots.pop(0) for queue in present]
-        group = Group.of(shots)
+        group = FrameSet.of(shots)
         self._past.append((group.stamp, opened))
         del self._past[:-_REMEMBERED]
         self._count += 1
@@ -168,7 +170,7 @@ class Rounds:
                 queue.shots[0].stamp < start or queue.shots[0].stamp <= queue.taken
             ):
                 queue.taken = max(queue.taken, queue.shots.pop(0).stamp)
-                self._ledger.counters["frames_surplus"] += 1
+                self._diagnostics.counters["frames_surplus"] += 1
         return group
 
     def _measure_periods(self) -> None:

@@ -8,10 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from rgbd_tracking.appearance import layout
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_COORDINATE, MAX_VIEWS
-from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, SIGHTING, Report
+from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, SIGHTING, HostReport
+from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.geometry.anchors import Anchor
@@ -28,7 +28,7 @@ _SIGHTING = struct.Struct("<4x5f4x")
 _MEASURES = struct.Struct(f"<4x{layout.MEASURES}f{LOOK.itemsize - 4 - 4 * layout.MEASURES}x")
 
 
-def encode(report: Report) -> bytes:
+def encode(report: HostReport) -> bytes:
     data = bytearray(_LITTLE_ENDIAN)
 
     def put(alignment: int, *parts: bytes) -> None:
@@ -54,7 +54,7 @@ def encode(report: Report) -> bytes:
     return bytes(data)
 
 
-def decode(data: bytes) -> Report:
+def decode(data: bytes) -> HostReport:
     """Whatever the bytes, the result is usable or there is an InputError."""
     if data[:2] != _LITTLE_ENDIAN[:2]:
         raise InputError("it is not in little-endian CDR")
@@ -73,7 +73,7 @@ def decode(data: bytes) -> Report:
         _check(people, looks)
         stamps = seconds + nanoseconds * 1e-9, sent[0] + sent[1] * 1e-9
         views = _views(data, at)
-        return Report(host, world.lstrip("/"), *stamps, _floor(floor), people, looks, views)
+        return HostReport(host, world.lstrip("/"), *stamps, _floor(floor), people, looks, views)
     except (struct.error, InputError) as error:
         reason = str(error) if isinstance(error, InputError) else "it is cut short"
         raise InputError(f"from {host}: {reason}" if host else reason) from None

@@ -12,15 +12,16 @@ from tqdm import tqdm
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.base.staging import staged
-from rgbd_tracking.calibration.network import doubts
-from rgbd_tracking.calibration.walking import Calibration, calibrate
 from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.extrinsics.calibration.network import doubts
+from rgbd_tracking.extrinsics.calibration.walking import Calibration
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.bags.recording import BagRecording, is_bag
 from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.pipeline import calibrate_cameras
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
             warnings.update(dict.fromkeys(recording.warnings))
 
     try:
-        calibration = calibrate(read, config)
+        calibration = calibrate_cameras(read, config)
         if calibration.fit:
             warnings.update(dict.fromkeys(doubts(list(calibration.poses), calibration.fit)))
     finally:

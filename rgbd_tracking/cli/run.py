@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from rgbd_tracking.report.video import Film
 
 
-class Output(Protocol):
+class StepWriter(Protocol):
     """Something that is made from a run as it goes."""
 
     def add(self, step: Step) -> None: ...
@@ -113,7 +113,7 @@ def _film(path: Path) -> "Film":
 
 
 def _feed(
-    recording: Recording, pipeline: Pipeline, tables: Output, pictures: Sequence[Output]
+    recording: Recording, pipeline: Pipeline, tables: StepWriter, pictures: Sequence[StepWriter]
 ) -> None:
     """Tables are in the world, and pictures in the stages' own frame, in which nothing jumps."""
     steps = pipeline.process_all(pipeline.stopwatch.timed("read", recording))

@@ -9,7 +9,7 @@ from tqdm import tqdm
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.staging import staged
 from rgbd_tracking.io.tables.writing import write_detections, write_truth
-from rgbd_tracking.messages.encoding import IMAGE_FORMATS
+from rgbd_tracking.sensors.messages.encoding import IMAGE_FORMATS
 from rgbd_tracking.simulation.bag import Filmed, write_bag
 from rgbd_tracking.simulation.scenarios import OPTIONS, create_scenario, scenario_names
 

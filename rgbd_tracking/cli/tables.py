@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import LINE, POLYGON
-from rgbd_tracking.geometry.anchors import moved_particulars
+from rgbd_tracking.geometry.anchors import moved_states
 from rgbd_tracking.io.tables import results
 from rgbd_tracking.io.tables.writing import track_lines
 from rgbd_tracking.pipeline import Step
@@ -54,7 +54,7 @@ class Tables:
         if current is not None and grounded is not None:
             self._profiles.add(grounded, step.detections)
             self._grouper.add(current)
-            people = moved_particulars(self._profiles.of(grounded), step.anchor)
+            people = moved_states(self._profiles.of(grounded), step.anchor)
             self._files[results.ONLINE].write(track_lines(current))
             self._files[results.PEOPLE].write(results.people_lines(people))
             if self._history:

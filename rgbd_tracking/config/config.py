@@ -12,9 +12,9 @@ from rgbd_tracking.base.documents import parse_yaml, read_yaml
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_TEXT_LENGTH, MAX_ZONES
 from rgbd_tracking.base.notices import warn
-from rgbd_tracking.base.parameter import Group, Spec
+from rgbd_tracking.base.parameter import ParameterGroup, Spec
 from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
-from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
+from rgbd_tracking.config.dataset_parameters import DatasetParameters
 from rgbd_tracking.config.node_parameters import (
     DisplayParameters,
     MarkerParameters,
@@ -22,20 +22,21 @@ from rgbd_tracking.config.node_parameters import (
     OutputParameters,
     ReplayParameters,
 )
-from rgbd_tracking.detection.external_parameters import ExternalParameters
-from rgbd_tracking.detection.parameters import DetectorParameters
 from rgbd_tracking.following.parameters import FollowParameters
-from rgbd_tracking.io.datasets.parameters import DatasetParameters
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.merging.parameters import MergeParameters
+from rgbd_tracking.perception.depth.parameters import DetectorParameters
+from rgbd_tracking.perception.image.parameters import VisionParameters
+from rgbd_tracking.sensors.external.parameters import ExternalParameters
+from rgbd_tracking.sensors.parameters import InputParameters
 from rgbd_tracking.social.parameters import ZoneParameters
 from rgbd_tracking.tracking.mcmcda.parameters import McmcdaParameters
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.parameters import TrackerParameters
 from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
 from rgbd_tracking.tracking.smp.parameters import SmpParameters
-from rgbd_tracking.vision.parameters import VisionParameters
 
-NAMED: dict[str, type[Group]] = {"cameras": CameraParameters, "zones": ZoneParameters}
+NAMED: dict[str, type[ParameterGroup]] = {"cameras": CameraParameters, "zones": ZoneParameters}
 """The groups of which there is one for each name that the user gives, as in cameras.NAME.pose."""
 
 _MOST_NAMED = {"cameras": MAX_CAMERAS, "zones": MAX_ZONES}
@@ -93,7 +94,7 @@ def groups() -> dict[str, Any]:
     return {
         prefix: factory
         for prefix, factory in factories.items()
-        if isinstance(factory, type) and issubclass(factory, Group)
+        if isinstance(factory, type) and issubclass(factory, ParameterGroup)
     }
 
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from rgbd_tracking.base.parameter import Group, parameter
+from rgbd_tracking.base.parameter import ParameterGroup, parameter
 
 
 @dataclass(frozen=True)
-class NodeParameters(Group):
+class NodeParameters(ParameterGroup):
     prefix = "node"
 
     max_delay: float = parameter(
@@ -51,7 +51,7 @@ class NodeParameters(Group):
 
 
 @dataclass(frozen=True)
-class ReplayParameters(Group):
+class ReplayParameters(ParameterGroup):
     prefix = "replay"
 
     input: str = parameter(
@@ -67,7 +67,7 @@ class ReplayParameters(Group):
 
 
 @dataclass(frozen=True)
-class MarkerParameters(Group):
+class MarkerParameters(ParameterGroup):
     prefix = "markers"
 
     lifetime: float = parameter(
@@ -80,7 +80,7 @@ class MarkerParameters(Group):
 
 
 @dataclass(frozen=True)
-class DisplayParameters(Group):
+class DisplayParameters(ParameterGroup):
     prefix = "display"
 
     camera: str = parameter("", "The camera of `annotated_image`. Empty: the first by name.")
@@ -97,7 +97,7 @@ class DisplayParameters(Group):
 
 
 @dataclass(frozen=True)
-class OutputParameters(Group):
+class OutputParameters(ParameterGroup):
     prefix = "outputs"
 
     obstacles: bool = parameter(False, "Whether to publish people and their paths for Nav2.")

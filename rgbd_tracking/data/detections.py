@@ -18,11 +18,11 @@ class Descriptors:
     """Each detection's appearance, by height slice from the floor up."""
 
     histograms: np.ndarray
-    """(N, slices, bins) float32, laid out as `appearance.layout` says; zero where unknown."""
+    """(N, slices, bins) float32, laid out as `data.descriptor_layout` says; zero where unknown."""
     point_counts: np.ndarray
     """(N, slices) int32."""
     measures: np.ndarray | None = None
-    """(N, measures) float32: the body's sizes and the light, as `appearance.layout` says."""
+    """(N, measures) float32: the body's sizes and the light, as `data.descriptor_layout` says."""
 
 
 @dataclass(frozen=True)

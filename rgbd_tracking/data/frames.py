@@ -1,10 +1,11 @@
 """What cameras deliver, decoded and placed in the world."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from rgbd_tracking.data.answers import Answer
+from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.detections import Detections
 
@@ -43,6 +44,8 @@ class PointFrame:
 
 
 Frame = ImageFrame | PointFrame
+FrameDetector = Callable[[Frame], Detections]
+"""Finds the people in one camera's frame, whose pose has the floor at z = 0."""
 
 
 @dataclass(frozen=True)
@@ -56,5 +59,5 @@ class Capture:
     anchor: np.ndarray | None = None
     """(4, 4) to the world from a frame that has the floor at z = 0 and never jumps, if the world
     is not such a frame itself."""
-    answers: tuple[Answer, ...] = ()
+    answers: tuple[BoxDetections, ...] = ()
     """Another node's boxes in these frames or earlier ones, as a second opinion."""

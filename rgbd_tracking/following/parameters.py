@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from rgbd_tracking.base.parameter import Group, parameter
+from rgbd_tracking.base.parameter import ParameterGroup, parameter
 
 
 @dataclass(frozen=True)
-class FollowParameters(Group):
+class FollowParameters(ParameterGroup):
     """In pixels and frames, as an image folder has neither metres nor stamps."""
 
     prefix = "follow"

@@ -11,7 +11,7 @@ import numpy as np
 from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.poses import inverse, transform_points
 
@@ -97,7 +97,7 @@ def moved_tracks(tracks: Tracks, pose: Anchor) -> Tracks:
     )
 
 
-def moved_particulars(people: Particulars, pose: Anchor) -> Particulars:
+def moved_states(people: PersonStates, pose: Anchor) -> PersonStates:
     if pose is None:
         return people
     turn = pose[:2, :2]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.frames import Frame, PointFrame
 from rgbd_tracking.geometry.lens import rays_of
-from rgbd_tracking.geometry.planes import Plane, Surface, find_planes, surface_of
+from rgbd_tracking.geometry.planes import Plane, SurfaceSamples, find_planes, surface_of
 from rgbd_tracking.geometry.poses import inverse
 
 _SAMPLES = 40_000
@@ -128,7 +128,7 @@ def _could_be_level(plane: Plane, forward: np.ndarray, top: np.ndarray) -> bool:
     return upright and _MIN_HEIGHT < plane.distance < _MAX_HEIGHT and plane.area >= _MIN_AREA
 
 
-def _area_below(surface: Surface, plane: Plane) -> float:
+def _area_below(surface: SurfaceSamples, plane: Plane) -> float:
     heights = surface.points @ plane.normal + plane.distance
     below = heights < -_CLEARLY_BELOW - surface.tolerances
     return np.count_nonzero(below) * surface.cell_area

@@ -1,5 +1,7 @@
 """From pixels to rays and back. A ray is x and y over z in the optical frame."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
@@ -63,3 +65,20 @@ def _pixels(rays: np.ndarray, lens: np.ndarray) -> np.ndarray:
     for index in range(len(rays)):
         pixels[index, 0], pixels[index, 1] = pixel_of(rays[index, 0], rays[index, 1], lens)
     return pixels
+
+
+def resized(intrinsics: Intrinsics, width: int, height: int) -> Intrinsics:
+    """The intrinsics of the same view at another image size."""
+    if (width, height) == (intrinsics.width, intrinsics.height):
+        return intrinsics
+    across, down = width / intrinsics.width, height / intrinsics.height
+    return replace(
+        intrinsics,
+        width=width,
+        height=height,
+        fx=intrinsics.fx * across,
+        fy=intrinsics.fy * down,
+        cx=(intrinsics.cx + 0.5) * across - 0.5,
+        cy=(intrinsics.cy + 0.5) * down - 0.5,
+        skew=intrinsics.skew * across,
+    )

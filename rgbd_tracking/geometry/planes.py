@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 CELL = 0.08
-"""Metres between the points of a `Surface`."""
+"""Metres between the points of a `SurfaceSamples`."""
 _MAX_CELLS = 8000
 _NEIGHBOURS = 16
 _TRIALS = 150
@@ -15,7 +15,7 @@ _SAME_DIRECTION = np.cos(np.radians(25))
 
 
 @dataclass(frozen=True)
-class Surface:
+class SurfaceSamples:
     """Evenly spaced points, so that counting them measures area and not nearness."""
 
     points: np.ndarray
@@ -37,10 +37,10 @@ class Plane:
     """Square metres in view."""
 
 
-def surface_of(points: np.ndarray) -> Surface:
+def surface_of(points: np.ndarray) -> SurfaceSamples:
     """Thin (N, 3) valid points out, and find their normals."""
     if not len(points):
-        return Surface(points, points, np.zeros(0), CELL**2)
+        return SurfaceSamples(points, points, np.zeros(0), CELL**2)
     # Imported here, as it is slow to load and a camera whose pose is plainly right can do without.
     from scipy.spatial import cKDTree
 
@@ -55,10 +55,10 @@ def surface_of(points: np.ndarray) -> Surface:
     normals = np.linalg.eigh(around.transpose(0, 2, 1) @ around)[1][:, :, 0]
     normals[np.sum(normals * queried, axis=1) > 0] *= -1
     tolerances = np.minimum(0.025 + 0.0015 * np.sum(queried**2, axis=1), 0.1)
-    return Surface(queried, normals, tolerances, every * CELL**2)
+    return SurfaceSamples(queried, normals, tolerances, every * CELL**2)
 
 
-def find_planes(surface: Surface) -> list[Plane]:
+def find_planes(surface: SurfaceSamples) -> list[Plane]:
     """The planes, largest first, by RANSAC over points with normals. Repeatable."""
     random = np.random.default_rng(0)
     free = np.arange(len(surface.points))
@@ -78,7 +78,7 @@ def find_planes(surface: Surface) -> list[Plane]:
 
 
 def _on_planes(
-    surface: Surface, among: np.ndarray, normals: np.ndarray, distances: np.ndarray
+    surface: SurfaceSamples, among: np.ndarray, normals: np.ndarray, distances: np.ndarray
 ) -> np.ndarray:
     """(points, planes) bool."""
     near = np.abs(surface.points[among] @ normals.T + distances) < surface.tolerances[among, None]
@@ -86,7 +86,7 @@ def _on_planes(
 
 
 def _grown(
-    surface: Surface, among: np.ndarray, normal: np.ndarray, distance: float
+    surface: SurfaceSamples, among: np.ndarray, normal: np.ndarray, distance: float
 ) -> tuple[Plane, np.ndarray]:
     """Fit a plane to the points near it, over and over. Returns it and their indices."""
     members = among[:0]

@@ -9,7 +9,7 @@ import numpy as np
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.io.datasets.images import read_colour
 from rgbd_tracking.io.datasets.listings import files_in
-from rgbd_tracking.messages.buffers import check_image_size
+from rgbd_tracking.sensors.messages.buffers import check_image_size
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".ppm", ".pgm")
 

@@ -28,7 +28,7 @@ _POINT_SAMPLES = 60_000
 
 class _Scratch(threading.local):
     def __init__(self) -> None:
-        self.table = voxels.Table.for_voxels(1 << 15)
+        self.table = voxels.VoxelTable.for_voxels(1 << 15)
 
 
 _scratch = _Scratch()
@@ -132,7 +132,7 @@ class CloudMerger:
 def _gather(loop: Callable[..., int], *arguments: Any) -> np.ndarray:
     """The voxels' sums, which last until this thread's next call."""
     while (count := loop(_scratch.table, *arguments)) == voxels.FULL:
-        _scratch.table = voxels.Table.for_voxels(2 * len(_scratch.table.keys))
+        _scratch.table = voxels.VoxelTable.for_voxels(2 * len(_scratch.table.keys))
     return _scratch.table.sums[:count]
 
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from rgbd_tracking.base.parameter import Group, parameter
+from rgbd_tracking.base.parameter import ParameterGroup, parameter
 
 
 @dataclass(frozen=True)
-class MergeParameters(Group):
+class MergeParameters(ParameterGroup):
     prefix = "merge"
 
     voxel_size: float = parameter(0.05, "The side of a voxel.", "m", low=0.02, high=0.15)

@@ -6,6 +6,7 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.geometry.lens import pixel_of
+from rgbd_tracking.geometry.projection import moved
 
 FULL = -1
 """Returned in place of a count when the table is too small."""
@@ -15,7 +16,7 @@ _BITS = 21
 _MASK = (1 << _BITS) - 1
 
 
-class Table(NamedTuple):
+class VoxelTable(NamedTuple):
     """A hash table of voxels, which are numbered in order of arrival."""
 
     slots: np.ndarray
@@ -24,14 +25,14 @@ class Table(NamedTuple):
     """For each voxel: x, y, z, a count, and what the loop needs to find its colour."""
 
     @classmethod
-    def for_voxels(cls, capacity: int) -> "Table":
+    def for_voxels(cls, capacity: int) -> "VoxelTable":
         """`capacity` is a power of two."""
         slots = np.empty(4 * capacity, np.uint32)
         return cls(slots, np.empty(capacity, np.int64), np.empty((capacity, 6)))
 
 
 @inner_kernel
-def _add(table: Table, count: int, x: float, y: float, z: float, scale: float) -> int:
+def _add(table: VoxelTable, count: int, x: float, y: float, z: float, scale: float) -> int:
     """Add a point, and return its voxel: `count` if that is new."""
     key = (int(np.floor(x * scale)) & _MASK) << 2 * _BITS
     key |= (int(np.floor(y * scale)) & _MASK) << _BITS | int(np.floor(z * scale)) & _MASK
@@ -56,19 +57,9 @@ def _add(table: Table, count: int, x: float, y: float, z: float, scale: float) -
     return int(voxel)
 
 
-@inner_kernel
-def moved(pose: np.ndarray, x: float, y: float, z: float) -> tuple[float, float, float]:
-    """One point under a (4, 4) transform."""
-    return (
-        pose[0, 0] * x + pose[0, 1] * y + pose[0, 2] * z + pose[0, 3],
-        pose[1, 0] * x + pose[1, 1] * y + pose[1, 2] * z + pose[1, 3],
-        pose[2, 0] * x + pose[2, 1] * y + pose[2, 2] * z + pose[2, 3],
-    )
-
-
 @kernel
 def gather_pixels(
-    table: Table,
+    table: VoxelTable,
     depth: np.ndarray,
     unit: float,
     rays: np.ndarray,
@@ -103,7 +94,7 @@ def gather_pixels(
 
 @kernel
 def gather_points(
-    table: Table, points: np.ndarray, pose: np.ndarray, voxel_size: float, max_range: float
+    table: VoxelTable, points: np.ndarray, pose: np.ndarray, voxel_size: float, max_range: float
 ) -> int:
     """Return the count of voxels. The fifth sum is the index of one point in each."""
     table.slots[:] = _EMPTY
@@ -123,7 +114,7 @@ def gather_points(
 
 @kernel
 def gather_clouds(
-    table: Table,
+    table: VoxelTable,
     points: np.ndarray,
     coloured: np.ndarray,
     owners: np.ndarray,

@@ -27,7 +27,7 @@ class _Frame:
     flags: np.ndarray
 
 
-class History:
+class TrackHistory:
     """The final frames: all of a short run, and an even choice of a long one."""
 
     def __init__(self) -> None:

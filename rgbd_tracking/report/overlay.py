@@ -40,10 +40,10 @@ def track_colour(track_id: int) -> Colour:
 
 def draw_tracks(frame: Frame, tracks: Tracks, width: int | None = None) -> np.ndarray:
     """(H, W, 3) uint8 RGB: the frame's picture with a cylinder and an id for each person."""
-    return Picture(frame, width).with_tracks(tracks)
+    return CameraPicture(frame, width).with_tracks(tracks)
 
 
-class Picture:
+class CameraPicture:
     """A frame's colour image, or else its depth, upright and with its longer side `size`."""
 
     def __init__(self, frame: Frame, size: int | None = None) -> None:
@@ -59,7 +59,7 @@ class Picture:
         self._turns = _quarter_turns(pose)
         self._image = np.rot90(image, self._turns)
 
-    def pack(self) -> "Picture":
+    def pack(self) -> "CameraPicture":
         """Keep the image as JPEG, for when many must wait."""
         self._image = cv2.imencode(".jpg", self._image)[1].ravel()
         return self

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from rgbd_tracking.appearance import layout
-from rgbd_tracking.appearance.colour import mean_colours
+from rgbd_tracking.data import descriptor_layout as layout
+from rgbd_tracking.data.colour_statistics import mean_colours
 from rgbd_tracking.data.detections import Descriptors
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.report.history import CORRECTED, OCCLUDED
@@ -33,7 +33,7 @@ class _Person:
     points: Any = 0
 
 
-class People:
+class PersonSummaries:
     """Keeps the longest tracks, if there are too many to list."""
 
     def __init__(self) -> None:

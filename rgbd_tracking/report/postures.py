@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import POSTURES, UNKNOWN
 
 _MAX_PEOPLE = 300
@@ -18,7 +18,7 @@ class PostureTimes:
         self._changes: Counter[int] = Counter()
         self._stamp: float | None = None
 
-    def add(self, people: Particulars) -> None:
+    def add(self, people: PersonStates) -> None:
         tracks, postures = people.tracks, people.postures
         elapsed = (
             0.0 if self._stamp is None else min(abs(tracks.stamp - self._stamp), _LONGEST_STEP)

@@ -10,11 +10,11 @@ import numpy as np
 from rgbd_tracking.data.detections import Descriptors
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.pipeline import Step
-from rgbd_tracking.report.history import History
-from rgbd_tracking.report.overlay import PALETTE, Picture
+from rgbd_tracking.report.history import TrackHistory
+from rgbd_tracking.report.overlay import PALETTE, CameraPicture
 from rgbd_tracking.report.packing import image_address
 from rgbd_tracking.report.page import write_page
-from rgbd_tracking.report.people import People
+from rgbd_tracking.report.people import PersonSummaries
 from rgbd_tracking.report.room import CameraPaths, RoomPlan, sight
 from rgbd_tracking.report.social import SocialHistory
 from rgbd_tracking.report.waiting import FinalFrames
@@ -31,7 +31,7 @@ class _Held:
     positions: np.ndarray
     descriptors: Descriptors | None
     sights: dict[str, list[float]]
-    pictures: dict[str, Picture]
+    pictures: dict[str, CameraPicture]
 
 
 class Report(FinalFrames[_Held]):
@@ -42,7 +42,7 @@ class Report(FinalFrames[_Held]):
 
     def __init__(self) -> None:
         super().__init__()
-        self._history, self._people = History(), People()
+        self._history, self._people = TrackHistory(), PersonSummaries()
         self.social = SocialHistory()
         """It must hear of each final frame before the report does."""
         self._room, self._cameras = RoomPlan(), CameraPaths()
@@ -56,7 +56,9 @@ class Report(FinalFrames[_Held]):
         if cloud is not None and abs(found.stamp - self._last_sample) >= 0.99 * self._interval:
             self._last_sample = found.stamp
             self._room.add(cloud, found)
-            pictures = {item.camera: Picture(item, _THUMBNAIL_SIZE) for item in step.capture.frames}
+            pictures = {
+                item.camera: CameraPicture(item, _THUMBNAIL_SIZE) for item in step.capture.frames
+            }
         sights = {view.camera: sight(view) for view in found.views}
         return _Held(step.update.current, found.positions, found.descriptors, sights, pictures)
 
@@ -98,7 +100,9 @@ class Report(FinalFrames[_Held]):
         self._time = stamp - self._start + self._offset
         return self._time
 
-    def _add_thumbnails(self, time: float, tracks: Tracks, pictures: dict[str, Picture]) -> None:
+    def _add_thumbnails(
+        self, time: float, tracks: Tracks, pictures: dict[str, CameraPicture]
+    ) -> None:
         images = [[name, image_address(pictures[name].with_tracks(tracks))] for name in pictures]
         self._thumbnails.append({"time": time, "images": images})
         if sum(len(moment["images"]) for moment in self._thumbnails) > _MAX_THUMBNAILS:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rgbd_tracking.data.groups import Groups
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.zones import BACKWARD, ENTER, FORWARD, LEAVE, LINE, Zone, ZoneEvent, Zones
 from rgbd_tracking.geometry.anchors import Anchor
 from rgbd_tracking.geometry.poses import inverse, transform_points
@@ -36,7 +36,7 @@ class SocialHistory:
         self._counts: dict[str, Counter[str]] = defaultdict(Counter)
         self._series: dict[str, Thinned[tuple[float, int, int]]] = {}
 
-    def add_current(self, people: Particulars, anchor: Anchor) -> None:
+    def add_current(self, people: PersonStates, anchor: Anchor) -> None:
         if not self._has_begun:
             self._has_begun, self._anchor = True, anchor
         self.postures.add(people)

@@ -10,7 +10,7 @@ import numpy as np
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.pipeline import Step
-from rgbd_tracking.report.overlay import Picture, draw_label, track_colour
+from rgbd_tracking.report.overlay import CameraPicture, draw_label, track_colour
 from rgbd_tracking.report.waiting import FinalFrames
 
 _TILE = 640, 480
@@ -22,14 +22,14 @@ _MARGIN = 1.5
 _BACKGROUND, _GRID, _INK = 24, (52, 52, 52), (220, 220, 220)
 
 
-class Film(FinalFrames[dict[str, Picture]]):
+class Film(FinalFrames[dict[str, CameraPicture]]):
     """Writes an MP4 file with one frame for each of the input's. Use it in a `with` block."""
 
     def __init__(self, path: Path) -> None:
         super().__init__()
         self._path = path
         self._writer: cv2.VideoWriter | None = None
-        self._first: list[tuple[Tracks, dict[str, Picture]]] = []
+        self._first: list[tuple[Tracks, dict[str, CameraPicture]]] = []
         self._tiles: dict[str, np.ndarray] = {}
         self._top_view = _TopView()
         self._size = _TILE
@@ -43,14 +43,14 @@ class Film(FinalFrames[dict[str, Picture]]):
         if self._writer is not None:
             self._writer.release()
 
-    def hold(self, step: Step) -> dict[str, Picture]:
+    def hold(self, step: Step) -> dict[str, CameraPicture]:
         frames = step.capture.frames
         self._top_view.include(np.array([frame.pose[:2, 3] for frame in frames]).reshape(-1, 2))
         self._top_view.include(step.detections.positions[:, :2])
         size = self._tile_size(len(frames) + 1)[0]
-        return {frame.camera: Picture(frame, size).pack() for frame in frames}
+        return {frame.camera: CameraPicture(frame, size).pack() for frame in frames}
 
-    def finish(self, tracks: Tracks, held: dict[str, Picture] | None) -> None:
+    def finish(self, tracks: Tracks, held: dict[str, CameraPicture] | None) -> None:
         if self._writer is not None:
             self._writer.write(self._compose(tracks, held or {}))
             return
@@ -72,7 +72,7 @@ class Film(FinalFrames[dict[str, Picture]]):
         for frame in first:
             self.finish(*frame)
 
-    def _compose(self, tracks: Tracks, pictures: dict[str, Picture]) -> np.ndarray:
+    def _compose(self, tracks: Tracks, pictures: dict[str, CameraPicture]) -> np.ndarray:
         """BGR. A camera that gave no frame keeps its last."""
         self._tiles.update(
             {name: picture.with_tracks(tracks) for name, picture in pictures.items()}

@@ -8,8 +8,13 @@ import numpy as np
 
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.io.bags.writing import BagWriter
-from rgbd_tracking.messages.encoding import Message, camera_frame, frame_messages, tf_message
-from rgbd_tracking.simulation.camera import Camera
+from rgbd_tracking.sensors.messages.encoding import (
+    Message,
+    camera_frame,
+    frame_messages,
+    tf_message,
+)
+from rgbd_tracking.simulation.camera import SimulatedCamera
 from rgbd_tracking.simulation.rendered import EPOCH
 
 _WORLD, _ROBOT = "world", "base_link"
@@ -20,7 +25,7 @@ _TF_RATE = 50.0
 class Filmed(Protocol):
     """A scenario that has cameras."""
 
-    rig: tuple[Camera, ...]
+    rig: tuple[SimulatedCamera, ...]
 
     def __iter__(self) -> Iterator[Capture]: ...
 

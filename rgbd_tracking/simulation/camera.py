@@ -20,7 +20,7 @@ _FOCAL_LENGTH = 525 / 640
 
 
 @dataclass(frozen=True)
-class Camera:
+class SimulatedCamera:
     """A depth camera with registered colour."""
 
     name: str
@@ -97,10 +97,10 @@ def random_cameras(
     mounts: list[np.ndarray],
     size: tuple[int, int],
     carrier: Path | None = None,
-) -> tuple[Camera, ...]:
+) -> tuple[SimulatedCamera, ...]:
     """cam1, cam2 and so on, each a little different. The first one's clock is the true one."""
     return tuple(
-        Camera(
+        SimulatedCamera(
             f"cam{index + 1}",
             _random_lens(rng, *size),
             mount,

@@ -7,7 +7,7 @@ import numpy as np
 
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Labels
-from rgbd_tracking.detection.noise import DetectionNoise
+from rgbd_tracking.io.detection_noise import DetectionNoise
 from rgbd_tracking.simulation.parties import parties
 from rgbd_tracking.simulation.plan import Area, Plan
 from rgbd_tracking.simulation.scripts import wanderers

@@ -11,7 +11,7 @@ from rgbd_tracking.data.frames import Frame
 from rgbd_tracking.data.tracks import Labels, Tracks
 from rgbd_tracking.report.overlay import draw_tracks, track_colour
 from rgbd_tracking.simulation.bodies import Figures
-from rgbd_tracking.simulation.camera import Camera, mounted
+from rgbd_tracking.simulation.camera import SimulatedCamera, mounted
 from rgbd_tracking.simulation.raster import Canvas, Rasteriser
 from rgbd_tracking.simulation.rendered import EPOCH, RenderedScenario
 from rgbd_tracking.simulation.scene import Scene
@@ -46,7 +46,7 @@ def _overview(scene: Scene, recent: Sequence[Labels]) -> np.ndarray:
     lens = Intrinsics(_WIDTH, _HEIGHT, 1.5 * _WIDTH, 1.5 * _WIDTH, _WIDTH / 2, _HEIGHT / 2)
     away = 1.6 * floor.size.real
     spot = floor.centre.real, floor.centre.imag - away, 0.75 + away * np.tan(0.66)
-    viewer = Camera("", lens, mounted(spot, np.pi / 2, 0.66))
+    viewer = SimulatedCamera("", lens, mounted(spot, np.pi / 2, 0.66))
     people, _ = Figures(scene.bodies).posed(scene.states(now.stamp - EPOCH))
     shapes = [_opened(scene), people, *map(_housing, scene.cameras), *_trails(recent)]
     canvas = Canvas.blank(_HEIGHT, _WIDTH)
@@ -74,7 +74,7 @@ def _opened(scene: Scene) -> np.ndarray:
     return shapes[(highs > lows).all(axis=1) & (highs[:, 1] > least[1] + 0.03)]
 
 
-def _housing(camera: Camera) -> np.ndarray:
+def _housing(camera: SimulatedCamera) -> np.ndarray:
     x, y, z = camera.mount[:3, 3]
     body = solid(BOX, (x, y, z), (0.32, 0.09, 0.11), (40, 42, 48))
     body["axes"] = camera.mount[:3, :3]

@@ -6,7 +6,7 @@ import numpy as np
 
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.simulation.bodies import Body
-from rgbd_tracking.simulation.camera import Camera
+from rgbd_tracking.simulation.camera import SimulatedCamera
 from rgbd_tracking.simulation.plan import Plan
 from rgbd_tracking.simulation.walking import Path
 
@@ -25,7 +25,7 @@ class Scene:
     fixtures: np.ndarray
     """The shapes that never move."""
     plan: Plan
-    cameras: tuple[Camera, ...]
+    cameras: tuple[SimulatedCamera, ...]
     bodies: tuple[Body, ...]
     paths: tuple[Path, ...]
 

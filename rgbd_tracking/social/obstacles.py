@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import LYING, POSTURES
 
 LETHAL = 100
@@ -34,7 +34,7 @@ class Grid:
 class Obstacles:
     """Places are x + iy. Each person's circle is swept along their velocity for `horizon` s."""
 
-    def __init__(self, people: Particulars, horizon: float) -> None:
+    def __init__(self, people: PersonStates, horizon: float) -> None:
         tracks = people.tracks
         self.floors = tracks.positions[:, 2]
         self._places = tracks.positions[:, :2] @ np.array([1, 1j])

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_COORDINATE, MAX_ZONE_POINTS
-from rgbd_tracking.base.parameter import Group, parameter
+from rgbd_tracking.base.parameter import ParameterGroup, parameter
 from rgbd_tracking.data.zones import IGNORE, LINE, POLYGON
 from rgbd_tracking.geometry.outlines import Outline
 
 
 @dataclass(frozen=True)
-class ZoneParameters(Group):
+class ZoneParameters(ParameterGroup):
     prefix = "zones.NAME"
 
     polygon: tuple[float, ...] = parameter(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import POSTURES, UNKNOWN
 from rgbd_tracking.data.tracks import Tracks
 
@@ -65,7 +65,7 @@ class Profiles:
             if 0 <= index < len(scores):
                 _see(profile, detections.stamp, scores[index], postures[index])
 
-    def of(self, tracks: Tracks) -> Particulars:
+    def of(self, tracks: Tracks) -> PersonStates:
         """The frame that was last added."""
         stamp, rows = tracks.stamp, []
         for profile in map(self._profiles.__getitem__, tracks.ids.tolist()):
@@ -80,7 +80,7 @@ class Profiles:
         numbers = np.reshape([row[1:] for row in rows], (-1, 4))
         headings, ages, probabilities, variances = numbers.T
         covariances = variances[:, None, None] * np.eye(2)
-        return Particulars(
+        return PersonStates(
             tracks, tuple(row[0] for row in rows), headings, ages, probabilities, covariances
         )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.tracks import Tracks
 
 _SURE = 0.9
@@ -32,7 +32,7 @@ class Target:
         """The stamp and index of the last that was theirs."""
 
     def add(
-        self, people: Particulars, robot: np.ndarray, window: Callable[[], Sequence[Tracks]]
+        self, people: PersonStates, robot: np.ndarray, window: Callable[[], Sequence[Tracks]]
     ) -> None:
         """Take the newest frame. `window` gives the frames that the tracker may still revise."""
         tracks = people.tracks

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rgbd_tracking.appearance import layout
-from rgbd_tracking.appearance.colour import mean_colours
 from rgbd_tracking.appearance.extractor import DescriptorExtractor
 from rgbd_tracking.appearance.parameters import DescriptorParameters
+from rgbd_tracking.data import descriptor_layout as layout
+from rgbd_tracking.data.colour_statistics import mean_colours
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.simulation.bodies import random_body

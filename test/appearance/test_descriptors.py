@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from rgbd_tracking.appearance.extractor import DescriptorExtractor
-from rgbd_tracking.appearance.layout import BLOCKS, FPFH, HUE, SLICES
 from rgbd_tracking.appearance.parameters import DescriptorParameters
-from rgbd_tracking.appearance.similarity import similarity
+from rgbd_tracking.data.descriptor_layout import BLOCKS, FPFH, HUE, SLICES
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.simulation.scenarios import create_scenario
+from rgbd_tracking.tracking.appearance.similarity import similarity
 
 
 def scene(index):

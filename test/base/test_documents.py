@@ -15,7 +15,7 @@ from support.runs import refusal
 from rgbd_tracking import Config, InputError
 from rgbd_tracking.base.documents import parse_yaml, read_json
 from rgbd_tracking.io.bags.bag import Bag
-from rgbd_tracking.messages.encoding import tf_message
+from rgbd_tracking.sensors.messages.encoding import tf_message
 
 
 def nested(level):

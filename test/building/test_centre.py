@@ -7,18 +7,18 @@ import pytest
 from support.building import Run, sent, tracked
 from support.walkers import all_ids, frames_of, ids_along, line
 
-from rgbd_tracking.appearance import layout
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_VIEWS
 from rgbd_tracking.building.centre import Centre
-from rgbd_tracking.building.report import Report
+from rgbd_tracking.building.report import HostReport
 from rgbd_tracking.building.wire import decode
+from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.geometry.poses import inverse, pose_matrix
-from rgbd_tracking.merging.visibility import OUT_OF_VIEW, visibility
+from rgbd_tracking.geometry.visibility import OUT_OF_VIEW, visibility
 from rgbd_tracking.simulation.camera import mounted
 
 START = 1000.0
@@ -161,7 +161,7 @@ def test_it_follows_when_all_hosts_start_again():
     centre, stamps = Centre(), []
     for step in range(60):
         for host in "ab":
-            centre.add(Report(host, "map", START + step % 30 / 10), step / 10)
+            centre.add(HostReport(host, "map", START + step % 30 / 10), step / 10)
         stamps += [group.stamp for group in centre.release(step / 10 + 0.01)]
     assert stamps[-25:] == pytest.approx(START + np.arange(5, 30) / 10)
 
@@ -220,8 +220,8 @@ def test_a_host_from_elsewhere_is_refused(options, cause):
 def test_hosts_past_the_limit_are_refused_until_others_are_lost():
     centre = Centre()
     for host in range(MAX_VIEWS):
-        centre.add(Report(str(host), "map", START), 0.0)
+        centre.add(HostReport(str(host), "map", START), 0.0)
     with pytest.raises(InputError, match=f"limit of {MAX_VIEWS}"):
-        centre.add(Report("one more", "map", START), 0.0)
-    centre.add(Report("one more", "map", START + 10), 10.0)
+        centre.add(HostReport("one more", "map", START), 0.0)
+    centre.add(HostReport("one more", "map", START + 10), 10.0)
     assert centre.figures(10.0)["hosts lost"] == MAX_VIEWS - 1

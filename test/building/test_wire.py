@@ -9,7 +9,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.building.centre import Centre
-from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, SIGHTING, Report
+from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, SIGHTING, HostReport
 from rgbd_tracking.building.wire import decode, encode
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import View
@@ -36,7 +36,7 @@ def report(count=2, host="door", **changes):
         (people if name in SIGHTING.names else looks)[name] = value
     depth = np.arange(15, dtype=np.uint16).reshape(3, 5)
     views = (View(host, POSE, Intrinsics(5, 3, 4.0, 4.5, 2.0, 1.0), depth),) * min(count, 2)
-    return Report(host, "map", 12.25, 12.5, POSE, people.tobytes(), looks.tobytes(), views)
+    return HostReport(host, "map", 12.25, 12.5, POSE, people.tobytes(), looks.tobytes(), views)
 
 
 @pytest.mark.parametrize("count", range(3))

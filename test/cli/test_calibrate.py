@@ -6,13 +6,13 @@ import pytest
 from support.mounts import moved, with_black_floor
 
 from benchmarks.calibration import pose_errors
-from rgbd_tracking.calibration.walking import calibrate
 from rgbd_tracking.cli.main import main
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import PointFrame
 from rgbd_tracking.evaluation.metrics import evaluate
 from rgbd_tracking.geometry.floor import sample_points
 from rgbd_tracking.geometry.poses import pose_matrix, pose_values
+from rgbd_tracking.pipeline import calibrate_cameras
 from rgbd_tracking.simulation.bag import write_bag
 from rgbd_tracking.simulation.camera import mounted
 from rgbd_tracking.simulation.rendered import RenderedScenario
@@ -83,7 +83,9 @@ def test_cameras_that_give_clouds_are_calibrated():
         )
         for c in room
     ]
-    assert (pose_errors(calibrate(captures.copy).poses, room.scene.cameras) < (0.05, 1.0)).all()
+    assert (
+        pose_errors(calibrate_cameras(captures.copy).poses, room.scene.cameras) < (0.05, 1.0)
+    ).all()
 
 
 @pytest.fixture(scope="module")
@@ -97,14 +99,14 @@ def slow_walk():
 def test_a_slow_camera_that_sees_no_floor_is_calibrated(slow_walk):
     cameras, captures = slow_walk
     captures = [replace(c, frames=(c.frames[0], *with_black_floor(c.frames[1:]))) for c in captures]
-    assert (pose_errors(calibrate(captures.copy).poses, cameras) < (0.15, 2.0)).all()
+    assert (pose_errors(calibrate_cameras(captures.copy).poses, cameras) < (0.15, 2.0)).all()
 
 
 def test_a_given_pose_is_kept_and_gives_the_world(slow_walk):
     (first, second), captures = slow_walk
     far = moved(388_096.0, 5_572_094.0, 3.0, 40)
     config = Config.load(overrides={"cameras.cam2.pose": pose_values(far @ second.mount)})
-    poses = calibrate(captures.copy, config).poses
+    poses = calibrate_cameras(captures.copy, config).poses
     assert poses["cam2"] == pytest.approx(far @ second.mount, abs=1e-6)
     assert poses["cam1"] == pytest.approx(far @ first.mount, abs=0.1)
 

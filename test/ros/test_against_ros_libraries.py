@@ -7,12 +7,12 @@ from scipy.spatial.transform import Rotation
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.geometry.transforms import TransformBuffer
 from rgbd_tracking.merging.merger import CloudMerger
-from rgbd_tracking.messages.encoding import tf_message
-from rgbd_tracking.messages.point_cloud import decode_points
-from rgbd_tracking.messages.tf import store_transforms, transform_values
 from rgbd_tracking.ros.conversions.cloud_messages import encode_cloud
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.sensors.messages.encoding import tf_message
+from rgbd_tracking.sensors.messages.point_cloud import decode_points
+from rgbd_tracking.sensors.messages.tf import store_transforms, transform_values
 
 
 def test_a_bags_transforms_are_interpolated_as_tf2_does():

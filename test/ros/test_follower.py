@@ -4,8 +4,8 @@ from sensor_msgs.msg import Image, RegionOfInterest
 from support import ros
 from support.footage import footage
 
-from rgbd_tracking.messages.encoding import header_fields, image_fields
 from rgbd_tracking.ros.conversions.fields import build
+from rgbd_tracking.sensors.messages.encoding import header_fields, image_fields
 
 
 def test_a_box_starts_it_and_it_says_when_it_is_lost(graph):

@@ -16,8 +16,8 @@ from std_srvs.srv import Trigger
 from support import ros
 from support.people_topics import send, stamped, walker
 
-from rgbd_tracking.messages.header import stamp_of
 from rgbd_tracking.ros.conversions.fields import message_class
+from rgbd_tracking.sensors.messages.header import stamp_of
 
 NAV2 = yaml.safe_load((ros.ROOT / "config/nav2.yaml").read_text())
 

@@ -12,7 +12,7 @@ from support import faults, mounts, ros
 from support.mounts import moved
 
 from rgbd_tracking.geometry.poses import pose_values
-from rgbd_tracking.messages.header import stamp_of
+from rgbd_tracking.sensors.messages.header import stamp_of
 
 LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

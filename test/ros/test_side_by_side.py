@@ -15,7 +15,7 @@ COPIES = "/rgbd", "/left/rgbd"
 LOOK = """
 import json, rclpy, time
 from rgbd_tracking import Config
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import Stage
 rclpy.init()
 stage = Stage("cloud_merger", Config())
 while not {"/left/rgbd/views", "/left/rgbd/points", "/camera/points"} <= dict(

@@ -6,7 +6,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from rgbd_tracking import InputError
 from rgbd_tracking.data.groups import Group, Groups
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import Zone, ZoneEvent, Zones
 from rgbd_tracking.ros.conversions import social_messages as messages
@@ -16,7 +16,7 @@ PLACES = np.array([[500000.125, 4649776.001, 0], [1, 2, 0]])
 PAIR = np.array([0.25, 0.5])
 TRACKS = Tracks(2.5, np.array([3, 9]), PLACES, PLACES / 1e7, np.array([0, -1]), PAIR, PAIR + 1)
 SPREADS = np.array([[[2, 1], [1, 3]], np.eye(2)])
-PEOPLE = Particulars(TRACKS, ("sitting", "unknown"), -PAIR, PAIR + 2, PAIR / 2, SPREADS)
+PEOPLE = PersonStates(TRACKS, ("sitting", "unknown"), -PAIR, PAIR + 2, PAIR / 2, SPREADS)
 ROOM = Zone("café <1>", "polygon", np.eye(3)[:, :2], 0.3, (3,), (1.5,), 4, 3, 9.5)
 DOOR = Zone("door", "line", PLACES[:, :2], 0.1, forward=2, backward=1)
 

@@ -8,7 +8,7 @@ from support import ros
 from support.people_topics import walk
 from visualization_msgs.msg import MarkerArray
 
-from rgbd_tracking.messages.header import stamp_of
+from rgbd_tracking.sensors.messages.header import stamp_of
 
 TRACKER = "/rgbd/tracker"
 

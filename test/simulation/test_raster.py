@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.simulation.camera import Camera
+from rgbd_tracking.simulation.camera import SimulatedCamera
 from rgbd_tracking.simulation.raster import Canvas, Rasteriser
 from rgbd_tracking.simulation.sensor import measure
 from rgbd_tracking.simulation.shapes import BOX, CONE, ELLIPSOID, solid
@@ -11,7 +11,9 @@ from rgbd_tracking.simulation.shapes import BOX, CONE, ELLIPSOID, solid
 
 def drawn(shapes, width=48):
     lens = Intrinsics(width, width * 3 // 4, 0.82 * width, 0.82 * width, width / 2, width * 0.375)
-    rays = Camera("", Intrinsics(**vars(lens) | {"distortion": (0.1, 0.0)}), np.eye(4)).rays
+    rays = SimulatedCamera(
+        "", Intrinsics(**vars(lens) | {"distortion": (0.1, 0.0)}), np.eye(4)
+    ).rays
     canvas = Canvas.blank(*rays.shape[1:])
     Rasteriser(rays).draw(canvas, np.concatenate(shapes), np.eye(4))
     return canvas, rays

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rgbd_tracking import Tracks
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.social.groups import Grouper
 from rgbd_tracking.social.obstacles import Obstacles
 from rgbd_tracking.social.target import Target
@@ -21,7 +21,7 @@ def tracks_at(stamp, places, velocity=(1.0, 0.0)):
 def sure(tracks):
     ones = np.ones(len(tracks))
     covariances = np.zeros((len(tracks), 2, 2))
-    return Particulars(tracks, ("standing",) * len(tracks), 0 * ones, ones, ones, covariances)
+    return PersonStates(tracks, ("standing",) * len(tracks), 0 * ones, ones, ones, covariances)
 
 
 def test_a_group_keeps_its_id_while_one_is_unseen_and_another_joins():

@@ -8,7 +8,7 @@ from support.other_detectors import _array
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import Capture, ImageFrame
 from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL
-from rgbd_tracking.messages.encoding import frame_messages, frame_transforms, tf_message
+from rgbd_tracking.sensors.messages.encoding import frame_messages, frame_transforms, tf_message
 
 LENS = Intrinsics(160, 120, 135.0, 135.0, 79.5, 59.5)
 EPOCH = 1_700_000_000.0

@@ -9,8 +9,8 @@ from rgbd_tracking.appearance.extractor import DescriptorExtractor
 from rgbd_tracking.building.centre import Centre
 from rgbd_tracking.building.reporter import Reporter
 from rgbd_tracking.building.wire import decode, encode
-from rgbd_tracking.detection.detector import PersonDetector
 from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.perception.depth.detector import PersonDetector
 
 _POLL = 0.008
 

@@ -8,7 +8,7 @@ from support import encoders
 from support.lenses import other_lens, rays, through, turned
 
 from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL, inverse
-from rgbd_tracking.messages.encoding import (
+from rgbd_tracking.sensors.messages.encoding import (
     Message,
     camera_info_fields,
     compressed_fields,
@@ -23,7 +23,7 @@ _TURN = 0.04
 """Radians between the two lenses of a camera whose colour is not registered."""
 
 
-class Outlet:
+class Publisher:
     """Collects what one camera publishes for one frame. Topics and frames take its name first."""
 
     def __init__(self, frame):
@@ -266,11 +266,11 @@ def publish(captures, driver=plain, tf=True):
     """The messages of all the cameras. Each one's `stamp` is when it arrives."""
     messages = []
     for capture in captures:
-        outlets = [Outlet(frame) for frame in capture.frames]
-        for out in outlets:
+        output_topics = [Publisher(frame) for frame in capture.frames]
+        for out in output_topics:
             driver(out)
         if tf and not messages:
-            links = [link for out in outlets for link in out.links]
+            links = [link for out in output_topics for link in out.links]
             messages.append(tf_message(capture.stamp - 0.05, links, static=True))
-        messages += [message for out in outlets for message in out.messages]
+        messages += [message for out in output_topics for message in out.messages]
     return sorted(messages, key=lambda message: message.stamp)

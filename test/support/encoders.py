@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import cv2
 import numpy as np
 
-from rgbd_tracking.messages.encoding import image_fields
+from rgbd_tracking.sensors.messages.encoding import image_fields
 
 
 def as_message(fields):

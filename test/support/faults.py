@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from rgbd_tracking.messages.encoding import header_fields, tf_message
+from rgbd_tracking.sensors.messages.encoding import header_fields, tf_message
 
 
 def in_order(messages):

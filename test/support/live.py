@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 from support.encoders import as_message
 
-from rgbd_tracking.cameras.input import CameraInput
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.geometry.transforms import TransformBuffer
-from rgbd_tracking.messages.tf import store_transforms
+from rgbd_tracking.pipeline import create_camera_input
+from rgbd_tracking.sensors.messages.tf import store_transforms
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 _TIMER = 0.02
@@ -27,7 +27,9 @@ class Live:
     def __init__(self, messages, settings=None, *, linger=1.0, silent_topics=None, executor=None):
         config = Config.load(overrides=settings)
         self.transforms = TransformBuffer()
-        self.input = CameraInput(config.input, config.cameras, self.transforms, executor=executor)
+        self.input, self.extrinsics = create_camera_input(
+            config.input, config.cameras, self.transforms, executor=executor
+        )
         self.captures, self.delays = [], []
         self.problems = {}
         """Each text, with the seconds from the start at which it was first said."""

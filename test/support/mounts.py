@@ -12,7 +12,7 @@ from support.runs import track_command
 from rgbd_tracking import evaluate
 from rgbd_tracking.geometry.lens import rays_of
 from rgbd_tracking.geometry.poses import heading_turn, transform_points
-from rgbd_tracking.messages.encoding import camera_frame, frame_messages, tf_message
+from rgbd_tracking.sensors.messages.encoding import camera_frame, frame_messages, tf_message
 from rgbd_tracking.simulation.camera import mounted
 from rgbd_tracking.simulation.rendered import EPOCH, RenderedScenario
 from rgbd_tracking.simulation.scenarios import create_scenario

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.messages.encoding import Message, header_fields
+from rgbd_tracking.sensors.messages.encoding import Message, header_fields
 
 _LEVEL = {"x": 0.0, "y": 0.0, "z": 0.0, "w": 1.0}
 

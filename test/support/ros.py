@@ -21,8 +21,8 @@ from pathlib import Path
 
 import rgbd_tracking
 from rgbd_tracking.geometry.poses import pose_values
-from rgbd_tracking.messages.header import stamp_of
 from rgbd_tracking.ros.runtime.transport import free_shared_memory, transport_environment
+from rgbd_tracking.sensors.messages.header import stamp_of
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 90.0

@@ -5,12 +5,12 @@ import pytest
 from support.walkers import all_ids, frames_of, line, track
 
 from rgbd_tracking import Pipeline
-from rgbd_tracking.appearance import layout
-from rgbd_tracking.appearance.population import Population
-from rgbd_tracking.appearance.portrait import SHAPE, paint, trait_rows
-from rgbd_tracking.appearance.signature import signatures
+from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.simulation.scenarios import create_scenario
+from rgbd_tracking.tracking.appearance.population import Population
+from rgbd_tracking.tracking.appearance.portrait import SHAPE, paint, trait_rows
+from rgbd_tracking.tracking.appearance.signature import signatures
 
 OUT, BACK = line((2, 0), (-1, 0), during=((0, 2),)), line((-9, 0), (1, 0), during=((9, 12),))
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from rgbd_tracking.detection.features import headings_at, plans_at, seeds_of, slices_at
-from rgbd_tracking.detection.sightings import propose
-from rgbd_tracking.detection.surface import surfaces_of
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.merging.parameters import MergeParameters
+from rgbd_tracking.perception.depth.features import headings_at, plans_at, seeds_of, slices_at
+from rgbd_tracking.perception.depth.sightings import propose
+from rgbd_tracking.perception.depth.surface import surfaces_of
 
 LEVELS = 170
 """Inputs lie between 0 and 1.5 and are stored as bytes, in these many steps to 1."""

@@ -29,9 +29,9 @@ from torch import nn
 from torch.nn import functional
 
 from rgbd_tracking.data.postures import POSTURES
-from rgbd_tracking.detection import features
-from rgbd_tracking.detection.networks import STACKS, TYPICAL_SIZE, WEIGHTS, Networks
-from rgbd_tracking.detection.surface import SLICES
+from rgbd_tracking.perception.depth import features
+from rgbd_tracking.perception.depth.networks import STACKS, TYPICAL_SIZE, WEIGHTS, Networks
+from rgbd_tracking.perception.depth.surface import SLICES
 
 ROOMS_PER_FILE, STOCK = 3000, 900
 BATCH = 256

@@ -11,11 +11,11 @@ from typing import Any
 from rgbd_tracking.base.documents import read_yaml
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.text import shortened
-from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.io.bags import mcap, ros1, sqlite
 from rgbd_tracking.io.bags.message_types import MessageTypes
-from rgbd_tracking.io.bags.storage import ZSTD_MAGIC, Entry, Storage, decompress_file
-from rgbd_tracking.messages.header import type_name
+from rgbd_tracking.io.bags.storage import ZSTD_MAGIC, BagMessage, Storage, decompress_file
+from rgbd_tracking.sensors.messages.header import type_name
+from rgbd_tracking.sensors.names import absolute
 
 _SUFFIXES = (".mcap", ".db3", ".bag", ".bag.active", ".mcap.zstd", ".db3.zstd")
 _STORAGES: dict[bytes, Callable[[Path], Storage]] = {
@@ -60,7 +60,7 @@ class Bag:
         self._ros1 = all(_first_bytes(file).startswith(ros1.MAGIC) for file in self.files)
         self._list_topics()
 
-    def messages(self, wanted: Container[str]) -> Iterator[Entry]:
+    def messages(self, wanted: Container[str]) -> Iterator[BagMessage]:
         """The messages of the `wanted` topics, in order of recording time."""
         streams = [self._messages_in(file, wanted) for file in self.files]
         if self._ros1:
@@ -69,7 +69,7 @@ class Bag:
         for stream in streams:
             yield from stream
 
-    def deserialise(self, entry: Entry) -> Any:
+    def deserialise(self, entry: BagMessage) -> Any:
         """The message, or an InputError."""
         return self._types.deserialise(entry)
 
@@ -78,7 +78,7 @@ class Bag:
             if storage := self._storage(file):
                 self._learn(storage)
 
-    def _messages_in(self, file: Path, wanted: Container[str]) -> Iterator[Entry]:
+    def _messages_in(self, file: Path, wanted: Container[str]) -> Iterator[BagMessage]:
         storage = self._storage(file)
         if storage is None:
             return

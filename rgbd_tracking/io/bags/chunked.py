@@ -12,7 +12,7 @@ import numpy as np
 
 from rgbd_tracking.io.bags.storage import (
     BLOCK_BYTES,
-    Entry,
+    BagMessage,
     Storage,
     check_record_size,
     in_time_order,
@@ -43,7 +43,7 @@ class ChunkedStorage(Storage):
                 self.damaged = True
         self.damaged = self._file_order = self.damaged or not self._indexed
 
-    def messages(self, wanted: Container[str]) -> Iterator[Entry]:
+    def messages(self, wanted: Container[str]) -> Iterator[BagMessage]:
         # A channel is defined where it is first used, so without the index the file's order holds.
         in_order = range(len(self._starts))
         order = in_order if self._file_order else np.argsort(self._starts, kind="stable")
@@ -59,7 +59,7 @@ class ChunkedStorage(Storage):
         """Take note of the record at `position`, and return where the next begins."""
 
     @abstractmethod
-    def _entries(self, data: memoryview) -> Iterator[Entry]:
+    def _entries(self, data: memoryview) -> Iterator[BagMessage]:
         """The messages in a series of records, chunks included. May raise one of DAMAGE."""
 
     def _add_block(self, position: int, end: int, start: float = math.inf, *, run: bool) -> None:
@@ -72,7 +72,7 @@ class ChunkedStorage(Storage):
             self._starts.append(start)
         self._in_run = run
 
-    def _read(self, file: BinaryIO, index: int, wanted: Container[str]) -> list[Entry]:
+    def _read(self, file: BinaryIO, index: int, wanted: Container[str]) -> list[BagMessage]:
         size = min(self._ends[index], self._size) - self._positions[index]
         check_record_size(size)
         file.seek(self._positions[index])

@@ -1,9 +1,9 @@
 """What a bag holds, in words."""
 
-from rgbd_tracking.cameras.description import Census
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.playback import Playback
-from rgbd_tracking.messages.tf import TF_TYPES
+from rgbd_tracking.sensors.description import Census
+from rgbd_tracking.sensors.messages.tf import TF_TYPES
 
 _MAX_LISTED = 30
 

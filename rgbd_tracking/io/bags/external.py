@@ -8,24 +8,26 @@ from typing import Any
 
 import numpy as np
 
+from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.ledger import Ledger
-from rgbd_tracking.cameras.detector_placement import DetectorPlacement
-from rgbd_tracking.cameras.names import absolute
-from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
-from rgbd_tracking.cameras.pending import report_bad_message
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture, Frame, ImageFrame
-from rgbd_tracking.detection import external, external_types
-from rgbd_tracking.detection.external_parameters import ExternalParameters
-from rgbd_tracking.detection.lifting import lift_in_frame
 from rgbd_tracking.geometry.anchors import moved_detections
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.geometry.transforms import TransformBuffer, TransformError
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.placed_messages import messages_after_tf
 from rgbd_tracking.io.bags.recording import BagRecording
-from rgbd_tracking.messages.header import frame_of, stamp_of
+from rgbd_tracking.perception.lifting import lift_in_frame
+from rgbd_tracking.sensors.external import decoding as external
+from rgbd_tracking.sensors.external import message_types as external_types
+from rgbd_tracking.sensors.external.parameters import ExternalParameters
+from rgbd_tracking.sensors.external.placement import DetectorPlacement
+from rgbd_tracking.sensors.messages.header import frame_of, stamp_of
+from rgbd_tracking.sensors.names import absolute
+from rgbd_tracking.sensors.parameters import InputParameters
+from rgbd_tracking.sensors.pending import report_bad_message
 
 
 class DetectorBagRecording(BagRecording):
@@ -43,7 +45,7 @@ class DetectorBagRecording(BagRecording):
     ) -> None:
         super().__init__(path, cameras, parameters)
         self._cameras, self._input, self._detector = cameras, parameters, detector
-        self._ledger, self._transforms = Ledger(), TransformBuffer()
+        self._diagnostics, self._transforms = Diagnostics(), TransformBuffer()
         self._topic = self._choose_topic()
 
     def __iter__(self) -> Iterator[Capture]:
@@ -73,7 +75,9 @@ class DetectorBagRecording(BagRecording):
                 )
         elif self.has_cameras or not offered:
             if any(kinds[name].startswith(("vision_msgs", "yolo")) for name in offered):
-                self._ledger.note(f"the built-in detector is used; external.topic may be {listed}")
+                self._diagnostics.note(
+                    f"the built-in detector is used; external.topic may be {listed}"
+                )
             return ""
         else:
             # yolo_ros's boxes may need a camera, so they are the last choice.
@@ -86,21 +90,23 @@ class DetectorBagRecording(BagRecording):
         return topic
 
     def _detected(self) -> Iterator[Capture]:
-        self._ledger, self._transforms, found = Ledger(), TransformBuffer(), False
+        self._diagnostics, self._transforms, found = Diagnostics(), TransformBuffer(), False
         self._placement = DetectorPlacement(
-            self._cameras, self._input.world_frame, self._transforms, self._ledger
+            self._cameras, self._input.world_frame, self._transforms, self._diagnostics
         )
         bag = Bag(self._bag.path, (external_types.DEFINITIONS, external_types.FOXY_DEFINITIONS))
         wait = 2 * self._input.max_wait
         shots = _Nearest(super().__iter__() if self.has_cameras else iter(()))
-        for message in messages_after_tf(bag, self._topic, wait, self._transforms, self._ledger):
+        for message in messages_after_tf(
+            bag, self._topic, wait, self._transforms, self._diagnostics
+        ):
             stamp = stamp_of(message)
             shot = shots.at(stamp)
             frames = shot.frames if abs(shot.stamp - stamp) <= self._input.sync_tolerance else ()
             try:
                 detections = self._convert(message, shot, bool(frames))
             except (InputError, TransformError) as error:
-                report_bad_message(self._ledger, self._topic, str(error), stamp)
+                report_bad_message(self._diagnostics, self._topic, str(error), stamp)
                 continue
             found = True
             yield Capture(stamp, frames, detections, shot.anchor)
@@ -112,7 +118,7 @@ class DetectorBagRecording(BagRecording):
             raise InputError(f"{self._bag.path}: nothing can be tracked: {reasons}")
 
     def _convert(self, message: Any, shot: Capture, is_simultaneous: bool) -> Detections:
-        external.note_assumptions(message, self._detector, self._ledger)
+        external.note_assumptions(message, self._detector, self._diagnostics)
         back = np.eye(4) if shot.anchor is None else inverse(shot.anchor)
         if not external.is_in_image(self._bag.topics[self._topic], message, self.has_cameras):
             pose = back @ self._pose(message, shot)
@@ -132,7 +138,7 @@ class DetectorBagRecording(BagRecording):
         detections = moved_detections(
             lift_in_frame(boxes, grounded, self._colour_size(frame)), shot.anchor
         )
-        self._ledger.counters["boxes_without_depth"] += len(boxes.scores) - len(detections)
+        self._diagnostics.counters["boxes_without_depth"] += len(boxes.scores) - len(detections)
         return detections
 
     def _pose(self, message: Any, shot: Capture) -> np.ndarray:
@@ -186,9 +192,12 @@ class DetectorBagRecording(BagRecording):
         else:
             self.counters.clear()
             self.warnings[:] = self._bag.warnings
-        ledger = self._ledger
-        self.counters.update(+ledger.counters)
-        self.warnings += [*ledger.notices, *(text for _, text in list(ledger.history.values()))]
+        diagnostics = self._diagnostics
+        self.counters.update(+diagnostics.counters)
+        self.warnings += [
+            *diagnostics.notices,
+            *(text for _, text in list(diagnostics.history.values())),
+        ]
 
 
 class _Nearest:

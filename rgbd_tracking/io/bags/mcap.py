@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rgbd_tracking.base.text import quoted
-from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.io.bags import mcap_records as records
 from rgbd_tracking.io.bags.chunked import DAMAGE, ChunkedStorage, sized
 from rgbd_tracking.io.bags.mcap_records import CHUNK_HEAD, MESSAGE_HEAD, RECORD
-from rgbd_tracking.io.bags.storage import Channel, Entry, check_record_size, decompress
-from rgbd_tracking.messages.header import seconds, type_name
+from rgbd_tracking.io.bags.storage import BagMessage, Channel, check_record_size, decompress
+from rgbd_tracking.sensors.messages.header import seconds, type_name
+from rgbd_tracking.sensors.names import absolute
 
 MAGIC = records.MAGIC
 _COMPRESSIONS = ("", "none", "zstd", "lz4", "bz2")
@@ -47,7 +47,7 @@ class McapStorage(ChunkedStorage):
         self._find_channels()
         self._is_open = True
 
-    def messages(self, wanted: Container[str]) -> Iterator[Entry]:
+    def messages(self, wanted: Container[str]) -> Iterator[BagMessage]:
         yield from super().messages(wanted)
         (size, checksum), self._data_checksum = self._data_checksum, (0, 0)
         if checksum and not self._all_checked:
@@ -125,21 +125,21 @@ class McapStorage(ChunkedStorage):
     def _undefined(self) -> set[int]:
         return (self._first_uses.keys() | self._declared.keys()) - self.channels.keys()
 
-    def _entries(self, data: memoryview, nested: bool = False) -> Iterator[Entry]:
+    def _entries(self, data: memoryview, nested: bool = False) -> Iterator[BagMessage]:
         for kind, body in records.records_in(data):
             if kind == records.CHUNK and not nested:
                 yield from self._chunk_entries(body)
             elif kind == records.MESSAGE:
                 key, _, time, _ = MESSAGE_HEAD.unpack_from(body)
                 if key in self.channels:
-                    yield Entry(self.channels[key], seconds(time), body[MESSAGE_HEAD.size :])
+                    yield BagMessage(self.channels[key], seconds(time), body[MESSAGE_HEAD.size :])
                 else:
                     self._first_uses.setdefault(key, 0)
                     self.damaged |= self._is_open
             elif kind in (records.SCHEMA, records.CHANNEL):
                 self._define(kind, body)
 
-    def _chunk_entries(self, body: memoryview) -> Iterator[Entry]:
+    def _chunk_entries(self, body: memoryview) -> Iterator[BagMessage]:
         _, _, size, checksum = CHUNK_HEAD.unpack_from(body)
         name, position = sized(body, CHUNK_HEAD.size)
         if (method := str(name, "utf-8")) not in _COMPRESSIONS and not self.doubts:

@@ -8,7 +8,7 @@ from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typest
 from rosbags.typesys.store import Typestore
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.io.bags.storage import ZSTD_MAGIC, Channel, Entry, decompress
+from rgbd_tracking.io.bags.storage import ZSTD_MAGIC, BagMessage, Channel, decompress
 
 
 class MessageTypes:
@@ -22,7 +22,7 @@ class MessageTypes:
         self._stores: dict[tuple[str, bool], list[Typestore]] = {}
         self._standard: Typestore | None = None
 
-    def deserialise(self, entry: Entry) -> Any:
+    def deserialise(self, entry: BagMessage) -> Any:
         """Arrays in the result are views of the entry's data."""
         channel, data = entry.channel, memoryview(entry.data)
         key = channel.type, channel.ros1

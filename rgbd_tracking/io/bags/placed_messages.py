@@ -4,20 +4,20 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
+from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.ledger import Ledger
-from rgbd_tracking.cameras.pending import report_bad_message
-from rgbd_tracking.cameras.robots import tf_topics_for
 from rgbd_tracking.geometry.transforms import TransformBuffer
 from rgbd_tracking.io.bags.bag import Bag
-from rgbd_tracking.messages.header import split_stamp, stamp_of
-from rgbd_tracking.messages.tf import store_transforms
+from rgbd_tracking.sensors.messages.header import split_stamp, stamp_of
+from rgbd_tracking.sensors.messages.tf import store_transforms
+from rgbd_tracking.sensors.pending import report_bad_message
+from rgbd_tracking.sensors.robots import tf_topics_for
 
 _MAX_WAITING = 2000
 
 
 def messages_after_tf(
-    bag: Bag, topic: str, wait: float, transforms: TransformBuffer, ledger: Ledger
+    bag: Bag, topic: str, wait: float, transforms: TransformBuffer, diagnostics: Diagnostics
 ) -> Iterator[Any]:
     """Fill `transforms`, and yield each message `wait` seconds after it was recorded."""
     wanted = {topic, *tf_topics_for(topic, bag.topics)}
@@ -31,10 +31,10 @@ def messages_after_tf(
                 store_transforms(transforms, message, static=entry.topic.endswith("tf_static"))
                 continue
         except InputError as error:
-            report_bad_message(ledger, entry.topic, str(error), entry.time)
+            report_bad_message(diagnostics, entry.topic, str(error), entry.time)
             continue
         if not (stamp_of(message) or entry.time < wait):
-            ledger.note(f"{topic} has the stamp 0, so the time of recording is used")
+            diagnostics.note(f"{topic} has the stamp 0, so the time of recording is used")
             message.header.stamp.sec, message.header.stamp.nanosec = split_stamp(entry.time)
         waiting.append((entry.time, message))
     yield from (message for _, message in waiting)

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.cameras.input import CameraInput
-from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
-from rgbd_tracking.cameras.pending import PendingCapture, report_bad_message
-from rgbd_tracking.cameras.streams import MESSAGE_TYPES
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.transforms import TransformBuffer
 from rgbd_tracking.io.bags.bag import Bag
-from rgbd_tracking.io.bags.storage import Entry
-from rgbd_tracking.messages.tf import TF_TYPES, store_transforms
+from rgbd_tracking.io.bags.storage import BagMessage
+from rgbd_tracking.pipeline import create_camera_input
+from rgbd_tracking.sensors.messages.tf import TF_TYPES, store_transforms
+from rgbd_tracking.sensors.parameters import InputParameters
+from rgbd_tracking.sensors.pending import PendingCapture, report_bad_message
+from rgbd_tracking.sensors.streams import MESSAGE_TYPES
 
 _LOOK_AHEAD = 2.0
 """Seconds after the first usable camera for which the others' first messages are sought."""
@@ -43,7 +44,9 @@ class Playback:
         placed: bool,
     ) -> None:
         self.transforms = TransformBuffer()
-        self.input = CameraInput(parameters, cameras, self.transforms, recorded=True, placed=placed)
+        self.input, self.extrinsics = create_camera_input(
+            parameters, cameras, self.transforms, recorded=True, placed=placed
+        )
         self.began, self.now = math.inf, -math.inf
         """The recording times of the first message and of the latest."""
         self._bag = bag
@@ -57,7 +60,7 @@ class Playback:
             try:
                 self._deliver(entry)
             except InputError as error:
-                report_bad_message(self.input.ledger, entry.topic, str(error), self.now)
+                report_bad_message(self.input.diagnostics, entry.topic, str(error), self.now)
             yield from self.input.poll(self.now)
         yield from self.input.flush(self.now)
 
@@ -65,7 +68,7 @@ class Playback:
         """All that has been wrong so far. What began later than the bag says when."""
         cameras = self.input.roster.cameras
         found = {subject: (self.began, text) for subject, text in self.input.silences(self.now)}
-        found |= self.input.ledger.history
+        found |= self.input.diagnostics.history
         is_timed = any(camera.source.count for camera in cameras if not camera.doubt)
         times = {text: when - self.began for when, text in reversed(found.values())}
         return [
@@ -83,7 +86,7 @@ class Playback:
             self._offered = len(self._bag.topics)
             self.input.offer(self._bag.topics, now)
 
-    def _deliver(self, entry: Entry) -> None:
+    def _deliver(self, entry: BagMessage) -> None:
         if entry.type in TF_TYPES:
             if self.input.robot.accepts(entry.topic, entry.type):
                 message = self._bag.deserialise(entry)

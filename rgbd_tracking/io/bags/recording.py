@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.cameras.grounding import Grounding
-from rgbd_tracking.cameras.parameters import CameraParameters, InputParameters
-from rgbd_tracking.cameras.placement import World
 from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.extrinsics.estimator import ExtrinsicsEstimator
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.io.bags.bag import Bag, is_bag
 from rgbd_tracking.io.bags.description import describe_bag
 from rgbd_tracking.io.bags.playback import Playback
 from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.sensors.parameters import InputParameters
+from rgbd_tracking.sensors.stated_poses import World
 
 __all__ = ["BagRecording", "is_bag"]
 
@@ -34,7 +35,7 @@ class BagRecording(Recording):
         self._settings = cameras or {}, parameters or InputParameters(), placed
         self._playback = Playback(self._bag, *self._settings)
         self._played = False
-        self._rehearsal: Grounding | None = None
+        self._rehearsal: ExtrinsicsEstimator | None = None
 
     @property
     def camera_names(self) -> list[str]:
@@ -55,7 +56,7 @@ class BagRecording(Recording):
         return max((self._bag.counts.get(c.source.topic, 0) for c in cameras), default=0) or None
 
     def cameras(self) -> dict[str, dict[str, Any]]:
-        return self._playback.input.grounding.cameras()
+        return self._playback.extrinsics.cameras()
 
     def describe(self) -> list[str]:
         lines = describe_bag(self._bag, self._fresh_playback())
@@ -65,13 +66,13 @@ class BagRecording(Recording):
     def _fresh_playback(self) -> Playback:
         """One that knows from its first frame what only later frames show of the floor."""
         if self._rehearsal is None and self._settings[2] and self.has_cameras:
-            self._rehearsal, self._played = self._playback.input.grounding, True
+            self._rehearsal, self._played = self._playback.extrinsics, True
             looks = ((each.stamp, partial(each.decode, colour=False)) for each in self._playback)
             self._rehearsal.rehearse(looks)
         if self._played:
             self._playback = Playback(self._bag, *self._settings)
         if self._rehearsal is not None:
-            self._playback.input.grounding.learn_from(self._rehearsal)
+            self._playback.extrinsics.learn_from(self._rehearsal)
         self._played = True
         return self._playback
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.io.bags.chunked import ChunkedStorage, sized
-from rgbd_tracking.io.bags.storage import Channel, Entry, check_record_size, decompress
-from rgbd_tracking.messages.header import seconds, type_name
+from rgbd_tracking.io.bags.storage import BagMessage, Channel, check_record_size, decompress
+from rgbd_tracking.sensors.messages.header import seconds, type_name
+from rgbd_tracking.sensors.names import absolute
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _INDEX, _CHUNK, _CHUNK_INFO, _CONNECTION = range(2, 8)
@@ -51,7 +51,7 @@ class Ros1Storage(ChunkedStorage):
         self._indexed = self._chunks_to_date == 0
         return end
 
-    def _entries(self, data: memoryview, nested: bool = False) -> Iterator[Entry]:
+    def _entries(self, data: memoryview, nested: bool = False) -> Iterator[BagMessage]:
         position = 0
         while position < len(data):
             header, position = sized(data, position)
@@ -62,11 +62,13 @@ class Ros1Storage(ChunkedStorage):
                 return
             body, position = sized(data, position)
             if kind == _MESSAGE:
-                yield Entry(self.channels[_number(fields["conn"])], _time(fields["time"]), body)
+                yield BagMessage(
+                    self.channels[_number(fields["conn"])], _time(fields["time"]), body
+                )
             elif kind == _CONNECTION:
                 self._define(fields, body)
 
-    def _chunk_entries(self, fields: dict[str, bytes], body: memoryview) -> Iterator[Entry]:
+    def _chunk_entries(self, fields: dict[str, bytes], body: memoryview) -> Iterator[BagMessage]:
         records = decompress(body, fields["compression"].decode(), _number(fields["size"]))
         yield from self._entries(memoryview(records), nested=True)
         if len(records) != _number(fields["size"]):

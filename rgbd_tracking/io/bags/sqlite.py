@@ -7,10 +7,10 @@ from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.text import shortened
-from rgbd_tracking.cameras.names import absolute
 from rgbd_tracking.io.bags.sqlite_pages import SqlitePages
-from rgbd_tracking.io.bags.storage import Channel, Entry, Storage, in_time_order
-from rgbd_tracking.messages.header import seconds, type_name
+from rgbd_tracking.io.bags.storage import BagMessage, Channel, Storage, in_time_order
+from rgbd_tracking.sensors.messages.header import seconds, type_name
+from rgbd_tracking.sensors.names import absolute
 
 MAGIC = b"SQLite format 3\0"
 _DAMAGE = sqlite3.Error, TypeError, AttributeError, UnicodeError, MemoryError
@@ -33,7 +33,7 @@ class SqliteStorage(Storage):
             cause = shortened(str(error)) or "it is damaged"
             raise InputError(f"its list of topics cannot be read: {cause}") from error
 
-    def messages(self, wanted: Container[str]) -> Iterator[Entry]:
+    def messages(self, wanted: Container[str]) -> Iterator[BagMessage]:
         reached = None
         if not self.damaged:
             try:
@@ -60,7 +60,7 @@ class SqliteStorage(Storage):
         database.execute("PRAGMA writable_schema = ON")
         return database
 
-    def _query(self, wanted: Container[str]) -> Iterator[Entry]:
+    def _query(self, wanted: Container[str]) -> Iterator[BagMessage]:
         with closing(self._connect()) as database:
             rows = database.execute(
                 "SELECT id, topic_id, timestamp FROM messages ORDER BY timestamp, id"
@@ -69,12 +69,12 @@ class SqliteStorage(Storage):
                 if topic in self.channels and self.channels[topic].topic in wanted:
                     query = "SELECT CAST(data AS BLOB) FROM messages WHERE id = ?"
                     (data,) = database.execute(query, (key,)).fetchone()
-                    yield Entry(self.channels[topic], seconds(time), data or b"")
+                    yield BagMessage(self.channels[topic], seconds(time), data or b"")
 
-    def _salvage(self, wanted: Container[str]) -> Iterator[Entry]:
+    def _salvage(self, wanted: Container[str]) -> Iterator[BagMessage]:
         with self.path.open("rb") as file:
 
-            def read(page: int) -> Iterator[Entry]:
+            def read(page: int) -> Iterator[BagMessage]:
                 for row in self._pages.rows(file, page):
                     channel = self.channels.get(row.topic)
                     if (
@@ -82,7 +82,7 @@ class SqliteStorage(Storage):
                         and channel.topic in wanted
                         and (data := self._pages.data(file, row))
                     ):
-                        yield Entry(channel, seconds(row.time), data)
+                        yield BagMessage(channel, seconds(row.time), data)
 
             yield from in_time_order(self._pages.message_pages(file), read)
 

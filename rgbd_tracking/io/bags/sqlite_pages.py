@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.io.bags.storage import check_record_size
-from rgbd_tracking.messages.header import seconds
+from rgbd_tracking.sensors.messages.header import seconds
 
 _TABLE_LEAF = 13
 _INTEGER_BYTES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8, 8: 0, 9: 0}

@@ -52,7 +52,7 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class Entry:
+class BagMessage:
     """A serialised message."""
 
     channel: Channel
@@ -82,15 +82,15 @@ class Storage(ABC):
         """What else is wrong with it, to be said after its name."""
 
     @abstractmethod
-    def messages(self, wanted: Container[str]) -> Iterator[Entry]:
+    def messages(self, wanted: Container[str]) -> Iterator[BagMessage]:
         """The messages of the `wanted` topics, in order of recording time."""
 
 
 def in_time_order(
-    blocks: Iterable[tuple[float, int]], read: Callable[[int], Iterable[Entry]]
-) -> Iterator[Entry]:
+    blocks: Iterable[tuple[float, int]], read: Callable[[int], Iterable[BagMessage]]
+) -> Iterator[BagMessage]:
     """Merge blocks, given by start time and position, holding only those that overlap in time."""
-    heap: list[tuple[float, int, Entry]] = []
+    heap: list[tuple[float, int, BagMessage]] = []
     order = itertools.count()
     for start, position in blocks:
         while heap and heap[0][0] <= start:

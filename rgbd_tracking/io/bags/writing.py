@@ -17,7 +17,7 @@ from rosbags.interfaces import (
 from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 
-from rgbd_tracking.messages.encoding import Fields, Message
+from rgbd_tracking.sensors.messages.encoding import Fields, Message
 
 _METADATA_VERSION: Final = 8
 """The last with QoS as text. Humble cannot parse the lists of version 9."""

@@ -11,25 +11,26 @@ from typing import Any
 
 import numpy as np
 
+from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.ledger import Ledger
-from rgbd_tracking.cameras.grounding import Bearings, Grounding
-from rgbd_tracking.cameras.parameters import CameraParameters
+from rgbd_tracking.config.dataset_parameters import DatasetParameters
 from rgbd_tracking.data.frames import Capture, Frame
+from rgbd_tracking.data.pose_hints import PoseHints
 from rgbd_tracking.data.tracks import Labels
-from rgbd_tracking.detection.noise import DetectionNoise
+from rgbd_tracking.extrinsics.mounting.estimate import Estimate
+from rgbd_tracking.extrinsics.mounting.evidence import PersonEvidence
+from rgbd_tracking.extrinsics.mounting.knowledge import Knowledge
+from rgbd_tracking.extrinsics.mounting.scenery import has_moved
+from rgbd_tracking.extrinsics.mounting.sketch import FINE, Sketch, Sketcher
+from rgbd_tracking.extrinsics.mounting.units import estimate_with_unit
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.floor import Floor, find_floor, sample_points
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.io.datasets.images import read_colour
 from rgbd_tracking.io.datasets.labels import BoxLabel, LabelLifter
-from rgbd_tracking.io.datasets.parameters import DatasetParameters
+from rgbd_tracking.io.detection_noise import DetectionNoise
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.mounting.estimate import Estimate
-from rgbd_tracking.mounting.evidence import Witness
-from rgbd_tracking.mounting.knowledge import Knowledge
-from rgbd_tracking.mounting.scenery import has_moved
-from rgbd_tracking.mounting.sketch import FINE, Sketch, Sketcher
-from rgbd_tracking.mounting.units import estimate_with_unit
+from rgbd_tracking.pipeline import create_extrinsics, single_frame_detector
 
 _FLOOR_SAMPLES = 12
 
@@ -56,7 +57,9 @@ class Dataset(Recording):
         self.load()
         self._check()
         self._poses = {name: self._pose(name) for name in self.camera_names}
-        self._rehearsal = self._grounding = Grounding(cameras, Ledger(), keeps_z=False)
+        self._rehearsal = self._extrinsics = create_extrinsics(
+            cameras, Diagnostics(), keeps_z=False
+        )
         self._rehearsal.rehearse(
             (stamp, partial(self._capture, index, counted=False))
             for index, stamp in enumerate(self.stamps)
@@ -81,7 +84,7 @@ class Dataset(Recording):
         return np.eye(4) if pose is None else pose
 
     def cameras(self) -> dict[str, dict[str, Any]]:
-        return self._grounding.cameras()
+        return self._extrinsics.cameras()
 
     def __iter__(self) -> Iterator[Capture]:
         given = self.parameters
@@ -158,7 +161,10 @@ class Dataset(Recording):
         found: list[Estimate] = []
         for end in ends:
             ordered = [*sketches[:end], *sketches[end + 1 :], sketches[end]]
-            found += filter(None, [estimate_with_unit(ordered, Knowledge(), Witness())])
+            found += filter(
+                None,
+                [estimate_with_unit(ordered, Knowledge(), PersonEvidence(single_frame_detector()))],
+            )
             if found and found[-1].fit.floor_area > 1 and found[-1].margin > 2:
                 return found[-1]
         return max(found, key=lambda each: each.odds, default=None)
@@ -192,9 +198,9 @@ class Dataset(Recording):
 
     def _start(self) -> None:
         """Begin a pass, and place its first capture so that the cameras can be described."""
-        self._ledger = Ledger()
-        self._grounding = Grounding(self._cameras, self._ledger, keeps_z=False)
-        self._grounding.learn_from(self._rehearsal)
+        self._diagnostics = Diagnostics()
+        self._extrinsics = create_extrinsics(self._cameras, self._diagnostics, keeps_z=False)
+        self._extrinsics.learn_from(self._rehearsal)
         any(self._capture(index, counted=False) for index in range(len(self.stamps)))
 
     def _capture(self, index: int, *, counted: bool = True) -> Capture | None:
@@ -202,12 +208,15 @@ class Dataset(Recording):
         capture = Capture(self.stamps[index], tuple(self._frames(index)))
         if not counted:
             self.counters, self.warnings = said
-        bearings = {
-            name: Bearings(self._pose_source(name), unit=self.unit) for name in self.camera_names
+        hints = {
+            name: PoseHints(self._pose_source(name), unit=self.unit) for name in self.camera_names
         }
-        placed = self._grounding.place(capture, bearings, capture.stamp) if capture.frames else None
-        if self._grounding is not self._rehearsal:
-            texts = [*self._ledger.notices, *(text for _, text in self._ledger.history.values())]
+        placed = self._extrinsics.place(capture, hints, capture.stamp) if capture.frames else None
+        if self._extrinsics is not self._rehearsal:
+            texts = [
+                *self._diagnostics.notices,
+                *(text for _, text in self._diagnostics.history.values()),
+            ]
             self.warnings += [text for text in texts if text not in self.warnings]
         return placed
 

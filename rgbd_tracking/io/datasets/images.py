@@ -9,8 +9,8 @@ import numpy as np
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_IMAGE_PIXELS
-from rgbd_tracking.messages.buffers import check_image_size
-from rgbd_tracking.messages.pictures import decode_picture
+from rgbd_tracking.sensors.messages.buffers import check_image_size
+from rgbd_tracking.sensors.messages.pictures import decode_picture
 
 _MAX_FILE_BYTES = 8 * MAX_IMAGE_PIXELS
 _FIELD = rb"(?:\s|#[^\r\n]*[\r\n])+(\d{1,9})"

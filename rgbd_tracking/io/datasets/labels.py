@@ -8,7 +8,7 @@ import numpy as np
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Frame, ImageFrame
 from rgbd_tracking.data.tracks import Labels
-from rgbd_tracking.detection.lifting import locate_in_frame
+from rgbd_tracking.perception.lifting import locate_in_frame
 
 _TRUSTED_RANGE = 7.0
 

@@ -12,13 +12,13 @@ from rgbd_tracking.base.documents import read_json
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_IMAGE_SIDE
 from rgbd_tracking.base.text import quoted
+from rgbd_tracking.config.dataset_parameters import DatasetParameters
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
+from rgbd_tracking.geometry.lens import resized
 from rgbd_tracking.io.datasets.dataset import Dataset
 from rgbd_tracking.io.datasets.images import read_depth
 from rgbd_tracking.io.datasets.listings import files_in, frame_numbers, stamps_in_names
-from rgbd_tracking.io.datasets.parameters import DatasetParameters
-from rgbd_tracking.messages.camera_info import resized
 
 _COLOUR_FOLDERS = ("color", "rgb", "image", "colour")
 _MATRIX = "intrinsic_matrix"

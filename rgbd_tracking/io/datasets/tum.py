@@ -11,12 +11,12 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_STAMP
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
+from rgbd_tracking.extrinsics.mounting.level import Level
+from rgbd_tracking.geometry.lens import resized
 from rgbd_tracking.geometry.poses import checked_pose, interpolate, inverse, pose_matrix
 from rgbd_tracking.io.datasets.dataset import Dataset
 from rgbd_tracking.io.datasets.images import read_depth
 from rgbd_tracking.io.datasets.listings import numbers_of, read_records
-from rgbd_tracking.messages.camera_info import resized
-from rgbd_tracking.mounting.level import Level
 
 # At 640x480, by a word in the folder's name.
 _INTRINSICS = {

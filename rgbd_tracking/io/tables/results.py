@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from rgbd_tracking.data.groups import Groups
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.zones import ZoneEvent
 from rgbd_tracking.io.tables.writing import TRACKS_HEADER, frame_lines, text_cell
 
@@ -19,7 +19,7 @@ HEADERS = {
 """Of every table that a run writes."""
 
 
-def people_lines(people: Particulars) -> str:
+def people_lines(people: PersonStates) -> str:
     """One frame. If nobody is in it, that is the stamp alone."""
     tracks, stamp = people.tracks, f"{people.stamp:.6f}"
     if not len(tracks):

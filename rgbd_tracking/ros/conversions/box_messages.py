@@ -6,20 +6,19 @@ import numpy as np
 from rgbd_tracking.msg import ImageBoxes
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.limits import MAX_COORDINATE
+from rgbd_tracking.base.limits import MAX_BOXES, MAX_COORDINATE
 from rgbd_tracking.base.text import quoted
-from rgbd_tracking.data.answers import Answer
+from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.messages.buffers import check_image_size
-from rgbd_tracking.messages.encoding import header_fields
-from rgbd_tracking.messages.header import stamp_of
 from rgbd_tracking.ros.conversions.fields import build
-from rgbd_tracking.vision.model import MAX_BOXES
+from rgbd_tracking.sensors.messages.buffers import check_image_size
+from rgbd_tracking.sensors.messages.encoding import header_fields
+from rgbd_tracking.sensors.messages.header import stamp_of
 
 _PINHOLE = "width", "height", "fx", "fy", "cx", "cy", "skew"
 
 
-def encode_answer(answer: Answer) -> ImageBoxes:
+def encode_answer(answer: BoxDetections) -> ImageBoxes:
     lens = answer.intrinsics
     fields = {name: getattr(lens, name) for name in (*_PINHOLE, "distortion", "fisheye")}
     fields |= {"camera": answer.camera, "mount": np.array(answer.mount[:3], float).ravel()}
@@ -27,7 +26,7 @@ def encode_answer(answer: Answer) -> ImageBoxes:
     return build(ImageBoxes, header_fields(answer.stamp, "") | fields)
 
 
-def decode_answer(message: Any) -> Answer:
+def decode_answer(message: Any) -> BoxDetections:
     count = len(message.scores)
     if count > MAX_BOXES:
         raise InputError(f"it has {count} boxes; the limit is {MAX_BOXES}")
@@ -42,4 +41,4 @@ def decode_answer(message: Any) -> Answer:
     lens = Intrinsics(**pinhole, distortion=tuple(message.distortion), fisheye=message.fisheye)
     mount = np.vstack([np.reshape(message.mount, (3, 4)), (0, 0, 0, 1)])
     corners, scores = np.reshape(message.corners, (count, 4)), np.array(message.scores)
-    return Answer(message.camera, stamp_of(message), lens, mount, corners, scores)
+    return BoxDetections(message.camera, stamp_of(message), lens, mount, corners, scores)

@@ -12,11 +12,11 @@ from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_COORDINATE
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import Cloud, View
 from rgbd_tracking.merging.parameters import MergeParameters
-from rgbd_tracking.messages.encoding import cloud_fields, header_fields
-from rgbd_tracking.messages.header import frame_of, stamp_of
-from rgbd_tracking.messages.point_cloud import decode_points, point_fields
 from rgbd_tracking.ros.conversions.fields import build, packed
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.sensors.messages.encoding import cloud_fields, header_fields
+from rgbd_tracking.sensors.messages.header import frame_of, stamp_of
+from rgbd_tracking.sensors.messages.point_cloud import decode_points, point_fields
 
 _SOURCE_OFFSET = 15
 """The field `source` takes the spare fourth byte of `rgb`, which keeps a point at 16 bytes."""

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from rgbd_tracking.msg import DetectionDetails
 
-from rgbd_tracking.appearance.layout import MEASURES, STATURE_WEIGHT, WIDTH_WEIGHTS
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_COORDINATE
+from rgbd_tracking.data.descriptor_layout import MEASURES, STATURE_WEIGHT, WIDTH_WEIGHTS
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.postures import POSTURES
-from rgbd_tracking.messages.encoding import header_fields
-from rgbd_tracking.messages.header import frame_of, stamp_of
 from rgbd_tracking.ros.conversions.fields import build
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.sensors.messages.encoding import header_fields
+from rgbd_tracking.sensors.messages.header import frame_of, stamp_of
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.messages.encoding import Fields
+from rgbd_tracking.sensors.messages.encoding import Fields
 
 
 @cache

@@ -9,17 +9,17 @@ from rgbd_tracking.msg import Detection, Path, Track
 from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.msg import Tracks as TracksMessage
 
-from rgbd_tracking.appearance.layout import BINS, SLICES
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_DETECTIONS
+from rgbd_tracking.data.descriptor_layout import BINS, SLICES
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.poses import pose_matrix
-from rgbd_tracking.messages.encoding import Link, header_fields
-from rgbd_tracking.messages.header import frame_of, stamp_of
 from rgbd_tracking.ros.conversions.cloud_messages import view_messages, views_of
 from rgbd_tracking.ros.conversions.fields import build, packed
-from rgbd_tracking.ros.conversions.values import NO_TRAIL, Framed, People, Trail
+from rgbd_tracking.ros.conversions.values import NO_TRAIL, Framed, TrackFrame, Trail
+from rgbd_tracking.sensors.messages.encoding import Link, header_fields
+from rgbd_tracking.sensors.messages.header import frame_of, stamp_of
 
 
 def encode_detections(framed: Framed[Detections]) -> DetectionsMessage:
@@ -65,7 +65,7 @@ def _descriptors(items: Any) -> Descriptors | None:
     return Descriptors(histograms, counts)
 
 
-def encode_tracks(people: People) -> TracksMessage:
+def encode_tracks(people: TrackFrame) -> TracksMessage:
     tracks = people.tracks
     message = build(TracksMessage, header_fields(tracks.stamp, people.frame))
     columns = tracks.ids, tracks.detection_indices, tracks.velocities, tracks.radii, tracks.heights
@@ -88,7 +88,7 @@ def encode_tracks(people: People) -> TracksMessage:
     return message
 
 
-def decode_tracks(message: Any) -> People:
+def decode_tracks(message: Any) -> TrackFrame:
     items = message.tracks
     rows = [(*_xyz(t.pose.position), *_xyz(t.velocity), t.radius, t.height) for t in items]
     table = np.reshape(rows, (-1, 8))
@@ -99,7 +99,7 @@ def decode_tracks(message: Any) -> People:
     if len(set(ids.tolist())) < len(ids):
         raise InputError("an id appears twice in it")
     sizes = table[:, 6], table[:, 7]
-    return People(
+    return TrackFrame(
         frame_of(message),
         Tracks(stamp_of(message), ids, table[:, :3], table[:, 3:6], np.array(indices, int), *sizes),
         np.array([2 * math.atan2(t.pose.orientation.z, t.pose.orientation.w) for t in items]),
@@ -108,13 +108,13 @@ def decode_tracks(message: Any) -> People:
     )
 
 
-def encode_poses(people: People) -> PoseArray:
+def encode_poses(people: TrackFrame) -> PoseArray:
     message = build(PoseArray, header_fields(people.tracks.stamp, people.frame))
     message.poses = _poses(people)
     return message
 
 
-def person_links(people: People) -> list[Link]:
+def person_links(people: TrackFrame) -> list[Link]:
     """A tf frame for each person."""
     return [
         (people.frame, f"person_{person}", pose_matrix(values))
@@ -122,13 +122,13 @@ def person_links(people: People) -> list[Link]:
     ]
 
 
-def _pose_values(people: People) -> list[list[float]]:
+def _pose_values(people: TrackFrame) -> list[list[float]]:
     half = people.headings / 2
     turns = 0 * half, 0 * half, np.sin(half), np.cos(half)
     return np.column_stack([people.tracks.positions, *turns]).tolist()
 
 
-def _poses(people: People) -> list[Pose]:
+def _poses(people: TrackFrame) -> list[Pose]:
     return [
         Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(z=sine, w=cosine))
         for x, y, z, _, _, sine, cosine in _pose_values(people)

@@ -1,4 +1,4 @@
-"""People's particulars, groups, zones and their events as this package's messages."""
+"""People's states, groups, zones and their events as this package's messages."""
 
 from typing import Any
 
@@ -14,20 +14,20 @@ from rgbd_tracking.msg import Zones as ZonesMessage
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.groups import Group, Groups
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import POSTURES, UNKNOWN
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import KINDS, LINE, Zone, ZoneEvent, Zones
-from rgbd_tracking.messages.encoding import header_fields
-from rgbd_tracking.messages.header import frame_of, stamp_of
 from rgbd_tracking.ros.conversions.fields import build
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.sensors.messages.encoding import header_fields
+from rgbd_tracking.sensors.messages.header import frame_of, stamp_of
 
 _PERSONS_NUMBERS = "radius", "height", "heading", "age", "probability"
 _ZONES_COUNTS = "entered", "left", "time_spent", "forward", "backward"
 
 
-def encode_people(framed: Framed[Particulars]) -> PeopleMessage:
+def encode_people(framed: Framed[PersonStates]) -> PeopleMessage:
     people, tracks = framed.value, framed.value.tracks
     message = build(PeopleMessage, header_fields(tracks.stamp, framed.frame))
     columns = tracks.radii, tracks.heights, people.headings, people.ages, people.probabilities
@@ -58,7 +58,7 @@ def encode_people(framed: Framed[Particulars]) -> PeopleMessage:
     return message
 
 
-def decode_people(message: Any) -> Framed[Particulars]:
+def decode_people(message: Any) -> Framed[PersonStates]:
     items = message.people
     ids = np.array([item.id for item in items], np.uint64).astype(np.int64)
     if len(set(ids.tolist())) < len(ids):
@@ -73,7 +73,7 @@ def decode_people(message: Any) -> Framed[Particulars]:
     )
     postures = tuple(item.posture if item.posture in POSTURES else UNKNOWN for item in items)
     covariances = _finite([item.covariance for item in items], "covariances", 2, 2)
-    people = Particulars(tracks, postures, headings, ages, probabilities, covariances)
+    people = PersonStates(tracks, postures, headings, ages, probabilities, covariances)
     return Framed(frame_of(message), people)
 
 

@@ -31,7 +31,7 @@ NO_TRAIL = Trail(np.zeros(0), np.zeros((0, 3)), np.zeros(0, bool))
 
 
 @dataclass(frozen=True)
-class People:
+class TrackFrame:
     """One frame of tracks, with what is known of each person's past, by id."""
 
     frame: str

@@ -11,10 +11,10 @@ from geometry_msgs.msg import Point, Quaternion
 from visualization_msgs.msg import Marker
 
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import UNKNOWN
 from rgbd_tracking.report.overlay import track_colour
-from rgbd_tracking.ros.conversions.values import NO_TRAIL, People, Trail
+from rgbd_tracking.ros.conversions.values import NO_TRAIL, TrackFrame, Trail
 from rgbd_tracking.ros.drawing.strokes import ABOVE_FLOOR, Pen, on_floor, points_of
 
 _TRAIL_STEP = 0.15
@@ -35,10 +35,10 @@ _JOINTS = {
 }
 
 
-def person_markers(people: People, particulars: Particulars | None) -> Iterator[Marker]:
+def person_markers(people: TrackFrame, states: PersonStates | None) -> Iterator[Marker]:
     """The final trail is a line, and the part that may still change is dots."""
     tracks = people.tracks
-    known = particulars.tracks.ids.tolist() if particulars else []
+    known = states.tracks.ids.tolist() if states else []
     rows = {person: row for row, person in enumerate(known)}
     for row, person in enumerate(tracks.ids.tolist()):
         final, revisable = (part.get(person, NO_TRAIL) for part in (people.final, people.revisable))
@@ -51,13 +51,13 @@ def person_markers(people: People, particulars: Particulars | None) -> Iterator[
         )
         pen = replace(pen, rgb=tuple((2 * level + 255) // 3 for level in pen.rgb))
         yield pen.text("ids", 0.5, place + np.array([0, 0, height + 0.4]), str(person))
-        if particulars and person in rows:
-            spreads, axes = np.linalg.eigh(particulars.covariances[rows[person]])
+        if states and person in rows:
+            spreads, axes = np.linalg.eigh(states.covariances[rows[person]])
             ring = place[:2] + _ELLIPSE * np.sqrt(spreads.clip(0)) @ axes.T
             yield pen.line("covariances", 0.02, on_floor(ring, place[2]))
         # Markers and spots are tracked too, and are no figures.
         if height > _HEAD:
-            posture = particulars.postures[rows[person]] if particulars and person in rows else ""
+            posture = states.postures[rows[person]] if states and person in rows else ""
             yield from _figure(pen, place, heading, posture or UNKNOWN, height)
         if math.hypot(*tracks.velocities[row]) > _LEAST_SPEED:
             ends = floor, floor + tracks.velocities[row]

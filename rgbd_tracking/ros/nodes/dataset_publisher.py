@@ -18,16 +18,16 @@ from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.tables.writing import write_truth
-from rgbd_tracking.messages.encoding import Message, frame_messages, frame_transforms
-from rgbd_tracking.messages.header import frame_name, stamp_of
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.conversions.people_messages import encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.wiring import PIPELINE
+from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.ros.topics.pace import Pace
-from rgbd_tracking.ros.topics.ports import Inlet, Outlet
 from rgbd_tracking.ros.topics.tf import TfWriter
+from rgbd_tracking.sensors.messages.encoding import Message, frame_messages, frame_transforms
+from rgbd_tracking.sensors.messages.header import frame_name, stamp_of
 
 _SIMULATION = "simulation:"
 _SETTLING = 1.5
@@ -40,7 +40,7 @@ _COMPILING = 300.0
 """Seconds that the nodes may need for their first start."""
 
 
-class DatasetPublisherNode(Stage):
+class DatasetPublisherNode(BaseNode):
     """Starts when it is heard, and ends when the tracker has answered the last frame."""
 
     def prepare(self) -> None:
@@ -61,17 +61,17 @@ class DatasetPublisherNode(Stage):
     def connect(self) -> None:
         self._world = frame_name(self.config.input.world_frame) or "world"
         self._pace, self._tf = Pace(self.config.replay.rate), TfWriter(self)
-        self._topics: dict[str, Outlet] = {}
-        self._answers = Inlet(self, PoseArray, "poses", self._pace.answered, stamp_of)
+        self._topics: dict[str, Publisher] = {}
+        self._answers = Subscriber(self, PoseArray, "poses", self._pace.answered, stamp_of)
         self._awaited, self._since = ["a subscriber"], time.monotonic()
         self._messages = self._advertise()
 
     def survey(self) -> None:
         if not self._awaited:
             return
-        stages = PIPELINE.items() if self.config.replay.wait_for_pipeline else ()
-        missing = [node for node, topic in stages if node not in self.others_publishing(topic, "")]
-        heard = [outlet.subscribers > 0 for outlet in self._topics.values()]
+        nodes = PIPELINE.items() if self.config.replay.wait_for_pipeline else ()
+        missing = [node for node, topic in nodes if node not in self.others_publishing(topic, "")]
+        heard = [publisher.subscribers > 0 for publisher in self._topics.values()]
         if missing or not any(heard):
             self._awaited, self._since = missing or ["a subscriber"], time.monotonic()
         elif time.monotonic() - self._since > (_SETTLING if all(heard) else _MAX_SETTLING):
@@ -132,11 +132,11 @@ class DatasetPublisherNode(Stage):
         for message in messages:
             if message.topic not in self._topics:
                 kind = message_class(message.type)
-                outlet = Outlet(self, kind, message.topic, partial(build, kind), depth=10)
-                self._topics[message.topic] = outlet
+                publisher = Publisher(self, kind, message.topic, partial(build, kind), depth=10)
+                self._topics[message.topic] = publisher
         if self._next.detections is not None and "detections" not in self._topics:
-            outlet = Outlet(self, DetectionsMessage, "detections", encode_detections)
-            self._topics["detections"] = outlet
+            publisher = Publisher(self, DetectionsMessage, "detections", encode_detections)
+            self._topics["detections"] = publisher
         if len(self._topics) > count:
             self._awaited, self._since = ["a subscriber"], time.monotonic()
         return messages

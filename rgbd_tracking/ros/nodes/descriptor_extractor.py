@@ -8,13 +8,13 @@ from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
-from rgbd_tracking.ros.topics.detection_topics import DetectionsInlet, DetectionsOutlet
+from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.cloud_topics import CloudSubscriber
+from rgbd_tracking.ros.topics.detection_topics import DetectionsPublisher, DetectionsSubscriber
 from rgbd_tracking.ros.topics.queues import Pairing
 
 
-class DescriptorExtractorNode(Stage):
+class DescriptorExtractorNode(BaseNode):
     """Detections whose cloud does not come are passed on bare."""
 
     def prepare(self) -> None:
@@ -23,9 +23,9 @@ class DescriptorExtractorNode(Stage):
 
     def connect(self) -> None:
         self._pairing = Pairing(self.config.input.max_wait, self.config.input.sync_tolerance)
-        self._clouds = CloudInlet(self, wanted=lambda: self._outlet.wanted)
-        self._detections = DetectionsInlet(self, "detections", lambda: self._outlet.wanted)
-        self._outlet: DetectionsOutlet = DetectionsOutlet(self, "described_detections")
+        self._clouds = CloudSubscriber(self, wanted=lambda: self._publisher.wanted)
+        self._detections = DetectionsSubscriber(self, "detections", lambda: self._publisher.wanted)
+        self._publisher: DetectionsPublisher = DetectionsPublisher(self, "described_detections")
         self._described = -math.inf
 
     def gather(self) -> None:
@@ -55,13 +55,13 @@ class DescriptorExtractorNode(Stage):
             found = self._extractor.describe(cloud.value, replace(found, views=cloud.value.views))
         else:
             found = replace(found, views=cloud.value.views)
-        self._outlet.publish(anchors.in_world(Framed(detections.frame, found), moved_detections))
+        self._publisher.publish(anchors.in_world(Framed(detections.frame, found), moved_detections))
         return found.stamp
 
     def problems(self) -> list[str]:
-        return self._detections.inlet.silence()
+        return self._detections.subscriber.silence()
 
     def _is_due(self, stamp: float) -> bool:
         """A replay gives the same tables as `track`, which describes every frame."""
-        is_thrifty = not (self.config.replay.input or self._outlet.subscribers)
+        is_thrifty = not (self.config.replay.input or self._publisher.subscribers)
         return not (is_thrifty and 0 <= stamp - self._described < self.config.descriptor.period)

@@ -9,13 +9,13 @@ from sensor_msgs.msg import CompressedImage, Image, RegionOfInterest
 
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.following.follower import Box, Follower
-from rgbd_tracking.messages.header import stamp_of
-from rgbd_tracking.messages.images import decode_colour
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
+from rgbd_tracking.sensors.messages.header import stamp_of
+from rgbd_tracking.sensors.messages.images import decode_colour
 
 
-class FeatureFollowerNode(Stage):
+class FeatureFollowerNode(BaseNode):
     """A new box starts afresh in the next image. While the target is lost, the polygon is empty."""
 
     def prepare(self) -> None:
@@ -31,9 +31,9 @@ class FeatureFollowerNode(Stage):
         self._followed: Sequence[float] | None = ()
         """Where the target last was. None while it is lost."""
         kind = CompressedImage if topic.endswith("/compressed") else Image
-        self._images = Inlet(self, kind, topic, self.backlog.add, depth=10)
-        Inlet(self, RegionOfInterest, "box", self._restart)
-        self._outlet = Outlet(self, PolygonStamped, "followed_box")
+        self._images = Subscriber(self, kind, topic, self.backlog.add, depth=10)
+        Subscriber(self, RegionOfInterest, "box", self._restart)
+        self._publisher = Publisher(self, PolygonStamped, "followed_box")
 
     def process(self, frame: Any) -> float | None:
         box: Sequence[float] | None
@@ -48,7 +48,7 @@ class FeatureFollowerNode(Stage):
         self._followed = box
         message = PolygonStamped(header=frame.header)
         message.polygon.points = _corners(*box) if box else []
-        self._outlet.publish(message)
+        self._publisher.publish(message)
         return stamp_of(frame)
 
     def reconfigure(self, config: Config) -> str:

@@ -3,18 +3,18 @@
 from rgbd_tracking.msg import ImageBoxes
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.data.answers import Answer
+from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.perception.image.loading import load_model
 from rgbd_tracking.ros.conversions.box_messages import encode_answer
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC
 from rgbd_tracking.ros.topics.answer_sources import ModelAnswers, TopicAnswers, give_way
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
-from rgbd_tracking.ros.topics.ports import Outlet
-from rgbd_tracking.vision.loading import load_model
+from rgbd_tracking.ros.topics.endpoints import Publisher
 
 
-class ImageDetectorNode(Stage):
+class ImageDetectorNode(BaseNode):
     """Stands beside the pipeline, which never waits for it."""
 
     def prepare(self) -> None:
@@ -31,7 +31,7 @@ class ImageDetectorNode(Stage):
             if self._model
             else TopicAnswers(self, self._cameras.input)
         )
-        self._outlet = Outlet(self, ImageBoxes, BOXES_TOPIC, encode_answer)
+        self._publisher = Publisher(self, ImageBoxes, BOXES_TOPIC, encode_answer)
 
     def survey(self) -> None:
         self._cameras.survey()
@@ -39,13 +39,13 @@ class ImageDetectorNode(Stage):
 
     def gather(self) -> None:
         for capture in self._cameras.release(everything=False):
-            for frame in capture.frames if self._outlet.wanted else ():
+            for frame in capture.frames if self._publisher.wanted else ():
                 self._source.add(frame)
         for answer in self._source.release():
             self.backlog.add(answer)
 
-    def process(self, frame: Answer) -> float:
-        self._outlet.publish(frame)
+    def process(self, frame: BoxDetections) -> float:
+        self._publisher.publish(frame)
         return frame.stamp
 
     def problems(self) -> list[str]:

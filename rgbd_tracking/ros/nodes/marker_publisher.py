@@ -9,29 +9,29 @@ import numpy as np
 from rclpy.duration import Duration
 from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.msg import Groups as GroupsMessage
-from rgbd_tracking.msg import People as PeopleMessage
+from rgbd_tracking.msg import TrackFrame as PeopleMessage
 from rgbd_tracking.msg import Tracks as TracksMessage
 from rgbd_tracking.msg import Zones as ZonesMessage
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rgbd_tracking.cameras.sync.shots import Rhythm
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.geometry.poses import pose_matrix
-from rgbd_tracking.messages.encoding import header_fields
 from rgbd_tracking.ros.conversions import social_messages
 from rgbd_tracking.ros.conversions.fields import build
 from rgbd_tracking.ros.conversions.people_messages import decode_detections, decode_tracks
-from rgbd_tracking.ros.conversions.values import Framed, People
+from rgbd_tracking.ros.conversions.values import Framed, TrackFrame
 from rgbd_tracking.ros.drawing.cameras import camera_markers
 from rgbd_tracking.ros.drawing.framing import Framing
 from rgbd_tracking.ros.drawing.held import Held
 from rgbd_tracking.ros.drawing.people import detection_markers, person_markers
 from rgbd_tracking.ros.drawing.social import group_markers, zone_markers
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.wiring import DISPLAY_FRAME, VIEW_FRAME
-from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.ros.topics.tf import TfWriter
+from rgbd_tracking.sensors.messages.encoding import header_fields
+from rgbd_tracking.sensors.sync.frame_sets import FramePeriod
 
 _BESIDES: dict[str, tuple[type, Callable[[Any], Any]]] = {
     "detections": (DetectionsMessage, decode_detections),
@@ -42,7 +42,7 @@ _BESIDES: dict[str, tuple[type, Callable[[Any], Any]]] = {
 """Each frame of tracks is drawn with the latest of these."""
 
 
-class MarkerPublisherNode(Stage):
+class MarkerPublisherNode(BaseNode):
     """A slow viewer skips messages, so each is whole, and a deletion is repeated for a lifetime."""
 
     def connect(self) -> None:
@@ -50,17 +50,17 @@ class MarkerPublisherNode(Stage):
         self._drawn: dict[tuple[str, int], float] = {}
         """When each marker last was, on the steady clock."""
         self._last: list[Marker] = []
-        self._rhythm, self._frame, self._tf = Rhythm(), "", TfWriter(self, static=True)
+        self._rhythm, self._frame, self._tf = FramePeriod(), "", TfWriter(self, static=True)
         self._views, self._framing, self._floor = Held[View](), Framing(), 0.0
-        self._tracks = Inlet(
+        self._tracks = Subscriber(
             self, TracksMessage, "tracks", self.backlog.add, decode_tracks, wanted=self._is_watched
         )
         for topic, (kind, decode) in _BESIDES.items():
             keep = partial(self._latest.__setitem__, topic)
-            Inlet(self, kind, topic, keep, decode, wanted=self._is_watched)
-        self._outlet = Outlet(self, MarkerArray, "markers", depth=10)
+            Subscriber(self, kind, topic, keep, decode, wanted=self._is_watched)
+        self._publisher = Publisher(self, MarkerArray, "markers", depth=10)
 
-    def process(self, frame: People) -> float:
+    def process(self, frame: TrackFrame) -> float:
         stamp, now = frame.tracks.stamp, time.monotonic()
         self._last = list(self._draw(frame))
         self._rhythm.add(now)
@@ -73,7 +73,7 @@ class MarkerPublisherNode(Stage):
         header = build(Header, header_fields(stamp, frame.frame)["header"])
         for marker in (markers := self._last + deleted):
             marker.header, marker.lifetime = header, lifetime
-        self._outlet.publish(MarkerArray(markers=markers))
+        self._publisher.publish(MarkerArray(markers=markers))
         return stamp
 
     def finish(self) -> None:
@@ -81,12 +81,12 @@ class MarkerPublisherNode(Stage):
         if self.config.replay.input and self._last:
             for marker in self._last:
                 marker.lifetime = Duration().to_msg()
-            self._outlet.publish(MarkerArray(markers=self._last))
+            self._publisher.publish(MarkerArray(markers=self._last))
 
     def problems(self) -> list[str]:
         return self._tracks.silence()
 
-    def _draw(self, frame: People) -> Iterator[Marker]:
+    def _draw(self, frame: TrackFrame) -> Iterator[Marker]:
         tracks = frame.tracks
         latest = {name: e.value for name, e in self._latest.items() if e.frame == frame.frame}
         self._latest.pop("detections", None)
@@ -103,7 +103,7 @@ class MarkerPublisherNode(Stage):
         if "zones" in latest:
             yield from zone_markers(latest["zones"], self._floor)
 
-    def _place_frames(self, frame: People, views: Collection[View]) -> None:
+    def _place_frames(self, frame: TrackFrame, views: Collection[View]) -> None:
         display, view = (self.frame_prefix + name for name in (DISPLAY_FRAME, VIEW_FRAME))
         if is_new := frame.frame != self._frame:
             self._frame, self._framing = frame.frame, Framing()
@@ -113,4 +113,4 @@ class MarkerPublisherNode(Stage):
             self._tf.publish(frame.tracks.stamp, links)
 
     def _is_watched(self) -> bool:
-        return self._outlet.wanted
+        return self._publisher.wanted

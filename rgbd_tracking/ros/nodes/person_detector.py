@@ -5,24 +5,24 @@ from typing import cast
 
 from rgbd_tracking.msg import ImageBoxes
 
-from rgbd_tracking.calibration.monitor import CalibrationMonitor
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.detection.detector import PersonDetector
+from rgbd_tracking.extrinsics.calibration.monitor import CalibrationMonitor
 from rgbd_tracking.geometry.anchors import moved_detections
+from rgbd_tracking.perception.depth.detector import PersonDetector
+from rgbd_tracking.perception.image.opinion import SecondOpinion
 from rgbd_tracking.ros.conversions.box_messages import decode_answer
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC
-from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
-from rgbd_tracking.ros.topics.detection_topics import DetectionsOutlet
+from rgbd_tracking.ros.topics.cloud_topics import CloudSubscriber
+from rgbd_tracking.ros.topics.detection_topics import DetectionsPublisher
+from rgbd_tracking.ros.topics.endpoints import Subscriber
 from rgbd_tracking.ros.topics.external_topic import ExternalTopic
-from rgbd_tracking.ros.topics.ports import Inlet
-from rgbd_tracking.vision.opinion import SecondOpinion
 
 
-class PersonDetectorNode(Stage):
+class PersonDetectorNode(BaseNode):
     """Stands by while a node of another name publishes `detections`, or all would be doubled."""
 
     def prepare(self) -> None:
@@ -31,15 +31,19 @@ class PersonDetectorNode(Stage):
 
     def connect(self) -> None:
         self._rivals: list[str] = []
-        self._clouds = CloudInlet(self, wanted=lambda: self._outlet.wanted and not self._rivals)
+        self._clouds = CloudSubscriber(
+            self, wanted=lambda: self._publisher.wanted and not self._rivals
+        )
         is_external = self.config.external.topic and not self.config.replay.input
         self._external = ExternalTopic(self, self._clouds.anchors) if is_external else None
-        self._outlet: DetectionsOutlet = DetectionsOutlet(self, "detections")
+        self._publisher: DetectionsPublisher = DetectionsPublisher(self, "detections")
         self._opinion: SecondOpinion | None = None
         self._frame, self._stamp = "", 0.0
         if self.config.vision.model or self.config.vision.topic:
             self._opinion = SecondOpinion(self.config.vision, self.config.input.sync_tolerance)
-            self._boxes = Inlet(self, ImageBoxes, BOXES_TOPIC, self._opinion.add, decode_answer)
+            self._boxes = Subscriber(
+                self, ImageBoxes, BOXES_TOPIC, self._opinion.add, decode_answer
+            )
 
     def survey(self) -> None:
         self._rivals = self.others_publishing("detections", besides=self.get_name())
@@ -58,7 +62,7 @@ class PersonDetectorNode(Stage):
         if isinstance(found, Cloud):
             found = self._detect(found, frame.frame)
         framed = cast("Framed[Detections]", replace(frame, value=found))
-        self._outlet.publish(self._clouds.anchors.in_world(framed, moved_detections))
+        self._publisher.publish(self._clouds.anchors.in_world(framed, moved_detections))
         return found.stamp
 
     def reconfigure(self, config: Config) -> str:
@@ -77,7 +81,7 @@ class PersonDetectorNode(Stage):
     def figures(self) -> dict[str, object]:
         if self._rivals:
             return {"standing by for": ", ".join(self._rivals)}
-        return dict(self._opinion.ledger.counters) if self._opinion else {}
+        return dict(self._opinion.diagnostics.counters) if self._opinion else {}
 
     def _detect(self, cloud: Cloud, frame: str) -> Detections:
         found = self._detector.detect(cloud)
@@ -95,4 +99,4 @@ class PersonDetectorNode(Stage):
             return []
         if not self._boxes.publishers and self._boxes.silence():
             return [f"no second opinion yet: no image_detector publishes {self._boxes.topic}"]
-        return self._opinion.ledger.problems(self._stamp)
+        return self._opinion.diagnostics.problems(self._stamp)

@@ -9,23 +9,23 @@ from rgbd_tracking.msg import Sightings
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.building.centre import Centre
 from rgbd_tracking.building.wire import decode
-from rgbd_tracking.cameras.sync.shots import Group
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.ros.conversions.people_messages import encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.wiring import SIGHTINGS_TOPIC
-from rgbd_tracking.ros.topics.anchor_topic import AnchorOutlet, Link
-from rgbd_tracking.ros.topics.polled import PolledInlet
-from rgbd_tracking.ros.topics.ports import SILENCE, Outlet
+from rgbd_tracking.ros.topics.anchor_topic import AnchorPublisher, Link
+from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher
+from rgbd_tracking.ros.topics.polled import PolledSubscriber
+from rgbd_tracking.sensors.sync.frame_sets import FrameSet
 
 _POLL = 0.008
 """Seconds between looks at the subscription."""
 _GROUND = "rgbd_ground"
 
 
-class SightingFuserNode(Stage):
+class SightingFuserNode(BaseNode):
     """At a centre, it takes the place of the three stages before the tracker."""
 
     def prepare(self) -> None:
@@ -33,10 +33,10 @@ class SightingFuserNode(Stage):
         self._centre.warm_up()
 
     def connect(self) -> None:
-        self._inlet = PolledInlet(self, Sightings, SIGHTINGS_TOPIC)
-        self._anchor = AnchorOutlet(self)
-        self._described = Outlet(self, DetectionsMessage, "described_detections", self._encode)
-        self._bare = Outlet(self, DetectionsMessage, "detections", encode_detections)
+        self._subscriber = PolledSubscriber(self, Sightings, SIGHTINGS_TOPIC)
+        self._anchor = AnchorPublisher(self)
+        self._described = Publisher(self, DetectionsMessage, "described_detections", self._encode)
+        self._bare = Publisher(self, DetectionsMessage, "detections", encode_detections)
         self._heard, self._notices = time.monotonic(), 0
 
     def idle_time(self) -> float:
@@ -44,14 +44,14 @@ class SightingFuserNode(Stage):
         return min(super().idle_time(), _POLL) if is_active else super().idle_time()
 
     def survey(self) -> None:
-        self._inlet.match()
-        for notice in self._centre.ledger.notices[self._notices :]:
+        self._subscriber.match()
+        for notice in self._centre.diagnostics.notices[self._notices :]:
             self._notices += 1
             self.get_logger().info(notice)
 
     def gather(self) -> None:
         now = time.monotonic()
-        for data, arrival, clock in self._inlet.take():
+        for data, arrival, clock in self._subscriber.take():
             self._heard = now
             try:
                 self._centre.add(decode(data), arrival, clock)
@@ -60,7 +60,7 @@ class SightingFuserNode(Stage):
         for group in self._centre.release(now, everything=self.stopping):
             self.backlog.add(group)
 
-    def process(self, frame: Group) -> float:
+    def process(self, frame: FrameSet) -> float:
         found, world, ground = self._centre.fuse(frame), self._centre.world, self._centre.ground
         own = world if ground is None else _GROUND
         self._anchor.publish(Link(found.stamp, world, own, ground))
@@ -72,12 +72,12 @@ class SightingFuserNode(Stage):
 
     def problems(self) -> list[str]:
         now = time.monotonic()
-        if not self._inlet.count and now - self._heard > SILENCE:
-            return [f"no host sends on {self._inlet.topic}: start building.launch.py on each"]
+        if not self._subscriber.count and now - self._heard > SILENCE:
+            return [f"no host sends on {self._subscriber.topic}: start building.launch.py on each"]
         return self._centre.problems(now)
 
     def figures(self) -> dict[str, object]:
-        rate = {f"{self._inlet.topic} (Hz)": f"{self._inlet.rate():.1f}"}
+        rate = {f"{self._subscriber.topic} (Hz)": f"{self._subscriber.rate():.1f}"}
         return rate | self._centre.figures(time.monotonic())
 
     def _encode(self, found: Framed[Detections]) -> DetectionsMessage:

@@ -9,26 +9,26 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.ros.conversions.people_messages import decode_detections
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.wiring import SIGHTINGS_TOPIC, pipeline_of
-from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
-from rgbd_tracking.ros.topics.ports import SILENCE, Inlet, Outlet
+from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
+from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher, Subscriber
 
 _DEPTH = 10
 _AGES = -0.1, 10.0
 """Seconds. A stamp of any other age is not from this node's clock, as when a bag is played."""
 
 
-class SightingSenderNode(Stage):
+class SightingSenderNode(BaseNode):
     """The host's name is this node's namespace. It goes on detecting while no centre listens."""
 
     def connect(self) -> None:
-        self._reporter, self._anchors = Reporter(self.get_namespace()), AnchorInlet(self)
-        self._detections = Inlet(
+        self._reporter, self._anchors = Reporter(self.get_namespace()), AnchorSubscriber(self)
+        self._detections = Subscriber(
             self, DetectionsMessage, "described_detections", self.backlog.add, decode_detections
         )
         topic = f"{pipeline_of(self.get_namespace())}/{SIGHTINGS_TOPIC}"
-        self._outlet = Outlet(self, Sightings, topic, encode, _DEPTH)
+        self._publisher = Publisher(self, Sightings, topic, encode, _DEPTH)
 
     def process(self, frame: Framed[Detections]) -> float:
         frame = self._anchors.grounded(frame, moved_detections)
@@ -37,10 +37,12 @@ class SightingSenderNode(Stage):
             world, floor = link.world, link.anchor
         now = self.get_clock().now().nanoseconds * 1e-9
         sent = now if _AGES[0] < now - stamp < _AGES[1] else 0.0
-        self._outlet.publish(self._reporter.report(frame.value, world, floor, sent))
+        self._publisher.publish(self._reporter.report(frame.value, world, floor, sent))
         return stamp
 
     def problems(self) -> list[str]:
-        is_unheard = not self._outlet.subscribers and self._outlet.count and self.age > SILENCE
-        unheard = [f"no centre listens to {self._outlet.topic}"] if is_unheard else []
+        is_unheard = (
+            not self._publisher.subscribers and self._publisher.count and self.age > SILENCE
+        )
+        unheard = [f"no centre listens to {self._publisher.topic}"] if is_unheard else []
         return self._detections.silence() + unheard

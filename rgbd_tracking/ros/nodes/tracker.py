@@ -19,16 +19,16 @@ from rgbd_tracking.io.tables.writing import track_lines
 from rgbd_tracking.pipeline import anchored_tracker, counter_warnings
 from rgbd_tracking.ros.conversions import people_messages as messages
 from rgbd_tracking.ros.conversions.trails import FinalPast, Headings, trails_of
-from rgbd_tracking.ros.conversions.values import Framed, People
+from rgbd_tracking.ros.conversions.values import Framed, TrackFrame
 from rgbd_tracking.ros.runtime.ids import mark_of
 from rgbd_tracking.ros.runtime.lasting_tracker import LastingTracker
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.records import Records
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
-from rgbd_tracking.ros.topics.detection_topics import DetectionsInlet
-from rgbd_tracking.ros.topics.ports import Outlet
+from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
+from rgbd_tracking.ros.topics.detection_topics import DetectionsSubscriber
+from rgbd_tracking.ros.topics.endpoints import Publisher
 from rgbd_tracking.ros.topics.queues import Preference
-from rgbd_tracking.ros.topics.social_topics import SocialOutlets
+from rgbd_tracking.ros.topics.social_topics import SocialPublishers
 from rgbd_tracking.ros.topics.tf import TfWriter
 
 _FRAME_CHANGE = 5
@@ -37,7 +37,7 @@ _REPLAY_PATIENCE = 10.0
 """Seconds that a replay waits for descriptors, so that its tables do not depend on the load."""
 
 
-class TrackerNode(Stage):
+class TrackerNode(BaseNode):
     """Tracks each frame once: described if that comes in time, and otherwise bare."""
 
     def __init__(self, name: str, config: Config) -> None:
@@ -54,14 +54,14 @@ class TrackerNode(Stage):
             if self.config.replay.wait_for_pipeline
             else Preference(2 * self.config.input.max_wait)
         )
-        self._anchors = AnchorInlet(self)
-        self._described = DetectionsInlet(self, "described_detections")
-        self._bare = DetectionsInlet(self, "detections")
+        self._anchors = AnchorSubscriber(self)
+        self._described = DetectionsSubscriber(self, "described_detections")
+        self._bare = DetectionsSubscriber(self, "detections")
         self._records = Records(self.config, self._mark)
-        self._social = SocialOutlets(self, self._anchors, self._records)
-        self._tracks = Outlet(self, TracksMessage, "tracks", messages.encode_tracks)
-        self._final = Outlet(self, TracksMessage, "final_tracks", messages.encode_tracks, 500)
-        self._poses = Outlet(self, PoseArray, "poses", messages.encode_poses)
+        self._social = SocialPublishers(self, self._anchors, self._records)
+        self._tracks = Publisher(self, TracksMessage, "tracks", messages.encode_tracks)
+        self._final = Publisher(self, TracksMessage, "final_tracks", messages.encode_tracks, 500)
+        self._poses = Publisher(self, PoseArray, "poses", messages.encode_poses)
         self._tf: TfWriter | None = None
         self._advertise_tf(self.config)
         self._past = FinalPast(self.config.node.path_duration)
@@ -75,7 +75,7 @@ class TrackerNode(Stage):
             self._choice.add_fallback(found.value.stamp, found)
         for found in self._described.release():
             self._choice.add_preferred(found.value.stamp, found)
-        are_coming = bool(self._described.inlet.publishers) and not self.stopping
+        are_coming = bool(self._described.subscriber.publishers) and not self.stopping
         for found in self._choice.release(are_coming):
             self.backlog.add(found)
 
@@ -109,7 +109,7 @@ class TrackerNode(Stage):
                 self._social.end_tracks()
 
     def problems(self) -> list[str]:
-        silence = self._described.inlet.silence() and self._bare.inlet.silence()
+        silence = self._described.subscriber.silence() and self._bare.subscriber.silence()
         return silence + self._records.problems() + self._social.outputs.problems()
 
     def figures(self) -> dict[str, object]:
@@ -154,7 +154,10 @@ class TrackerNode(Stage):
     def _publish_current(self, grounded: Tracks, found: Detections) -> None:
         world = self._in_world(grounded)
         tracks, stamp = world.value, grounded.stamp
-        people, self._people = People(world.frame, tracks, self._headings.of(tracks)), len(tracks)
+        people, self._people = (
+            TrackFrame(world.frame, tracks, self._headings.of(tracks)),
+            len(tracks),
+        )
         self._records.write(ONLINE, stamp, track_lines, tracks)
         self._social.add_current(
             Framed(self._frame, grounded), world, found, self._tracker.revisable
@@ -175,7 +178,7 @@ class TrackerNode(Stage):
         for world in map(self._in_world, frames):
             tracks = world.value
             self._records.write(FINAL, tracks.stamp, track_lines, tracks)
-            self._final.publish(People(world.frame, tracks, self._final_headings.of(tracks)))
+            self._final.publish(TrackFrame(world.frame, tracks, self._final_headings.of(tracks)))
             self._social.add_final(world)
 
 

@@ -9,22 +9,22 @@ from std_srvs.srv import Trigger
 
 from rgbd_tracking.ros.conversions.fields import build, pose_fields
 from rgbd_tracking.ros.outputs.output import Moment, Output
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.social.target import Target
 
 
 class FollowingOutput(Output):
     """While the target is not tracked, their last place stands in for `outputs.patience`."""
 
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage)
-        self._pose = self._outlet(PoseStamped, "target", partial(build, PoseStamped), 1)
-        self._service = stage.create_service(Trigger, "follow_nearest", self._choose_again)
+    def __init__(self, node: BaseNode) -> None:
+        super().__init__(node)
+        self._pose = self._publisher(PoseStamped, "target", partial(build, PoseStamped), 1)
+        self._service = node.create_service(Trigger, "follow_nearest", self._choose_again)
         self._asked: int | None = None
         self._target, self._frame, self._trouble = Target(), "", ""
 
     def publish(self, moment: Moment) -> None:
-        parameters = self._stage.config.outputs
+        parameters = self._node.config.outputs
         if parameters.follow_id != self._asked:
             self._asked, self._target = parameters.follow_id, Target(parameters.follow_id)
         target, before = self._target, self._target.id
@@ -36,7 +36,7 @@ class FollowingOutput(Output):
         if target.id != before:
             nearest = "the cameras" if cameras else f"the origin of '{moment.frame}'"
             why = f"who was person {before}" if before else f"the nearest to {nearest}"
-            self._stage.get_logger().info(f"following person {target.id}, {why}")
+            self._node.get_logger().info(f"following person {target.id}, {why}")
         last = target.last
         if last and 0 <= moment.people.stamp - last.stamp <= parameters.patience:
             self._pose.publish(moment.header | {"pose": pose_fields(last.position, last.heading)})
@@ -52,10 +52,10 @@ class FollowingOutput(Output):
 
     def close(self) -> None:
         super().close()
-        self._stage.destroy_service(self._service)
+        self._node.destroy_service(self._service)
 
     def _choose_again(self, _: Any, response: Any) -> Any:
-        self._asked, self._target = self._stage.config.outputs.follow_id, Target()
+        self._asked, self._target = self._node.config.outputs.follow_id, Target()
         self._trouble, response.success = "", True
         response.message = "the nearest person in the next frame that has one will be followed"
         return response

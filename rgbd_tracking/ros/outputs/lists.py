@@ -6,14 +6,14 @@ import numpy as np
 
 from rgbd_tracking.ros.conversions.fields import build, message_class, pose_fields, xyz_fields
 from rgbd_tracking.ros.outputs.output import Moment, Output
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 
 
 class Detections3DOutput(Output):
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage)
+    def __init__(self, node: BaseNode) -> None:
+        super().__init__(node)
         self._kind = message_class("vision_msgs/msg/Detection3DArray")
-        self._boxes = self._outlet(self._kind, "detections_3d", self._encode)
+        self._boxes = self._publisher(self._kind, "detections_3d", self._encode)
 
     def publish(self, moment: Moment) -> None:
         self._boxes.publish(moment)
@@ -35,10 +35,10 @@ class Detections3DOutput(Output):
 
 
 class PeopleOutput(Output):
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage)
+    def __init__(self, node: BaseNode) -> None:
+        super().__init__(node)
         self._kind = message_class("people_msgs/msg/People")
-        self._people = self._outlet(self._kind, self._outside("people"), self._encode)
+        self._people = self._publisher(self._kind, self._outside("people"), self._encode)
 
     def publish(self, moment: Moment) -> None:
         self._people.publish(moment)

@@ -7,33 +7,33 @@ from geometry_msgs.msg import Point32
 from sensor_msgs.msg import PointCloud2
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.messages.encoding import cloud_fields
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.outputs.output import Moment, Output
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.ports import Outlet
+from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.endpoints import Publisher
+from rgbd_tracking.sensors.messages.encoding import cloud_fields
 from rgbd_tracking.social.obstacles import Obstacles
 
 
 class ObstaclesOutput(Output):
     """Every topic has a message in every frame, as Nav2 takes silence for a broken sensor."""
 
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage)
+    def __init__(self, node: BaseNode) -> None:
+        super().__init__(node)
         grid = message_class("nav_msgs/msg/OccupancyGrid")
-        self._grid = self._outlet(grid, "obstacle_grid", partial(build, grid), 1)
-        self._cloud = self._outlet(PointCloud2, "obstacles", partial(build, PointCloud2), 1)
-        self._polygons: Outlet | None = None
+        self._grid = self._publisher(grid, "obstacle_grid", partial(build, grid), 1)
+        self._cloud = self._publisher(PointCloud2, "obstacles", partial(build, PointCloud2), 1)
+        self._polygons: Publisher | None = None
         self._sent: set[int] = set()
         # Humble has no such message.
         with suppress(InputError):
             self._polygon = message_class("geometry_msgs/msg/PolygonInstanceStamped")
-            self._polygons = self._outlet(self._polygon, "obstacle_polygons")
+            self._polygons = self._publisher(self._polygon, "obstacle_polygons")
 
     def publish(self, moment: Moment) -> None:
-        if not any(outlet.wanted for outlet in self._outlets):
+        if not any(publisher.wanted for publisher in self._publishers):
             return
-        obstacles = Obstacles(moment.people, self._stage.config.outputs.horizon)
+        obstacles = Obstacles(moment.people, self._node.config.outputs.horizon)
         if self._cloud.wanted:
             self._cloud.publish(moment.header | cloud_fields(obstacles.points()))
         if self._grid.wanted:
@@ -46,7 +46,7 @@ class ObstaclesOutput(Output):
         if self._polygons and self._polygons.wanted:
             self._publish_polygons(self._polygons, moment, obstacles)
 
-    def _publish_polygons(self, outlet: Outlet, moment: Moment, obstacles: Obstacles) -> None:
+    def _publish_polygons(self, publisher: Publisher, moment: Moment, obstacles: Obstacles) -> None:
         """An empty one takes back someone who has gone. That of id 0 shows that we are alive."""
         ids = moment.people.tracks.ids.tolist()
         corners = {
@@ -58,5 +58,5 @@ class ObstaclesOutput(Output):
         for person in sorted({0, *self._sent, *ids}):
             message = build(self._polygon, moment.header)
             message.polygon.id, message.polygon.polygon.points = person, corners.get(person, [])
-            outlet.publish(message)
+            publisher.publish(message)
         self._sent = set(ids)

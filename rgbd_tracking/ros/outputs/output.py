@@ -6,11 +6,11 @@ from typing import Any
 
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.groups import Groups
-from rgbd_tracking.data.particulars import Particulars
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.messages.encoding import Fields, header_fields
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.ports import Outlet
+from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.endpoints import Publisher
+from rgbd_tracking.sensors.messages.encoding import Fields, header_fields
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Moment:
     """One frame, in the world. What is seldom needed is worked out on request."""
 
     frame: str
-    people: Particulars
+    people: PersonStates
     groups: Callable[[], Groups]
     views: Callable[[], Sequence[View]]
     window: Callable[[], Sequence[Tracks]]
@@ -31,9 +31,9 @@ class Moment:
 class Output:
     """Its constructor raises an InputError if a message package is missing."""
 
-    def __init__(self, stage: Stage) -> None:
-        self._stage = stage
-        self._outlets: list[Outlet] = []
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
+        self._publishers: list[Publisher] = []
 
     def publish(self, moment: Moment) -> None:
         raise NotImplementedError
@@ -42,13 +42,13 @@ class Output:
         return []
 
     def close(self) -> None:
-        for outlet in self._outlets:
-            outlet.close()
+        for publisher in self._publishers:
+            publisher.close()
 
-    def _outlet(self, *arguments: Any, **options: Any) -> Outlet:
-        self._outlets.append(outlet := Outlet(self._stage, *arguments, **options))
-        return outlet
+    def _publisher(self, *arguments: Any, **options: Any) -> Publisher:
+        self._publishers.append(publisher := Publisher(self._node, *arguments, **options))
+        return publisher
 
     def _outside(self, topic: str) -> str:
         """A topic that others expect at the root, or beside a second copy of the pipeline."""
-        return f"/{self._stage.frame_prefix}{topic}"
+        return f"/{self._node.frame_prefix}{topic}"

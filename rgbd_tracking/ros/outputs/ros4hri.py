@@ -10,12 +10,12 @@ from std_msgs.msg import Bool, Float32, String
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.postures import POSTURES
 from rgbd_tracking.geometry.poses import pose_matrix
-from rgbd_tracking.messages.encoding import Link
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.outputs.output import Moment, Output
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.releases import quiet_publisher
-from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.tf import TfWriter
+from rgbd_tracking.sensors.messages.encoding import Link
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _MEMORY, _MOST_ABSENT = 300.0, 50
@@ -28,8 +28,8 @@ _BELOW_CROWN = 0.12
 class _Person:
     """The topics under /humans/persons/ID, and their body's."""
 
-    def __init__(self, stage: Stage, root: str, number: int) -> None:
-        self._stage, self._root, self._number = stage, root, number
+    def __init__(self, node: BaseNode, root: str, number: int) -> None:
+        self._node, self._root, self._number = node, root, number
         self._publishers: dict[str, Any] = {}
         self._body: str | None = None
         self.seen = 0.0
@@ -48,36 +48,36 @@ class _Person:
 
     def send(self, topic: str, message: Any, qos: QoSProfile | int) -> None:
         if topic not in self._publishers:
-            self._publishers[topic] = self._stage.create_publisher(
+            self._publishers[topic] = self._node.create_publisher(
                 type(message), f"{self._root}/{topic}", qos, event_callbacks=quiet_publisher()
             )
         self._publishers[topic].publish(message)
 
     def close(self) -> None:
         for publisher in self._publishers.values():
-            self._stage.destroy_publisher(publisher)
+            self._node.destroy_publisher(publisher)
 
 
 class Ros4hriOutput(Output):
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage)
+    def __init__(self, node: BaseNode) -> None:
+        super().__init__(node)
         self._list, self._group = (message_class(f"hri_msgs/msg/{n}") for n in ("IdsList", "Group"))
         self._posture: Any = None
         with suppress(InputError):
             self._posture = message_class("hri_msgs/msg/BodyPosture")
-        self._root, self._tf = self._outside("humans"), TfWriter(stage)
+        self._root, self._tf = self._outside("humans"), TfWriter(node)
         self._tracked, self._known, self._bodies = (
-            self._outlet(self._list, f"{self._root}/{name}", depth=1)
+            self._publisher(self._list, f"{self._root}/{name}", depth=1)
             for name in ("persons/tracked", "persons/known", "bodies/tracked")
         )
-        self._groups = self._outlet(self._group, f"{self._root}/interactions/groups")
+        self._groups = self._publisher(self._group, f"{self._root}/interactions/groups")
         self._people: dict[int, _Person] = {}
 
     def publish(self, moment: Moment) -> None:
         people, ids = moment.people, moment.people.tracks.ids.tolist()
         self._tf.publish(people.stamp, self._links(moment))
         for row, number in enumerate(ids):
-            person = self._people.pop(number, None) or _Person(self._stage, self._root, number)
+            person = self._people.pop(number, None) or _Person(self._node, self._root, number)
             self._people[number], person.seen = person, people.stamp
             is_seen = people.tracks.observed[row]
             person.tell(1.0 if is_seen else min(max(float(people.probabilities[row]), 0.02), 0.99))
@@ -90,14 +90,14 @@ class Ros4hriOutput(Output):
             self._people[number].tell(0.0)
             if rank >= _MOST_ABSENT or abs(people.stamp - self._people[number].seen) > _MEMORY:
                 self._people.pop(number).close()
-        for outlet, letter, numbers in (
+        for publisher, letter, numbers in (
             (self._known, "p", sorted(self._people)),
             (self._bodies, "b", ids),
             (self._tracked, "p", ids),
         ):
             message = build(self._list, moment.header)
             message.ids = [f"{letter}{number}" for number in numbers]
-            outlet.publish(message)
+            publisher.publish(message)
         for group in moment.groups().groups if self._groups.wanted else ():
             message = build(self._group, moment.header | {"group_id": f"g{group.id}"})
             message.members = [f"p{number}" for number in group.track_ids]
@@ -117,6 +117,6 @@ class Ros4hriOutput(Output):
             turn = 0, 0, np.sin(people.headings[row] / 2), np.cos(people.headings[row] / 2)
             hips = height * _HIPS.get(people.postures[row], 0.53)
             for name, level in (("person_p", max(height - _BELOW_CROWN, 0)), ("body_b", hips)):
-                child = f"{self._stage.frame_prefix}{name}{number}"
+                child = f"{self._node.frame_prefix}{name}{number}"
                 links.append((moment.frame, child, pose_matrix([x, y, z + level, *turn])))
         return links

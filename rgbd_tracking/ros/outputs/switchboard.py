@@ -7,7 +7,7 @@ from rgbd_tracking.ros.outputs.lists import Detections3DOutput, PeopleOutput
 from rgbd_tracking.ros.outputs.obstacles import ObstaclesOutput
 from rgbd_tracking.ros.outputs.output import Moment, Output
 from rgbd_tracking.ros.outputs.ros4hri import Ros4hriOutput
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 
 _OUTPUTS: dict[str, tuple[type[Output], str]] = {
     "obstacles": (ObstaclesOutput, "install ros-$ROS_DISTRO-nav-msgs"),
@@ -19,11 +19,11 @@ _OUTPUTS: dict[str, tuple[type[Output], str]] = {
 
 
 class Switchboard:
-    def __init__(self, stage: Stage) -> None:
-        self._stage = stage
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
         self._running: dict[str, Output] = {}
         self._refusals: dict[str, str] = {}
-        self.switch(stage.config.outputs)
+        self.switch(node.config.outputs)
 
     def __bool__(self) -> bool:
         return bool(self._running)
@@ -36,13 +36,13 @@ class Switchboard:
                     self._running.pop(name).close()
             elif name not in self._running:
                 try:
-                    self._running[name] = kind(self._stage)
+                    self._running[name] = kind(self._node)
                 except InputError as error:
                     self._refusals[name] = f"outputs.{name} is off: {error}; {remedy}"
 
     def publish(self, moment: Moment) -> None:
         for name, output in self._running.items():
-            with self._stage.health.guard(f"a frame of outputs.{name}"):
+            with self._node.health.guard(f"a frame of outputs.{name}"):
                 output.publish(moment)
 
     def problems(self) -> list[str]:

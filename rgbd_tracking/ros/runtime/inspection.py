@@ -6,17 +6,17 @@ import time
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
-from rgbd_tracking.cameras.description import Census
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.spinner import Spinner
-from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
+from rgbd_tracking.sensors.description import Census
 
 _LOOK_PERIOD = 0.25
 
 
-class _Inspector(Stage):
+class _Inspector(BaseNode):
     """Publishes no cloud, no transform and no diagnostics."""
 
     def connect(self) -> None:

@@ -154,7 +154,7 @@ def _end_with_rviz(event: Any, context: LaunchContext) -> list[Shutdown]:
     return [] if event.returncode or context.is_shutdown else [Shutdown(reason="RViz was closed")]
 
 
-class Playback:
+class ReplayGroup:
     """Nodes that all end when one does. RViz is none of them, and so stays open."""
 
     def __init__(self) -> None:

@@ -16,9 +16,9 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.notices import printed_warnings
 from rgbd_tracking.base.text import readable
 from rgbd_tracking.compiling import helped
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.settings import read_arguments
 from rgbd_tracking.ros.runtime.spinner import Spinner
-from rgbd_tracking.ros.runtime.stage import Stage
 from rgbd_tracking.ros.runtime.wiring import PROCESSES
 
 _PROGRESS_PERIOD = 10.0
@@ -35,8 +35,8 @@ def main(executable: str) -> int:
             config, ros_arguments = read_arguments(sys.argv)
         _start_ros(ros_arguments)
         names = PROCESSES.get(executable, (executable,))
-        stages = [_stage_class(name)(name, config) for name in names]
-        _run(stages, stop)
+        nodes = [_node_class(name)(name, config) for name in names]
+        _run(nodes, stop)
     except (InputError, OSError) as error:
         print(f"{executable}: error: {readable(str(error))}", file=sys.stderr)
         return 2
@@ -55,43 +55,43 @@ def _start_ros(arguments: list[str]) -> None:
         raise InputError(f"ROS 2 could not start: {error}") from error
 
 
-def _stage_class(name: str) -> Any:
+def _node_class(name: str) -> Any:
     """Imported on demand, so that each process loads only its own stage's libraries."""
     module = importlib.import_module(f"rgbd_tracking.ros.nodes.{name}")
     return getattr(module, name.title().replace("_", "") + "Node")
 
 
-def _run(stages: Sequence[Stage], stop: threading.Event) -> None:
-    spinner = Spinner(stages)
+def _run(nodes: Sequence[BaseNode], stop: threading.Event) -> None:
+    spinner = Spinner(nodes)
     try:
         # A node that is alone in its process compiles beside the others already.
-        with helped(lambda _: None) if len(stages) > 1 else nullcontext():
-            if not _prepare(stages, spinner, stop):
+        with helped(lambda _: None) if len(nodes) > 1 else nullcontext():
+            if not _prepare(nodes, spinner, stop):
                 return
-        for stage in stages:
-            stage.start()
+        for node in nodes:
+            node.start()
         # A full collection among all that the libraries have loaded would hold frames up.
         gc.freeze()
-        while not stop.is_set() and not any(stage.done for stage in stages):
-            spinner.spin(min(stage.idle_time() for stage in stages))
-            for stage in stages:
-                stage.step()
-        for stage in stages:
+        while not stop.is_set() and not any(node.done for node in nodes):
+            spinner.spin(min(node.idle_time() for node in nodes))
+            for node in nodes:
+                node.step()
+        for node in nodes:
             spinner.spin(0.0)
-            stage.stop()
+            node.stop()
     finally:
-        for stage in stages:
-            stage.destroy_node()
+        for node in nodes:
+            node.destroy_node()
 
 
-def _prepare(stages: Sequence[Stage], spinner: Spinner, stop: threading.Event) -> bool:
+def _prepare(nodes: Sequence[BaseNode], spinner: Spinner, stop: threading.Event) -> bool:
     """Compile in the background, so that diagnostics and Ctrl-C work meanwhile."""
     errors: list[Exception] = []
 
     def prepare_all() -> None:
         try:
-            for stage in stages:
-                stage.prepare()
+            for node in nodes:
+                node.prepare()
         except Exception as error:
             errors.append(error)
 
@@ -100,12 +100,12 @@ def _prepare(stages: Sequence[Stage], spinner: Spinner, stop: threading.Event) -
     said = 0
     while thread.is_alive() and not stop.is_set():
         thread.join(0.1)
-        if (age := stages[0].age) > _PROGRESS_PERIOD * (said + 1):
+        if (age := nodes[0].age) > _PROGRESS_PERIOD * (said + 1):
             said += 1
-            stages[0].get_logger().info(f"compiling, as only the first run does: {age:.0f} s")
+            nodes[0].get_logger().info(f"compiling, as only the first run does: {age:.0f} s")
         spinner.spin(0.0)
-        for stage in stages:
-            stage.report()
+        for node in nodes:
+            node.report()
     if errors:
         raise errors[0]
     return not thread.is_alive()

@@ -11,8 +11,8 @@ from typing import Any
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.impl.implementation_singleton import rclpy_implementation
 
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.releases import call_back
-from rgbd_tracking.ros.runtime.stage import Stage
 
 _LONGEST_DRAIN = 0.1
 """Seconds of taking messages after which a flood of them must make way for work."""
@@ -48,10 +48,10 @@ class _WaitSet:
 class Spinner:
     """Callbacks run in the caller's thread, under their node's guard."""
 
-    def __init__(self, stages: Sequence[Stage]) -> None:
-        self._stages, self._executor = stages, SingleThreadedExecutor()
-        for stage in stages:
-            self._executor.add_node(stage)
+    def __init__(self, nodes: Sequence[BaseNode]) -> None:
+        self._nodes, self._executor = nodes, SingleThreadedExecutor()
+        for node in nodes:
+            self._executor.add_node(node)
         self._messages = _WaitSet("subscription", self._executor.context)
         self._requests = _WaitSet("service", self._executor.context)
         self._polled = self._executed = 0.0
@@ -59,9 +59,9 @@ class Spinner:
     def spin(self, timeout: float) -> None:
         """Wait for a message, then take all that are there, so that nodes can skip stale ones."""
         owned = [
-            (stage, each)
-            for stage in self._stages
-            for each in stage.subscriptions
+            (node, each)
+            for node in self._nodes
+            for each in node.subscriptions
             if each.callback_group.can_execute(each)
         ]
         ready = self._messages.ready([each for _, each in owned], max(timeout, 0.0))
@@ -76,7 +76,7 @@ class Spinner:
         if (now := time.monotonic()) - self._polled < _SERVICE_PERIOD:
             return
         self._polled = now
-        services = [service for stage in self._stages for service in stage.services]
+        services = [service for node in self._nodes for service in node.services]
         if now - self._executed > _EXECUTOR_PERIOD or self._requests.ready(services, 0.0):
             self._executed = now
             while self._execute() and time.monotonic() - now < _LONGEST_DRAIN:
@@ -84,19 +84,19 @@ class Spinner:
 
     def _execute(self) -> bool:
         try:
-            handler, _, stage = self._executor.wait_for_ready_callbacks(timeout_sec=0.0)
+            handler, _, node = self._executor.wait_for_ready_callbacks(timeout_sec=0.0)
         except TimeoutException:
             return False
-        with stage.health.guard("a message"):
+        with node.health.guard("a message"):
             handler()
             handler.result()
         return True
 
 
-def _take(stage: Stage, subscription: Any) -> bool:
+def _take(node: BaseNode, subscription: Any) -> bool:
     """Whether there was a message."""
     taken = None
-    with stage.health.guard("a message"):
+    with node.health.guard("a message"):
         with subscription.handle:
             taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
         if taken is not None:

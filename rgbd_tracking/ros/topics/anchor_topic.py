@@ -14,14 +14,14 @@ from geometry_msgs.msg import TransformStamped
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.geometry.anchors import FAR, Anchor, Anchors, moved_cloud, undone
 from rgbd_tracking.geometry.poses import pose_matrix
-from rgbd_tracking.messages.encoding import tf_message
-from rgbd_tracking.messages.header import frame_name, frame_of, stamp_of
-from rgbd_tracking.messages.tf import transform_values
 from rgbd_tracking.ros.conversions.fields import build
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.ros.topics.tf import TfWriter
+from rgbd_tracking.sensors.messages.encoding import tf_message
+from rgbd_tracking.sensors.messages.header import frame_name, frame_of, stamp_of
+from rgbd_tracking.sensors.messages.tf import transform_values
 
 Value = TypeVar("Value", bound=Any)
 Move = Callable[[Value, Anchor], Value]
@@ -40,17 +40,17 @@ class Link:
     anchor: Anchor
 
 
-class AnchorOutlet:
-    def __init__(self, stage: Stage) -> None:
-        self._outlet = Outlet(stage, TransformStamped, "anchor", _encode)
-        self._tf, self._nearby = TfWriter(stage), stage.frame_prefix + NEARBY_FRAME
+class AnchorPublisher:
+    def __init__(self, node: BaseNode) -> None:
+        self._publisher = Publisher(node, TransformStamped, "anchor", _encode)
+        self._tf, self._nearby = TfWriter(node), node.frame_prefix + NEARBY_FRAME
         self._is_needed = False
 
     def publish(self, link: Link) -> None:
         """If there is need."""
         self._is_needed |= link.anchor is not None or link.world != link.ground
         if self._is_needed:
-            self._outlet.publish(link)
+            self._publisher.publish(link)
 
     def in_world(self, cloud: Cloud, link: Link) -> Framed[Cloud]:
         """Publish the link, and return the cloud as it should follow."""
@@ -61,13 +61,13 @@ class AnchorOutlet:
         return Framed(self._nearby, cloud)
 
 
-class AnchorInlet:
+class AnchorSubscriber:
     """Until a link comes, everything passes as it is."""
 
-    def __init__(self, stage: Stage, prefix: str = "") -> None:
+    def __init__(self, node: BaseNode, prefix: str = "") -> None:
         self._links: Anchors[Link] = Anchors()
-        self.inlet = Inlet(
-            stage,
+        self.subscriber = Subscriber(
+            node,
             TransformStamped,
             f"{prefix}anchor",
             lambda link: self._links.add(link.stamp, link),

@@ -8,25 +8,25 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from rgbd_tracking.cameras.input import CameraInput
-from rgbd_tracking.cameras.names import absolute
-from rgbd_tracking.cameras.parameters import CameraParameters
-from rgbd_tracking.cameras.pending import PendingCapture
-from rgbd_tracking.cameras.placement import World
-from rgbd_tracking.cameras.presumed import presumed_topics
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.frames import Frame
 from rgbd_tracking.geometry.anchors import Origin
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.merging.merger import CloudMerger
-from rgbd_tracking.messages.tf import TF_TYPES
+from rgbd_tracking.pipeline import create_camera_input
 from rgbd_tracking.ros.conversions.fields import message_class
-from rgbd_tracking.ros.runtime.stage import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.wiring import NAMESPACE
 from rgbd_tracking.ros.topics.anchor_topic import Link
-from rgbd_tracking.ros.topics.ports import Inlet
+from rgbd_tracking.ros.topics.endpoints import Subscriber
 from rgbd_tracking.ros.topics.tf import NO_TF, TfReader, TfWriter
+from rgbd_tracking.sensors.messages.tf import TF_TYPES
+from rgbd_tracking.sensors.names import absolute
+from rgbd_tracking.sensors.pending import PendingCapture
+from rgbd_tracking.sensors.presumed import presumed_topics
+from rgbd_tracking.sensors.stated_poses import World
 
 _DEPTH = 10
 _BEHIND_SERVER = (
@@ -38,22 +38,22 @@ _BEHIND_SERVER = (
 class CameraTopics:
     """One of the two sources of `cloud_merger`."""
 
-    def __init__(self, stage: Stage, merger: CloudMerger) -> None:
-        self._stage, self._merger = stage, merger
-        names = stage.config.node.camera_namespaces.replace(",", " ").split()
+    def __init__(self, node: BaseNode, merger: CloudMerger) -> None:
+        self._node, self._merger = node, merger
+        names = node.config.node.camera_namespaces.replace(",", " ").split()
         self._prefixes = tuple(absolute(name).rstrip("/") + "/" for name in names) or ("/",)
-        self._cameras = _cameras(stage.config, self._prefixes)
-        self._transforms = TfReader(stage)
+        self._cameras = _cameras(node.config, self._prefixes)
+        self._transforms = TfReader(node)
         self._broadcaster: TfWriter | None = None
-        self.input = CameraInput(
-            stage.config.input,
+        self.input, _ = create_camera_input(
+            node.config.input,
             self._cameras,
             self._transforms,
             executor=ThreadPoolExecutor(1, "survey"),
-            namespace=stage.get_namespace(),
+            namespace=node.get_namespace(),
         )
-        self.ledger = self.input.ledger
-        self._inlets: dict[str, Inlet] = {}
+        self.diagnostics = self.input.diagnostics
+        self._subscribers: dict[str, Subscriber] = {}
         self._heard_tf: set[str] = set()
         self._origin, self._ground, self._lineage = Origin(), "", ""
         self.frames: tuple[Frame, ...] = ()
@@ -64,25 +64,25 @@ class CameraTopics:
         return self._transforms.topics
 
     def survey(self) -> None:
-        shown = self._stage.outside_topics()
+        shown = self._node.outside_topics()
         topics = {
             topic: kind
             for topic, kind in shown.items()
             if (topic.startswith(self._prefixes) and f"/{NAMESPACE}/" not in topic)
             or kind in TF_TYPES
-            if self._stage.count_publishers(topic)
+            if self._node.count_publishers(topic)
         }
-        topics = presumed_topics(self._cameras, self._stage.config.input.namespace, topics) | topics
+        topics = presumed_topics(self._cameras, self._node.config.input.namespace, topics) | topics
         self.input.offer(topics, time.monotonic())
         self._follow_tf(topics)
         wanted = self.input.wanted
-        for topic in self._inlets.keys() - wanted.keys():
-            self._inlets.pop(topic).close()
-        for topic in wanted.keys() - self._inlets.keys():
+        for topic in self._subscribers.keys() - wanted.keys():
+            self._subscribers.pop(topic).close()
+        for topic in wanted.keys() - self._subscribers.keys():
             kind, receive = message_class(wanted[topic]), partial(self._receive, topic)
-            self._inlets[topic] = Inlet(self._stage, kind, topic, receive, depth=_DEPTH)
+            self._subscribers[topic] = Subscriber(self._node, kind, topic, receive, depth=_DEPTH)
         if not self._transforms.available and any(map(self._lacks_pose, self.input.camera_names)):
-            self.ledger.note(NO_TF)
+            self.diagnostics.note(NO_TF)
 
     def release(self, *, everything: bool) -> list[PendingCapture]:
         now = time.monotonic()
@@ -94,8 +94,8 @@ class CameraTopics:
         if capture is None or world is None:
             return None
         if world.child:
-            world = replace(world, frame=self._stage.frame_prefix + world.frame)
-        if (lineage := pending.frames[0].bearings.reference) != self._lineage or not self._ground:
+            world = replace(world, frame=self._node.frame_prefix + world.frame)
+        if (lineage := pending.frames[0].hints.reference) != self._lineage or not self._ground:
             self._origin, self._ground, self._lineage = Origin(), world.frame, lineage
         self._announce(world, capture.stamp)
         self.frames = capture.frames
@@ -110,7 +110,7 @@ class CameraTopics:
         """
         self._transforms.own_frame = world.frame if world.child else ""
         if world.child and world.child != world.frame:
-            self._broadcaster = self._broadcaster or TfWriter(self._stage)
+            self._broadcaster = self._broadcaster or TfWriter(self._node)
             self._broadcaster.publish(stamp, [(world.child, world.frame, inverse(world.pose))])
 
     def _follow_tf(self, topics: Mapping[str, str]) -> None:

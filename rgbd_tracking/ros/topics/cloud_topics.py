@@ -13,21 +13,21 @@ from rgbd_tracking.geometry.anchors import moved_cloud
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.ros.conversions import cloud_messages
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
-from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
+from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.ros.topics.queues import Pairing
 
 _DEPTH = 30
 _PATIENCE = 0.5
 
 
-class CloudOutlet:
+class CloudPublisher:
     """Publishes `points` and `views`."""
 
-    def __init__(self, stage: Stage) -> None:
-        self._views = Outlet(stage, Views, "views", cloud_messages.encode_views, _DEPTH)
-        self._points = Outlet(stage, PointCloud2, "points", cloud_messages.encode_cloud, _DEPTH)
+    def __init__(self, node: BaseNode) -> None:
+        self._views = Publisher(node, Views, "views", cloud_messages.encode_views, _DEPTH)
+        self._points = Publisher(node, PointCloud2, "points", cloud_messages.encode_cloud, _DEPTH)
 
     @property
     def wanted(self) -> bool:
@@ -38,17 +38,17 @@ class CloudOutlet:
         self._points.publish(cloud)
 
 
-class CloudInlet:
+class CloudSubscriber:
     """Joins `points` and `views` under `prefix`. A cloud that comes alone is voxelised here."""
 
     def __init__(
-        self, stage: Stage, prefix: str = "", wanted: Callable[[], bool] | None = None
+        self, node: BaseNode, prefix: str = "", wanted: Callable[[], bool] | None = None
     ) -> None:
-        self._stage, self._merger = stage, CloudMerger(stage.config.merge)
-        self.anchors = AnchorInlet(stage, prefix)
+        self._node, self._merger = node, CloudMerger(node.config.merge)
+        self.anchors = AnchorSubscriber(node, prefix)
         self._pairing = pairing = Pairing(_PATIENCE)
-        self.views = Inlet(
-            stage,
+        self.views = Subscriber(
+            node,
             Views,
             f"{prefix}views",
             lambda views: pairing.add_partner(views.value.stamp, views),
@@ -56,8 +56,8 @@ class CloudInlet:
             depth=_DEPTH,
             wanted=wanted,
         )
-        self.points = Inlet(
-            stage,
+        self.points = Subscriber(
+            node,
             PointCloud2,
             f"{prefix}points",
             lambda cloud: pairing.add(cloud.value.stamp, cloud),
@@ -70,7 +70,7 @@ class CloudInlet:
         """The clouds that are complete, in the stages' frame."""
         clouds = []
         for points, views in self._pairing.release(bool(self.views.publishers)):
-            with self._stage.health.guard(f"a cloud on {self.points.topic}"):
+            with self._node.health.guard(f"a cloud on {self.points.topic}"):
                 cloud = Framed(points.frame, self._joined(points.value, views))
                 clouds.append(self.anchors.grounded(cloud, moved_cloud))
         return clouds

@@ -10,17 +10,17 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.ros.conversions.detail_messages import Details, decode_details, encode_details
 from rgbd_tracking.ros.conversions.people_messages import decode_detections, encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.ports import Inlet, Outlet
+from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.ros.topics.queues import Pairing
 
 _PATIENCE = 0.5
 
 
-class DetectionsOutlet:
-    def __init__(self, stage: Stage, topic: str) -> None:
-        self._details = Outlet(stage, DetectionDetails, f"{topic}_details", encode_details)
-        self._found = Outlet(stage, DetectionsMessage, topic, encode_detections)
+class DetectionsPublisher:
+    def __init__(self, node: BaseNode, topic: str) -> None:
+        self._details = Publisher(node, DetectionDetails, f"{topic}_details", encode_details)
+        self._found = Publisher(node, DetectionsMessage, topic, encode_detections)
 
     @property
     def wanted(self) -> bool:
@@ -35,22 +35,24 @@ class DetectionsOutlet:
         self._found.publish(found)
 
 
-class DetectionsInlet:
+class DetectionsSubscriber:
     """Detections from a node that sends no details, or whose details are late, go on without."""
 
-    def __init__(self, stage: Stage, topic: str, wanted: Callable[[], bool] | None = None) -> None:
-        self._stage = stage
+    def __init__(
+        self, node: BaseNode, topic: str, wanted: Callable[[], bool] | None = None
+    ) -> None:
+        self._node = node
         self._pairing = pairing = Pairing(_PATIENCE)
-        self._details = Inlet(
-            stage,
+        self._details = Subscriber(
+            node,
             DetectionDetails,
             f"{topic}_details",
             lambda details: pairing.add_partner(details.value.stamp, details.value),
             decode_details,
             wanted=wanted,
         )
-        self.inlet = Inlet(
-            stage,
+        self.subscriber = Subscriber(
+            node,
             DetectionsMessage,
             topic,
             lambda found: pairing.add(found.value.stamp, found),
@@ -60,10 +62,10 @@ class DetectionsInlet:
 
     def release(self) -> list[Framed[Detections]]:
         """Those that need wait no longer."""
-        are_coming = set(self.inlet.publishers) <= set(self._details.publishers)
+        are_coming = set(self.subscriber.publishers) <= set(self._details.publishers)
         complete = []
-        for found, details in self._pairing.release(are_coming and not self._stage.stopping):
-            with self._stage.health.guard(f"the details of a message on {self.inlet.topic}"):
+        for found, details in self._pairing.release(are_coming and not self._node.stopping):
+            with self._node.health.guard(f"the details of a message on {self.subscriber.topic}"):
                 found = replace(found, value=details.added_to(found.value)) if details else found
             complete.append(found)
         return complete

@@ -3,58 +3,59 @@
 import time
 from dataclasses import replace
 
+from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.ledger import Ledger
 from rgbd_tracking.base.limits import MAX_CAMERAS
-from rgbd_tracking.cameras.sync.shots import Group, Shot
-from rgbd_tracking.cameras.sync.synchroniser import Synchroniser
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.geometry.anchors import between_anchors, moved_cloud
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import VIEWS_TYPE, Stage
+from rgbd_tracking.ros.runtime.node import VIEWS_TYPE, BaseNode
 from rgbd_tracking.ros.runtime.wiring import pipeline_of
 from rgbd_tracking.ros.topics.anchor_topic import Link
-from rgbd_tracking.ros.topics.cloud_topics import CloudInlet
-from rgbd_tracking.ros.topics.ports import SILENCE
+from rgbd_tracking.ros.topics.cloud_topics import CloudSubscriber
+from rgbd_tracking.ros.topics.endpoints import SILENCE
+from rgbd_tracking.sensors.sync.frame_sets import FrameSet, StampedFrame
+from rgbd_tracking.sensors.sync.synchroniser import Synchroniser
 
 
 class EdgeTopics:
     """One of the two sources of `cloud_merger`. An edge that falls silent holds nobody up."""
 
-    def __init__(self, stage: Stage, merger: CloudMerger) -> None:
-        self._stage, self._merger = stage, merger
-        self.ledger = Ledger()
-        timing = stage.config.input
-        self._synchroniser = Synchroniser(timing.sync_tolerance, timing.max_wait, self.ledger)
+    def __init__(self, node: BaseNode, merger: CloudMerger) -> None:
+        self._node, self._merger = node, merger
+        self.diagnostics = Diagnostics()
+        timing = node.config.input
+        self._synchroniser = Synchroniser(timing.sync_tolerance, timing.max_wait, self.diagnostics)
         self._frame = timing.world_frame.strip().lstrip("/")
-        self._edges: dict[str, CloudInlet] = {}
+        self._edges: dict[str, CloudSubscriber] = {}
         self._lead = ""
         self._began = time.monotonic()
 
     def survey(self) -> None:
-        own = self._stage.resolve_topic_name("views")
-        pipeline = pipeline_of(self._stage.get_namespace())
-        for topic, kinds in self._stage.get_topic_names_and_types():
+        own = self._node.resolve_topic_name("views")
+        pipeline = pipeline_of(self._node.get_namespace())
+        for topic, kinds in self._node.get_topic_names_and_types():
             edge = topic.removesuffix("/views")
             is_new = edge not in self._edges and len(self._edges) < MAX_CAMERAS
             is_ours = topic not in (own, edge) and pipeline_of(edge) == pipeline
             if VIEWS_TYPE in kinds and is_ours and is_new:
-                self._edges[edge] = CloudInlet(self._stage, f"{edge}/")
+                self._edges[edge] = CloudSubscriber(self._node, f"{edge}/")
                 self._synchroniser.expect(self._edges)
 
-    def release(self, *, everything: bool) -> list[Group]:
+    def release(self, *, everything: bool) -> list[FrameSet]:
         now, groups = time.monotonic(), []
-        for edge, inlet in self._edges.items():
-            for cloud in inlet.release():
-                with self._stage.health.guard(f"a cloud from {edge}"):
+        for edge, subscriber in self._edges.items():
+            for cloud in subscriber.release():
+                with self._node.health.guard(f"a cloud from {edge}"):
                     self._check(cloud, self._link(edge, cloud.value.stamp, cloud.frame).world)
                     groups += (
-                        self._synchroniser.add(Shot(edge, cloud.value.stamp, now, cloud)) or []
+                        self._synchroniser.add(StampedFrame(edge, cloud.value.stamp, now, cloud))
+                        or []
                     )
         return groups + (self._synchroniser.flush if everything else self._synchroniser.poll)(now)
 
-    def merge(self, group: Group) -> tuple[Cloud, Link]:
+    def merge(self, group: FrameSet) -> tuple[Cloud, Link]:
         """In the stages' frame of the first edge that was heard, to which the others are moved."""
         self._lead = self._lead or group.shots[0].camera
         lead, clouds = self._link(self._lead, group.stamp, self._frame), []
@@ -70,8 +71,10 @@ class EdgeTopics:
         now = time.monotonic()
         if not self._edges and now - self._began > SILENCE:
             return ["node.central is set, but no other cloud_merger publishes `views`"]
-        silences = [text for inlet in self._edges.values() for text in inlet.points.silence()]
-        return silences + self.ledger.problems(now)
+        silences = [
+            text for subscriber in self._edges.values() for text in subscriber.points.silence()
+        ]
+        return silences + self.diagnostics.problems(now)
 
     def names(self) -> list[str]:
         return sorted(self._edges)

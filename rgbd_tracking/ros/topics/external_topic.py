@@ -7,58 +7,58 @@ from typing import Any
 import numpy as np
 from sensor_msgs.msg import CameraInfo
 
+from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.ledger import Ledger
-from rgbd_tracking.cameras.detector_placement import DetectorPlacement
-from rgbd_tracking.cameras.names import absolute
-from rgbd_tracking.cameras.robots import tf_topics_for
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.detection import external
-from rgbd_tracking.detection.external_types import MESSAGE_TYPES
-from rgbd_tracking.detection.lifting import lift_in_cloud
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.geometry.transforms import TransformError
-from rgbd_tracking.messages.camera_info import decode_intrinsics
-from rgbd_tracking.messages.header import frame_of, stamp_of
+from rgbd_tracking.perception.lifting import lift_in_cloud
 from rgbd_tracking.ros.conversions.fields import message_class
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
-from rgbd_tracking.ros.topics.ports import SILENCE, Inlet
+from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
+from rgbd_tracking.ros.topics.endpoints import SILENCE, Subscriber
 from rgbd_tracking.ros.topics.queues import Pairing
 from rgbd_tracking.ros.topics.tf import TfReader
+from rgbd_tracking.sensors.external import decoding as external
+from rgbd_tracking.sensors.external.message_types import MESSAGE_TYPES
+from rgbd_tracking.sensors.external.placement import DetectorPlacement
+from rgbd_tracking.sensors.messages.camera_info import decode_intrinsics
+from rgbd_tracking.sensors.messages.header import frame_of, stamp_of
+from rgbd_tracking.sensors.names import absolute
+from rgbd_tracking.sensors.robots import tf_topics_for
 
 
 class ExternalTopic:
     """A message waits, without blocking, for the cloud of its time and then for tf."""
 
-    def __init__(self, stage: Stage, anchors: AnchorInlet) -> None:
-        config, self._anchors = stage.config, anchors
-        self._stage, self._parameters = stage, config.external
+    def __init__(self, node: BaseNode, anchors: AnchorSubscriber) -> None:
+        config, self._anchors = node.config, anchors
+        self._node, self._parameters = node, config.external
         self._topic, self._max_wait = absolute(config.external.topic), config.input.max_wait
-        self._ledger, self._transforms = Ledger(), TfReader(stage)
+        self._diagnostics, self._transforms = Diagnostics(), TfReader(node)
         self._placement = DetectorPlacement(
-            config.cameras, config.input.world_frame, self._transforms, self._ledger
+            config.cameras, config.input.world_frame, self._transforms, self._diagnostics
         )
         self._pairing = Pairing(self._max_wait, config.input.sync_tolerance)
         self._waiting: deque[tuple[float, Any, Framed[Cloud] | None]] = deque()
-        self._inlet: Inlet | None = None
+        self._subscriber: Subscriber | None = None
         self._info: Any = None
         self._obstacle = ""
         self._kind, self._began, self._stamp = "", time.monotonic(), 0.0
         if topic := config.external.camera_info:
-            Inlet(stage, CameraInfo, absolute(topic), lambda info: setattr(self, "_info", info))
+            Subscriber(node, CameraInfo, absolute(topic), lambda info: setattr(self, "_info", info))
 
     def survey(self) -> None:
         """The topic's type is only known once somebody publishes it."""
-        self._transforms.listen(tf_topics_for(self._topic, self._stage.outside_topics()))
-        if self._inlet is None:
-            found = self._stage.get_publishers_info_by_topic(self._topic)
+        self._transforms.listen(tf_topics_for(self._topic, self._node.outside_topics()))
+        if self._subscriber is None:
+            found = self._node.get_publishers_info_by_topic(self._topic)
             self._kind = found[0].topic_type if found else ""
             self._obstacle = self._subscribe() if self._kind else ""
-        while self._ledger.notices:
-            self._stage.get_logger().info(self._ledger.notices.pop(0))
+        while self._diagnostics.notices:
+            self._node.get_logger().info(self._diagnostics.notices.pop(0))
 
     def add_cloud(self, cloud: Framed[Cloud]) -> None:
         self._pairing.add_partner(cloud.value.stamp, cloud)
@@ -71,7 +71,7 @@ class ExternalTopic:
         self._waiting += ((now, *pair) for pair in self._pairing.release(clouds_expected))
         while self._waiting:
             since, message, cloud = self._waiting[0]
-            with self._stage.health.guard(f"a message on {self._topic}"):
+            with self._node.health.guard(f"a message on {self._topic}"):
                 try:
                     placed.append(self._convert(message, cloud))
                 except TransformError as error:
@@ -82,8 +82,8 @@ class ExternalTopic:
         return placed
 
     def problems(self) -> list[str]:
-        if self._inlet:
-            return self._inlet.silence()
+        if self._subscriber:
+            return self._subscriber.silence()
         if self._obstacle:
             return [self._obstacle]
         late = time.monotonic() - self._began > SILENCE
@@ -97,7 +97,7 @@ class ExternalTopic:
             kind = message_class(self._kind)
         except InputError as error:
             return f"{self._topic}: {error}"
-        self._inlet = Inlet(self._stage, kind, self._topic, self._receive)
+        self._subscriber = Subscriber(self._node, kind, self._topic, self._receive)
         return ""
 
     def _receive(self, message: Any) -> None:
@@ -114,7 +114,7 @@ class ExternalTopic:
         return link.ground, inverse(link.anchor) @ pose
 
     def _convert(self, message: Any, cloud: Framed[Cloud] | None) -> Framed[Detections]:
-        external.note_assumptions(message, self._parameters, self._ledger)
+        external.note_assumptions(message, self._parameters, self._diagnostics)
         if not external.is_in_image(self._kind, message, cloud is not None):
             frame, pose = self._pose(external.source_frame(message), stamp_of(message))
             return Framed(frame, external.detections_of(message, pose, self._parameters))
@@ -130,7 +130,9 @@ class ExternalTopic:
         except TransformError:
             if len(views) != 1:
                 raise
-            self._ledger.note(f"tf does not place {self._topic}, so it is taken to be the camera's")
+            self._diagnostics.note(
+                f"tf does not place {self._topic}, so it is taken to be the camera's"
+            )
             pose = views[0].pose
         boxes = external.boxes_of(message, self._parameters)
         found = lift_in_cloud(boxes, cloud.value, decode_intrinsics(self._info), pose)

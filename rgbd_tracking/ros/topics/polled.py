@@ -7,9 +7,9 @@ from typing import Any
 from rclpy.callback_groups import CallbackGroup
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.releases import quiet_subscription
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.ports import Meter
+from rgbd_tracking.ros.topics.endpoints import Meter
 
 _DEPTH = 4000
 
@@ -27,24 +27,24 @@ class _NeverRun(CallbackGroup):
         pass
 
 
-class PolledInlet(Meter):
+class PolledSubscriber(Meter):
     """Best effort unless node.reliability insists: a message that is sent again comes too late."""
 
-    def __init__(self, stage: Stage, kind: type, topic: str) -> None:
-        super().__init__(stage.resolve_topic_name(topic))
-        self._stage, self._kind = stage, kind
+    def __init__(self, node: BaseNode, kind: type, topic: str) -> None:
+        super().__init__(node.resolve_topic_name(topic))
+        self._node, self._kind = node, kind
         self._subscription: Any = None
         self.match()
 
     def match(self) -> None:
         """Follow node.reliability."""
-        insists = self._stage.config.node.reliability == "reliable"
+        insists = self._node.config.node.reliability == "reliable"
         reliability = ReliabilityPolicy.RELIABLE if insists else ReliabilityPolicy.BEST_EFFORT
         if self._subscription:
             if self._subscription.qos_profile.reliability == reliability:
                 return
-            self._stage.destroy_subscription(self._subscription)
-        self._subscription = self._stage.create_subscription(
+            self._node.destroy_subscription(self._subscription)
+        self._subscription = self._node.create_subscription(
             self._kind,
             self.topic,
             lambda _: None,
@@ -56,7 +56,7 @@ class PolledInlet(Meter):
 
     def take(self) -> Iterator[tuple[bytes, float, float]]:
         """Each serialised message, and when it came: on the steady clock, and on the node's."""
-        clock = self._stage.get_clock()
+        clock = self._node.get_clock()
         steady, system, own = time.monotonic(), time.time(), clock.now().nanoseconds * 1e-9
         with (handle := self._subscription.handle):
             for _ in range(_DEPTH):

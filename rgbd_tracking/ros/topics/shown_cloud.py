@@ -9,8 +9,8 @@ from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.ros.conversions.cloud_messages import encode_cloud
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.drawing.held import Held
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.ports import Outlet
+from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.endpoints import Publisher
 
 _COLUMNS = "points", "colours", "coloured", "view_indices"
 
@@ -21,20 +21,20 @@ class ShownCloud:
     There they would put people where they no longer are.
     """
 
-    def __init__(self, stage: Stage) -> None:
-        self._stage = stage
-        self._outlet = Outlet(stage, PointCloud2, "shown_points", encode_cloud, depth=1)
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
+        self._publisher = Publisher(node, PointCloud2, "shown_points", encode_cloud, depth=1)
         self._held: Held[tuple[Cloud, np.ndarray, int]] = Held()
 
     @property
     def wanted(self) -> bool:
-        return self._outlet.wanted
+        return self._publisher.wanted
 
     def publish(self, framed: Framed[Cloud], grounded: Cloud) -> None:
         """`grounded` is the same cloud with the floor at z = 0."""
         if not self.wanted:
             return
-        cloud, low = framed.value, grounded.points[:, 2] <= self._stage.config.display.ceiling
+        cloud, low = framed.value, grounded.points[:, 2] <= self._node.config.display.ceiling
         fresh = {view.camera: (cloud, low, index) for index, view in enumerate(cloud.views)}
         held = self._held.update(framed.frame, cloud.stamp, fresh)
         parts = [(cloud, np.flatnonzero(low))] + [
@@ -46,4 +46,4 @@ class ShownCloud:
             name: np.concatenate([getattr(part, name).take(rows, axis=0) for part, rows in parts])
             for name in _COLUMNS
         }
-        self._outlet.publish(Framed(framed.frame, replace(cloud, **columns)))  # type: ignore[arg-type]
+        self._publisher.publish(Framed(framed.frame, replace(cloud, **columns)))  # type: ignore[arg-type]

@@ -13,34 +13,34 @@ from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import ZoneEvent
-from rgbd_tracking.geometry.anchors import moved_detections, moved_particulars
+from rgbd_tracking.geometry.anchors import moved_detections, moved_states
 from rgbd_tracking.io.tables import results
 from rgbd_tracking.ros.conversions import social_messages as messages
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.outputs.output import Moment
 from rgbd_tracking.ros.outputs.switchboard import Switchboard
+from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.records import Records
-from rgbd_tracking.ros.runtime.stage import Stage
-from rgbd_tracking.ros.topics.anchor_topic import AnchorInlet
-from rgbd_tracking.ros.topics.ports import Outlet
+from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
+from rgbd_tracking.ros.topics.endpoints import Publisher
 from rgbd_tracking.social.groups import Grouper
 from rgbd_tracking.social.profiles import Profiles
 from rgbd_tracking.social.zones import ZoneCounter
 
 
-class SocialOutlets:
+class SocialPublishers:
     """Every frame is learned from, but a value is only made for a subscriber or a table."""
 
-    def __init__(self, stage: Stage, anchors: AnchorInlet, records: Records) -> None:
+    def __init__(self, node: BaseNode, anchors: AnchorSubscriber, records: Records) -> None:
         self._anchors, self._records = anchors, records
-        self._people = Outlet(stage, PeopleMessage, "people", messages.encode_people)
-        self._groups = Outlet(stage, GroupsMessage, "groups", messages.encode_groups)
-        self._zones = Outlet(stage, ZonesMessage, "zones", messages.encode_zones)
-        self._events = Outlet(stage, EventMessage, "events", messages.encode_event, 1000)
-        self._profiles = Profiles(stage.config.tracker.position_noise)
+        self._people = Publisher(node, PeopleMessage, "people", messages.encode_people)
+        self._groups = Publisher(node, GroupsMessage, "groups", messages.encode_groups)
+        self._zones = Publisher(node, ZonesMessage, "zones", messages.encode_zones)
+        self._events = Publisher(node, EventMessage, "events", messages.encode_event, 1000)
+        self._profiles = Profiles(node.config.tracker.position_noise)
         self._grouper = Grouper(records.group_ids.take)
-        self._counter = ZoneCounter(stage.config.zones)
-        self._world, self.outputs = "", Switchboard(stage)
+        self._counter = ZoneCounter(node.config.zones)
+        self._world, self.outputs = "", Switchboard(node)
 
     def add_current(
         self,
@@ -58,7 +58,7 @@ class SocialOutlets:
         if not (self._people.wanted or self._records.has_tables or self.outputs):
             return
         people = Framed(grounded.frame, self._profiles.of(grounded.value))
-        people = self._anchors.in_world(people, moved_particulars)
+        people = self._anchors.in_world(people, moved_states)
         self._records.write(results.PEOPLE, found.stamp, results.people_lines, people.value)
         self._people.publish(people)
         if self.outputs:

@@ -13,10 +13,10 @@ from rclpy.time import Time
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.geometry.transforms import TransformError
-from rgbd_tracking.messages.encoding import Link, tf_message
-from rgbd_tracking.messages.header import split_stamp, stamp_of
-from rgbd_tracking.messages.tf import TF_TYPES, transform_values
 from rgbd_tracking.ros.conversions.fields import build, message_class
+from rgbd_tracking.sensors.messages.encoding import Link, tf_message
+from rgbd_tracking.sensors.messages.header import split_stamp, stamp_of
+from rgbd_tracking.sensors.messages.tf import TF_TYPES, transform_values
 
 NO_TF = "tf2_ros is not installed, so tf is not read; give poses as cameras.NAME.pose"
 

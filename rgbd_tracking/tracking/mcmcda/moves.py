@@ -19,7 +19,7 @@ from rgbd_tracking.tracking.mcmcda.partition import (
     pick,
 )
 from rgbd_tracking.tracking.motion import squared_distance
-from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 
 BIRTH, DEATH, SPLIT, MERGE, EXTENSION, REDUCTION, SWITCH, UPDATE = range(8)
 REVERSES = DEATH, BIRTH, MERGE, SPLIT, REDUCTION, EXTENSION, SWITCH, UPDATE
@@ -27,7 +27,7 @@ IMPOSSIBLE = np.nan
 
 
 @inner_kernel
-def propose(move: int, scene: Scene, state: Partition, work: Workspace) -> float:
+def propose(move: int, scene: AssociationProblem, state: Partition, work: Workspace) -> float:
     """Try one move on a track that is drawn evenly."""
     work.rows[1] = -1
     if move == BIRTH:
@@ -74,7 +74,7 @@ def _free_members(state: Partition, wanted: int) -> int:
 
 
 @inner_kernel
-def _birth(scene: Scene, state: Partition, work: Workspace) -> float:
+def _birth(scene: AssociationProblem, state: Partition, work: Workspace) -> float:
     free, row, chain = _free_members(state, -1), state.size[0], work.chains[0]
     if not free:
         return IMPOSSIBLE
@@ -86,7 +86,7 @@ def _birth(scene: Scene, state: Partition, work: Workspace) -> float:
 
 
 @inner_kernel
-def _death(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
+def _death(scene: AssociationProblem, state: Partition, work: Workspace, row: int) -> float:
     if row < state.anchored:
         return IMPOSSIBLE
     chain = state.chains[row]
@@ -98,7 +98,9 @@ def _death(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
 
 
 @inner_kernel
-def _cut(scene: Scene, state: Partition, work: Workspace, row: int, splitting: bool) -> float:
+def _cut(
+    scene: AssociationProblem, state: Partition, work: Workspace, row: int, splitting: bool
+) -> float:
     """The tail becomes a track of its own, or false alarms."""
     chain, head, least = state.chains[row], work.chains[0], int(row >= state.anchored)
     cuts, count = length_of(chain) - least, state.size[0]
@@ -117,7 +119,7 @@ def _cut(scene: Scene, state: Partition, work: Workspace, row: int, splitting: b
 
 
 @inner_kernel
-def _linkable(scene: Scene, target: int, head: np.ndarray, tail: np.ndarray) -> bool:
+def _linkable(scene: AssociationProblem, target: int, head: np.ndarray, tail: np.ndarray) -> bool:
     """Whether `tail` starts after `head` ends, and within reach at the greatest speed."""
     first, last = after(tail, 1) - 1, after(head, length_of(head)) - 1
     if first <= last:
@@ -134,7 +136,9 @@ def _linkable(scene: Scene, target: int, head: np.ndarray, tail: np.ndarray) -> 
 
 
 @inner_kernel
-def _successors(scene: Scene, state: Partition, row: int, head: np.ndarray, wanted: int) -> int:
+def _successors(
+    scene: AssociationProblem, state: Partition, row: int, head: np.ndarray, wanted: int
+) -> int:
     """The `wanted`th other row that could continue `head`; if that is -1, how many there are."""
     count = 0
     for other in range(state.anchored, state.size[0]):
@@ -146,7 +150,7 @@ def _successors(scene: Scene, state: Partition, row: int, head: np.ndarray, want
 
 
 @inner_kernel
-def _merge(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
+def _merge(scene: AssociationProblem, state: Partition, work: Workspace, row: int) -> float:
     head, count = state.chains[row], state.size[0]
     options = _successors(scene, state, row, head, -1)
     if not options:
@@ -159,7 +163,7 @@ def _merge(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
 
 
 @inner_kernel
-def _extension(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
+def _extension(scene: AssociationProblem, state: Partition, work: Workspace, row: int) -> float:
     chain, length = work.chains[0], length_of(work.chains[0])
     if chain[-1] >= 0:
         return IMPOSSIBLE
@@ -170,7 +174,7 @@ def _extension(scene: Scene, state: Partition, work: Workspace, row: int) -> flo
 
 
 @inner_kernel
-def _update(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
+def _update(scene: AssociationProblem, state: Partition, work: Workspace, row: int) -> float:
     chain = state.chains[row]
     first = after(chain, int(row >= state.anchored))
     if first == len(chain):
@@ -190,7 +194,7 @@ def _recent_frame(work: Workspace, first: int, stop: int) -> int:
 
 
 @inner_kernel
-def _switch(scene: Scene, state: Partition, work: Workspace, row: int) -> float:
+def _switch(scene: AssociationProblem, state: Partition, work: Workspace, row: int) -> float:
     """Swap tails, with any track or with one that is near. Either choice undoes itself."""
     frames, model, log_ratio = scene.frames, scene.model, 0.0
     start = _recent_frame(work, 0, len(frames))

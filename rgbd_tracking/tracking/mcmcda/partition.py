@@ -10,7 +10,7 @@ from rgbd_tracking.tracking.gating import MAX_GATED
 from rgbd_tracking.tracking.windowed.candidates import gate_ahead
 from rgbd_tracking.tracking.windowed.likelihood import (
     BELIEF,
-    Scene,
+    AssociationProblem,
     follow,
     miss_at,
     observe,
@@ -95,7 +95,7 @@ def after(chain: np.ndarray, count: int) -> int:
 
 
 @inner_kernel
-def energy_of(scene: Scene, work: Workspace, target: int, chain: np.ndarray) -> float:
+def energy_of(scene: AssociationProblem, work: Workspace, target: int, chain: np.ndarray) -> float:
     """Minus the chain's factor in the log posterior."""
     work.beliefs[0] = scene.anchors[target]
     return follow(scene, target, work.beliefs[0], chain, 0, len(chain))
@@ -103,7 +103,7 @@ def energy_of(scene: Scene, work: Workspace, target: int, chain: np.ndarray) -> 
 
 @inner_kernel
 def grow(
-    scene: Scene,
+    scene: AssociationProblem,
     state: Partition,
     work: Workspace,
     row: int,

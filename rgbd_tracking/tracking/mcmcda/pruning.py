@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.motion import squared_distance
-from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 
 _LEAST_FRAMES = 8
 _TOLERANCE = 4.0
@@ -17,7 +17,7 @@ _TOLERANCE = 4.0
 
 
 @kernel
-def bonded_targets(scene: Scene, bonds: int) -> np.ndarray:
+def bonded_targets(scene: AssociationProblem, bonds: int) -> np.ndarray:
     """(M,): who is seen in every frame, always at the same distances from `bonds` such others."""
     chains, frames, motion = scene.chains, scene.frames, scene.model.motion
     partners = np.zeros(len(chains), np.int64)
@@ -38,7 +38,9 @@ def bonded_targets(scene: Scene, bonds: int) -> np.ndarray:
     return partners >= bonds
 
 
-def clusters_of(scene: Scene, owners: np.ndarray, distance: float) -> tuple[np.ndarray, np.ndarray]:
+def clusters_of(
+    scene: AssociationProblem, owners: np.ndarray, distance: float
+) -> tuple[np.ndarray, np.ndarray]:
     """The cluster of each detection and of each target. A track is never divided.
 
     Places in touching squares of side `distance` are joined.

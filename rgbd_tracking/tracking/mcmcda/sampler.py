@@ -15,14 +15,14 @@ from rgbd_tracking.tracking.mcmcda.partition import (
     length_of,
     uniform,
 )
-from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 
 SHAPED = np.array([1, 1, 2, 2, 9, 5, 5, 5]) / 30
 """The probability of each move, (4.7)."""
 EVEN = np.full(8, 1 / 8)
 
 
-def partition_of(scene: Scene, rows: np.ndarray, detections: np.ndarray) -> Partition:
+def partition_of(scene: AssociationProblem, rows: np.ndarray, detections: np.ndarray) -> Partition:
     """The present chains of the targets `rows`, those with a past first, over `detections`.
 
     The scene is `with_stranger`.
@@ -47,7 +47,7 @@ def partition_of(scene: Scene, rows: np.ndarray, detections: np.ndarray) -> Part
 
 @kernel
 def sample(
-    scene: Scene,
+    scene: AssociationProblem,
     state: Partition,
     work: Workspace,
     moves: np.ndarray,
@@ -88,7 +88,9 @@ def sample(
 
 
 @inner_kernel
-def _accept(scene: Scene, state: Partition, work: Workspace, energies: np.ndarray) -> None:
+def _accept(
+    scene: AssociationProblem, state: Partition, work: Workspace, energies: np.ndarray
+) -> None:
     changed = 2 if work.rows[1] >= 0 else 1
     for slot in range(changed):
         if work.rows[slot] < state.size[0]:
@@ -103,7 +105,9 @@ def _accept(scene: Scene, state: Partition, work: Workspace, energies: np.ndarra
 
 
 @inner_kernel
-def _write(scene: Scene, state: Partition, row: int, chain: np.ndarray, energy: float) -> None:
+def _write(
+    scene: AssociationProblem, state: Partition, row: int, chain: np.ndarray, energy: float
+) -> None:
     for index in range(len(chain)):
         state.chains[row, index] = chain[index]
     state.energies[row] = energy
@@ -111,7 +115,7 @@ def _write(scene: Scene, state: Partition, row: int, chain: np.ndarray, energy: 
 
 
 @inner_kernel
-def _assign(scene: Scene, state: Partition, chain: np.ndarray, owner: int) -> None:
+def _assign(scene: AssociationProblem, state: Partition, chain: np.ndarray, owner: int) -> None:
     for index in range(len(chain)):
         if chain[index] >= 0:
             state.owners[scene.frames[index].begin + chain[index]] = owner

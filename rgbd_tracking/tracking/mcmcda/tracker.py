@@ -12,7 +12,7 @@ from rgbd_tracking.tracking.mcmcda.sampler import EVEN, SHAPED, partition_of, sa
 from rgbd_tracking.tracking.smp.matching import extend_by_marriage
 from rgbd_tracking.tracking.windowed.association import Association
 from rgbd_tracking.tracking.windowed.candidates import birth_energies, find_owners, with_stranger
-from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
 from rgbd_tracking.tracking.windowed.window import Window
@@ -36,7 +36,9 @@ class SampledAssociation(Association):
         self._parameters, self._counters = parameters, counters
         self._random = np.random.default_rng(parameters.seed)
 
-    def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
+    def associate(
+        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+    ) -> np.ndarray:
         parameters, owners = self._parameters, find_owners(scene)
         births = [np.zeros((0, len(window)), np.int32)]
         if not len(owners):

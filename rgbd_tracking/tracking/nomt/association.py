@@ -10,7 +10,7 @@ from rgbd_tracking.tracking.nomt.crf import build_crf
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.windowed.association import Association
-from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 
 
 class CrfAssociation(Association):
@@ -25,7 +25,11 @@ class CrfAssociation(Association):
             self._solve = pgmpy_solver.solve
 
     def _choose(
-        self, scene: Scene, hypotheses: Hypotheses, contacts: Contacts, contact_costs: np.ndarray
+        self,
+        scene: AssociationProblem,
+        hypotheses: Hypotheses,
+        contacts: Contacts,
+        contact_costs: np.ndarray,
     ) -> np.ndarray:
         """Give each target its hypothesis in the MAP, and return the new targets that it holds."""
         crf = build_crf(hypotheses, scene.frames, contacts, contact_costs)

@@ -7,7 +7,7 @@ from rgbd_tracking.tracking.gating import MAX_GATED
 from rgbd_tracking.tracking.windowed.candidates import gate_ahead
 from rgbd_tracking.tracking.windowed.likelihood import (
     BELIEF,
-    Scene,
+    AssociationProblem,
     miss,
     observe,
     total_energy,
@@ -18,7 +18,7 @@ _MAX_TRACKLET_MISSES = 5
 
 
 @kernel
-def grow_tracklets(scene: Scene, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def grow_tracklets(scene: AssociationProblem, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """From each free detection, the (T, F) chain of likeliest free successors, and its energy."""
     frames, detections, model = scene.frames, scene.detections, scene.model
     free = 0

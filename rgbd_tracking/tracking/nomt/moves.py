@@ -16,7 +16,12 @@ from rgbd_tracking.tracking.gating import MAX_GATED, gate
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
 from rgbd_tracking.tracking.nomt.trace import Trace, after_detections, begin_edit, resume_edit
 from rgbd_tracking.tracking.windowed.candidates import gate_ahead
-from rgbd_tracking.tracking.windowed.likelihood import Scene, follow, step_energy, total_energy
+from rgbd_tracking.tracking.windowed.likelihood import (
+    AssociationProblem,
+    follow,
+    step_energy,
+    total_energy,
+)
 
 _SLACK = 1.5
 _FIRST_STEP_SLACK = 7.0
@@ -34,7 +39,9 @@ _MAX_PREPEND_SECONDS = 0.6
 
 
 @kernel
-def propose_extensions(scene: Scene, trace: Trace, hypotheses: Hypotheses, index: int) -> None:
+def propose_extensions(
+    scene: AssociationProblem, trace: Trace, hypotheses: Hypotheses, index: int
+) -> None:
     """Offer each target the detections of frame `index`, which no chain holds yet."""
     frame, found, edit = scene.frames[index], np.empty(MAX_GATED, np.int64), trace.edits[0]
     for target in range(len(scene.chains)):
@@ -50,7 +57,11 @@ def propose_extensions(scene: Scene, trace: Trace, hypotheses: Hypotheses, index
 
 @kernel
 def propose_edits(
-    scene: Scene, trace: Trace, hypotheses: Hypotheses, owners: np.ndarray, tracklets: np.ndarray
+    scene: AssociationProblem,
+    trace: Trace,
+    hypotheses: Hypotheses,
+    owners: np.ndarray,
+    tracklets: np.ndarray,
 ) -> None:
     """Offer edits anywhere in the window. Target m's split-off tail is variable M + m."""
     frames, detections, model = scene.frames, scene.detections, scene.model
@@ -85,7 +96,7 @@ def propose_edits(
 
 @inner_kernel
 def _take(
-    scene: Scene,
+    scene: AssociationProblem,
     trace: Trace,
     hypotheses: Hypotheses,
     target: int,
@@ -108,7 +119,7 @@ def _take(
 
 @inner_kernel
 def _swap(
-    scene: Scene,
+    scene: AssociationProblem,
     trace: Trace,
     hypotheses: Hypotheses,
     target: int,
@@ -148,7 +159,7 @@ def _swap(
 
 @inner_kernel
 def _drop_or_split(
-    scene: Scene, trace: Trace, hypotheses: Hypotheses, target: int, index: int
+    scene: AssociationProblem, trace: Trace, hypotheses: Hypotheses, target: int, index: int
 ) -> None:
     """At a weak link: skip its detection, end before it, or give the tail to a new target."""
     chain, head, tail = scene.chains[target], trace.edits[0], trace.edits[1]
@@ -177,7 +188,7 @@ def _drop_or_split(
 
 @inner_kernel
 def _edit_birth(
-    scene: Scene,
+    scene: AssociationProblem,
     trace: Trace,
     hypotheses: Hypotheses,
     owners: np.ndarray,
@@ -210,7 +221,12 @@ def _edit_birth(
 
 @inner_kernel
 def _consider(
-    scene: Scene, trace: Trace, hypotheses: Hypotheses, target: int, first: int, last: int
+    scene: AssociationProblem,
+    trace: Trace,
+    hypotheses: Hypotheses,
+    target: int,
+    first: int,
+    last: int,
 ) -> None:
     """Offer `trace.edits[0]`, which differs in the frames `first` to `last`, if it nearly pays."""
     edit = trace.edits[0]

@@ -10,7 +10,7 @@ from rgbd_tracking.tracking.nomt.hypotheses import add_births, empty_hypotheses
 from rgbd_tracking.tracking.nomt.suppression import suppress
 from rgbd_tracking.tracking.nomt.trace import empty_trace, retrace
 from rgbd_tracking.tracking.windowed.candidates import find_owners
-from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
 
@@ -23,7 +23,9 @@ _POINT_RADIUS = 1e-9
 class LikelihoodAssociation(CrfAssociation):
     """Two CRFs a frame, so that taking a new detection never competes with mending the past."""
 
-    def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
+    def associate(
+        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+    ) -> np.ndarray:
         count, length = scene.chains.shape
         dimensions = scene.model.motion.dimensions
         radius = max(self._parameters.separation / 2 * (dimensions == 2), _POINT_RADIUS)

@@ -6,7 +6,13 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses
-from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Scene, follow, mismatch, total_energy
+from rgbd_tracking.tracking.windowed.likelihood import (
+    BELIEF,
+    AssociationProblem,
+    follow,
+    mismatch,
+    total_energy,
+)
 
 
 class Trace(NamedTuple):
@@ -23,7 +29,7 @@ class Trace(NamedTuple):
     """Scratch: two chains."""
 
 
-def empty_trace(scene: Scene) -> Trace:
+def empty_trace(scene: AssociationProblem) -> Trace:
     """A trace that knows only how the targets enter the window."""
     count, length = scene.chains.shape
     shape = count, length + 1
@@ -32,7 +38,7 @@ def empty_trace(scene: Scene) -> Trace:
 
 
 @kernel
-def retrace(scene: Scene, trace: Trace, hypotheses: Hypotheses, start: int) -> None:
+def retrace(scene: AssociationProblem, trace: Trace, hypotheses: Hypotheses, start: int) -> None:
     """Follow each chain anew from frame `start`, and make it its target's hypothesis 0."""
     count, length = scene.chains.shape
     beliefs, onward, doubts = trace.beliefs, trace.onward, trace.doubts
@@ -54,14 +60,18 @@ def retrace(scene: Scene, trace: Trace, hypotheses: Hypotheses, start: int) -> N
 
 
 @inner_kernel
-def begin_edit(scene: Scene, trace: Trace, slot: int, target: int, index: int, stop: int) -> float:
+def begin_edit(
+    scene: AssociationProblem, trace: Trace, slot: int, target: int, index: int, stop: int
+) -> float:
     """Follow `trace.edits[slot]` from `index` to `stop`. Returns what it has cost the target."""
     trace.work[slot] = trace.beliefs[target, index]
     return resume_edit(scene, trace, slot, target, index, stop)
 
 
 @inner_kernel
-def resume_edit(scene: Scene, trace: Trace, slot: int, target: int, index: int, stop: int) -> float:
+def resume_edit(
+    scene: AssociationProblem, trace: Trace, slot: int, target: int, index: int, stop: int
+) -> float:
     """Like `begin_edit`, for an edit that has been followed as far as `index`."""
     energy = follow(scene, target, trace.work[slot], trace.edits[slot], index, stop)
     return energy - total_energy(trace.beliefs[target, stop])

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from rgbd_tracking.base.parameter import Group, parameter
+from rgbd_tracking.base.parameter import ParameterGroup, parameter
 
 
 @dataclass(frozen=True)
-class RbmcdaParameters(Group):
+class RbmcdaParameters(ParameterGroup):
     prefix = "rbmcda"
 
     samples: int = parameter(100, "How many association histories are kept.", low=1, high=5000)

@@ -12,7 +12,7 @@ from rgbd_tracking.tracking.rbmcda.prior import association_prior, completion_ta
 from rgbd_tracking.tracking.windowed.candidates import gate_ahead
 from rgbd_tracking.tracking.windowed.likelihood import (
     BELIEF,
-    Model,
+    EnergyModel,
     miss,
     observe,
     step_energy,
@@ -54,7 +54,7 @@ class Samples(NamedTuple):
 
 @kernel
 def offers_of(
-    samples: Samples, frames: np.ndarray, detections: np.ndarray, model: Model, sizes: Sizes
+    samples: Samples, frames: np.ndarray, detections: np.ndarray, model: EnergyModel, sizes: Sizes
 ) -> tuple[np.ndarray, np.ndarray]:
     """(S, M, rivals) targets that could explain each detection of the last frame, and their odds.
 
@@ -162,7 +162,7 @@ def advance(
     newborn_odds: np.ndarray,
     frames: np.ndarray,
     detections: np.ndarray,
-    model: Model,
+    model: EnergyModel,
     sizes: Sizes,
 ) -> tuple[Samples, np.ndarray]:
     """The samples after the last frame, and the (S, M) keys of its detections."""
@@ -205,7 +205,12 @@ def advance(
 
 @inner_kernel
 def _measure(
-    target: Record, newborn: bool, frame: Record, detection: Record, model: Model, sizes: Sizes
+    target: Record,
+    newborn: bool,
+    frame: Record,
+    detection: Record,
+    model: EnergyModel,
+    sizes: Sizes,
 ) -> None:
     if newborn:
         target.belief.born, target.key = False, detection.serial

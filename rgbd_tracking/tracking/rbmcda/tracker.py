@@ -10,7 +10,11 @@ from rgbd_tracking.tracking.rbmcda.samples import TARGET, Samples, Sizes
 from rgbd_tracking.tracking.tracker import Update
 from rgbd_tracking.tracking.windowed.association import Association
 from rgbd_tracking.tracking.windowed.candidates import birth_energies, with_stranger
-from rgbd_tracking.tracking.windowed.likelihood import Model, Scene, birth_density
+from rgbd_tracking.tracking.windowed.likelihood import (
+    AssociationProblem,
+    EnergyModel,
+    birth_density,
+)
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
 from rgbd_tracking.tracking.windowed.window import Window
@@ -60,7 +64,9 @@ class ParticleAssociation(Association):
             row = window.frames[index]["begin"] + targets.chains[target, index]
             self._continued[names[target]] = int(self._shown[row])
 
-    def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
+    def associate(
+        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+    ) -> np.ndarray:
         serials = window.detections["serial"]
         first = int(serials.min(initial=window.received))
         kept = self._keys[:, first - self._first_serial :]
@@ -81,7 +87,7 @@ class ParticleAssociation(Association):
         births = np.array(list(unclaimed.values()), np.int32).reshape(-1, len(window))
         return births[birth_energies(with_stranger(scene), births) < 0]
 
-    def _sample(self, window: Window, model: Model) -> None:
+    def _sample(self, window: Window, model: EnergyModel) -> None:
         frames, detections, frame = window.frames, window.detections, window.frames[-1]
         newest, sizes = detections[frame["begin"] :], self._sizes(detections)
         axes = "xyz"[: model.motion.dimensions] if len(detections) else ""

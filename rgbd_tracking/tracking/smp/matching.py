@@ -9,7 +9,7 @@ from rgbd_tracking.tracking.smp.marriage import stable_matching
 from rgbd_tracking.tracking.windowed.candidates import gate_ahead
 from rgbd_tracking.tracking.windowed.likelihood import (
     BELIEF,
-    Scene,
+    AssociationProblem,
     follow,
     mismatch,
     miss,
@@ -27,7 +27,11 @@ _HOPELESS = 12.0
 
 @kernel
 def _marry(
-    scene: Scene, beliefs: np.ndarray, targets: np.ndarray, index: int, owners: np.ndarray
+    scene: AssociationProblem,
+    beliefs: np.ndarray,
+    targets: np.ndarray,
+    index: int,
+    owners: np.ndarray,
 ) -> np.ndarray:
     """For each belief, a free detection of frame `index`, or -1. Targets of -1 have no looks.
 
@@ -63,7 +67,7 @@ def _marry(
 
 
 @kernel
-def extend_by_marriage(scene: Scene, index: int, owners: np.ndarray) -> None:
+def extend_by_marriage(scene: AssociationProblem, index: int, owners: np.ndarray) -> None:
     """Offer the free detections of frame `index` to the targets that have none there."""
     chains, beliefs = scene.chains, scene.anchors[: len(scene.chains)].copy()
     for target in range(len(chains)):
@@ -77,7 +81,7 @@ def extend_by_marriage(scene: Scene, index: int, owners: np.ndarray) -> None:
 
 
 @kernel
-def link_by_marriage(scene: Scene, first: int, owners: np.ndarray) -> np.ndarray:
+def link_by_marriage(scene: AssociationProblem, first: int, owners: np.ndarray) -> np.ndarray:
     """(T, F) chains through the free detections from frame `first` on. Each is in just one."""
     frames, model, free = scene.frames, scene.model, 0
     for detection in range(frames[first].begin, len(owners)):

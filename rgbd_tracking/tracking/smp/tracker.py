@@ -8,7 +8,7 @@ from rgbd_tracking.tracking.smp.matching import extend_by_marriage, link_by_marr
 from rgbd_tracking.tracking.smp.parameters import SmpParameters
 from rgbd_tracking.tracking.windowed.association import Association
 from rgbd_tracking.tracking.windowed.candidates import birth_energies, find_owners, with_stranger
-from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
 from rgbd_tracking.tracking.windowed.window import Window
@@ -27,7 +27,9 @@ class MarriageAssociation(Association):
     def __init__(self, parameters: SmpParameters) -> None:
         self._parameters = parameters
 
-    def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
+    def associate(
+        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+    ) -> np.ndarray:
         # A late frame reopens those after it.
         scene.chains[:, index + 1 :] = -1
         owners = find_owners(scene)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
 
@@ -18,7 +18,9 @@ class Association(ABC):
     """
 
     @abstractmethod
-    def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
+    def associate(
+        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+    ) -> np.ndarray:
         """Rewrite `scene.chains` now that frame `index` has come. Returns new targets' chains."""
 
     def receive(self, window: Window, given: Detections) -> None:  # noqa: B027

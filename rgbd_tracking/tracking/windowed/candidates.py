@@ -8,14 +8,20 @@ from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking import imm
 from rgbd_tracking.tracking.gating import gate
 from rgbd_tracking.tracking.motion import Record, squared_distance
-from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Model, Scene, follow, open_spots
+from rgbd_tracking.tracking.windowed.likelihood import (
+    BELIEF,
+    AssociationProblem,
+    EnergyModel,
+    follow,
+    open_spots,
+)
 from rgbd_tracking.tracking.windowed.window import splice
 
 _GATE_DEVIATIONS = 4.0
 
 
 @kernel
-def find_owners(scene: Scene) -> np.ndarray:
+def find_owners(scene: AssociationProblem) -> np.ndarray:
     """For each detection, the target whose chain holds it, or -1."""
     owners = np.full(len(scene.detections), -1)
     for target in range(len(scene.chains)):
@@ -27,7 +33,7 @@ def find_owners(scene: Scene) -> np.ndarray:
 
 @inner_kernel
 def gate_ahead(
-    belief: Record, frame: Record, detections: np.ndarray, model: Model, found: np.ndarray
+    belief: Record, frame: Record, detections: np.ndarray, model: EnergyModel, found: np.ndarray
 ) -> int:
     """Put in `found` the detections of `frame` that `belief` could reach, and return how many."""
     gap, ahead, motion = frame.stamp - belief.seen, belief.ahead, model.motion
@@ -39,7 +45,7 @@ def gate_ahead(
     return gate(detections, frame.begin, frame.end, ahead.agile, radius, motion.dimensions, found)
 
 
-def with_stranger(scene: Scene) -> Scene:
+def with_stranger(scene: AssociationProblem) -> AssociationProblem:
     """The scene with one more target, last, who has no past and stands for any new one."""
     spots = open_spots((1, len(scene.frames)), scene.model.exit_rate)
     return scene._replace(
@@ -50,7 +56,7 @@ def with_stranger(scene: Scene) -> Scene:
 
 
 @kernel
-def birth_energies(scene: Scene, chains: np.ndarray) -> np.ndarray:
+def birth_energies(scene: AssociationProblem, chains: np.ndarray) -> np.ndarray:
     """(T,): each chain's energy as the stranger of a scene `with_stranger`. Below 0 is likely."""
     energies, beliefs = np.empty(len(chains)), np.empty(1, BELIEF)
     stranger = len(scene.anchors) - 1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rgbd_tracking.appearance.population import Population
-from rgbd_tracking.appearance.portrait import SHAPE
+from rgbd_tracking.tracking.appearance.population import Population
+from rgbd_tracking.tracking.appearance.portrait import SHAPE
 from rgbd_tracking.tracking.windowed.window import splice
 
 SIGHTING = np.dtype([("id", "i8"), ("stamp", "f8"), ("place", "c16")], align=True)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.appearance.signature import log_likelihood_ratio
 from rgbd_tracking.base.compiled import inner_kernel
-from rgbd_tracking.merging.visibility import OUT_OF_VIEW
+from rgbd_tracking.geometry.visibility import OUT_OF_VIEW
 from rgbd_tracking.tracking import imm
+from rgbd_tracking.tracking.appearance.signature import log_likelihood_ratio
 from rgbd_tracking.tracking.imm import MODES, MotionModel
 from rgbd_tracking.tracking.motion import Record
 from rgbd_tracking.tracking.parameters import TrackerParameters
@@ -42,7 +42,7 @@ _DOUBTFUL_RETURN = 0.1
 _MAX_MISMATCH = 3.0
 
 
-class Model(NamedTuple):
+class EnergyModel(NamedTuple):
     """The parameters of the energy, as kernels take them."""
 
     motion: MotionModel
@@ -56,7 +56,7 @@ class Model(NamedTuple):
     appearance_weight: float
 
 
-def build_model(tracker: TrackerParameters, dimensions: int) -> Model:
+def build_model(tracker: TrackerParameters, dimensions: int) -> EnergyModel:
     """Derive the model from the parameters."""
     motion = MotionModel(
         dimensions=dimensions,
@@ -68,7 +68,7 @@ def build_model(tracker: TrackerParameters, dimensions: int) -> Model:
         manoeuvre_rate=tracker.agility,
         settle_rate=0.5 + tracker.agility,
     )
-    return Model(
+    return EnergyModel(
         motion,
         tracker.max_speed,
         tracker.max_gap,
@@ -88,10 +88,10 @@ def open_spots(shape: int | tuple[int, ...], exit_rate: float) -> np.ndarray:
     return spots
 
 
-class Scene(NamedTuple):
+class AssociationProblem(NamedTuple):
     """The window and its M targets, as kernels take them."""
 
-    model: Model
+    model: EnergyModel
     frames: np.ndarray
     detections: np.ndarray
     signatures: np.ndarray
@@ -109,7 +109,7 @@ class Scene(NamedTuple):
 
 @inner_kernel
 def _presence(
-    belief: Record, elapsed: float, exit_rate: float, model: Model
+    belief: Record, elapsed: float, exit_rate: float, model: EnergyModel
 ) -> tuple[float, float, float]:
     """Visible, hidden and gone, `elapsed` seconds on."""
     visible = belief.visible / (1 + (model.hiding_rate + exit_rate) * elapsed)
@@ -122,13 +122,13 @@ def _presence(
 
 
 @inner_kernel
-def miss(belief: Record, frame: Record, model: Model) -> None:
+def miss(belief: Record, frame: Record, model: EnergyModel) -> None:
     """Pass a frame with no detection, in plain view."""
     _miss(belief, frame, 1.0, model.exit_rate, model)
 
 
 @inner_kernel
-def miss_at(belief: Record, frame: Record, spot: Record, model: Model) -> None:
+def miss_at(belief: Record, frame: Record, spot: Record, model: EnergyModel) -> None:
     """Pass a frame with no detection, at this `SPOT`."""
     exit_rate = _OUTSIDE_EXIT_RATE if spot.sight == OUT_OF_VIEW else spot.exit_rate
     _miss(belief, frame, max(spot.sight, 0.0), exit_rate, model)
@@ -139,14 +139,16 @@ def miss_at(belief: Record, frame: Record, spot: Record, model: Model) -> None:
 
 
 @inner_kernel
-def _miss(belief: Record, frame: Record, sight: float, exit_rate: float, model: Model) -> None:
+def _miss(
+    belief: Record, frame: Record, sight: float, exit_rate: float, model: EnergyModel
+) -> None:
     if belief.born:
         visible, belief.hidden, belief.gone = _presence(belief, frame.elapsed, exit_rate, model)
         belief.visible = visible * (1 - model.detection_probability * sight**2)
 
 
 @inner_kernel
-def observe(belief: Record, frame: Record, detection: Record, model: Model) -> None:
+def observe(belief: Record, frame: Record, detection: Record, model: EnergyModel) -> None:
     """Pass a frame with this detection."""
     if belief.born:
         imm.predict(belief.ahead, belief.modes, frame.stamp - belief.seen, model.motion)
@@ -162,7 +164,7 @@ def observe(belief: Record, frame: Record, detection: Record, model: Model) -> N
 
 
 @inner_kernel
-def step_energy(belief: Record, frame: Record, detection: Record, model: Model) -> float:
+def step_energy(belief: Record, frame: Record, detection: Record, model: EnergyModel) -> float:
     """What `observe` would add, given that `belief.ahead` is the prediction for `frame`."""
     steady, agile = imm.densities(belief.ahead, detection, model.motion)
     density = (steady + agile) * _detection_chance(belief, frame, detection, model)
@@ -170,12 +172,14 @@ def step_energy(belief: Record, frame: Record, detection: Record, model: Model) 
 
 
 @inner_kernel
-def _against_clutter(density: float, detection: Record, model: Model) -> float:
+def _against_clutter(density: float, detection: Record, model: EnergyModel) -> float:
     return -math.log(density / model.clutter_density + 1e-200) - detection.evidence
 
 
 @inner_kernel
-def _detection_chance(belief: Record, frame: Record, detection: Record, model: Model) -> float:
+def _detection_chance(
+    belief: Record, frame: Record, detection: Record, model: EnergyModel
+) -> float:
     # A step from one frame to the next is no gap, however slow the frames.
     if frame.stamp - belief.seen > max(model.max_gap, min(1.01 * frame.elapsed, 2 * model.max_gap)):
         return 0.0
@@ -187,7 +191,7 @@ def _detection_chance(belief: Record, frame: Record, detection: Record, model: M
 
 
 @inner_kernel
-def birth_density(frame: Record, model: Model) -> float:
+def birth_density(frame: Record, model: EnergyModel) -> float:
     """The expected number of new targets in `frame`, per m² or m³."""
     return model.birth_rate * min(frame.elapsed, _FIRST_FRAME_SECONDS)
 
@@ -203,7 +207,7 @@ def total_energy(belief: Record) -> float:
 
 @inner_kernel
 def follow(
-    scene: Scene, target: int, belief: Record, chain: np.ndarray, start: int, stop: int
+    scene: AssociationProblem, target: int, belief: Record, chain: np.ndarray, start: int, stop: int
 ) -> float:
     """Run `belief` along `chain[start:stop]` as `target`, and return the energy so far."""
     frames, detections, model, spots = scene.frames, scene.detections, scene.model, scene.spots
@@ -227,7 +231,7 @@ def follow(
 
 
 @inner_kernel
-def mismatch(scene: Scene, target: int, frame: Record, detection: int) -> float:
+def mismatch(scene: AssociationProblem, target: int, frame: Record, detection: int) -> float:
     """The cost of a detection that does not resemble the target."""
     if not scene.signatures.shape[1]:
         return 0.0

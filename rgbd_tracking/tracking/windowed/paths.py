@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
-from rgbd_tracking.merging.visibility import OUT_OF_VIEW
+from rgbd_tracking.geometry.visibility import OUT_OF_VIEW
 from rgbd_tracking.tracking import imm, motion
 from rgbd_tracking.tracking.motion import STATE, Record
 from rgbd_tracking.tracking.walking.manners import MANNERS, PLAIN
 from rgbd_tracking.tracking.windowed import likelihood
-from rgbd_tracking.tracking.windowed.likelihood import BELIEF, Model, Scene
+from rgbd_tracking.tracking.windowed.likelihood import BELIEF, AssociationProblem, EnergyModel
 from rgbd_tracking.tracking.windowed.strides import redraw
 from rgbd_tracking.tracking.windowed.targets import Targets, add_evidence
 
@@ -27,7 +27,7 @@ _MOST_DOUBT = -4.0
 """Log odds. Scores are low at long range, which must not weigh on someone who has come near."""
 
 
-class Paths(NamedTuple):
+class Trajectories(NamedTuple):
     """The present solution. Index [f, m] is target m in frame f."""
 
     states: np.ndarray
@@ -43,7 +43,7 @@ class Paths(NamedTuple):
     """(2, M) complex: their places on the floor."""
 
 
-def draw_paths(scene: Scene, targets: Targets, manner: int) -> Paths:
+def draw_paths(scene: AssociationProblem, targets: Targets, manner: int) -> Trajectories:
     """Estimate every target's state in every frame of the window, by this way of walking."""
     paths, chances, reaches = _estimate(scene, targets.people)
     presence, closeness = chances
@@ -55,14 +55,16 @@ def draw_paths(scene: Scene, targets: Targets, manner: int) -> Paths:
 
 
 @kernel
-def _estimate(scene: Scene, people: np.ndarray) -> tuple[Paths, np.ndarray, np.ndarray]:
+def _estimate(
+    scene: AssociationProblem, people: np.ndarray
+) -> tuple[Trajectories, np.ndarray, np.ndarray]:
     """By the plain model, with nobody yet shown.
 
     Also (2, F, M): the chances that a target is present, and that it is within its (M,) reach of
     where we say. Both are 1 up to its last detection, and presence is 0 before its first.
     """
     count, length = scene.chains.shape
-    paths = Paths(
+    paths = Trajectories(
         np.zeros((length, count), STATE),
         np.zeros((length, count), np.bool_),
         np.full((length, count), -1),
@@ -99,7 +101,12 @@ def _estimate(scene: Scene, people: np.ndarray) -> tuple[Paths, np.ndarray, np.n
 
 @inner_kernel
 def _filter(
-    scene: Scene, paths: Paths, target: int, belief: Record, predicted: np.ndarray, gone: np.ndarray
+    scene: AssociationProblem,
+    paths: Trajectories,
+    target: int,
+    belief: Record,
+    predicted: np.ndarray,
+    gone: np.ndarray,
 ) -> int:
     """Run forward, and return the index of the last frame with a detection, or -1."""
     model, states, last = scene.model, paths.states, -1
@@ -129,7 +136,9 @@ def _filter(
 
 
 @inner_kernel
-def _smooth(scene: Scene, paths: Paths, target: int, last: int, predicted: np.ndarray) -> None:
+def _smooth(
+    scene: AssociationProblem, paths: Trajectories, target: int, last: int, predicted: np.ndarray
+) -> None:
     for index in range(last - 1, -1, -1):
         state, later = paths.states[index, target], paths.states[index + 1, target]
         if state.position_variance > 0:
@@ -137,7 +146,9 @@ def _smooth(scene: Scene, paths: Paths, target: int, last: int, predicted: np.nd
 
 
 @inner_kernel
-def _measure(scene: Scene, paths: Paths, target: int, person: Record, belief: Record) -> None:
+def _measure(
+    scene: AssociationProblem, paths: Trajectories, target: int, person: Record, belief: Record
+) -> None:
     frames, chain, born = scene.frames, scene.chains[target], scene.anchors[target].born
     looks = 4.0 if born else 0.0
     radius, height = person.radius * looks, person.height * looks
@@ -155,7 +166,9 @@ def _measure(scene: Scene, paths: Paths, target: int, person: Record, belief: Re
 
 
 @kernel
-def _show(scene: Scene, people: np.ndarray, shown: np.ndarray, placed: np.ndarray) -> None:
+def _show(
+    scene: AssociationProblem, people: np.ndarray, shown: np.ndarray, placed: np.ndarray
+) -> None:
     """Report the targets that are probably people, in the frames where they are `placed`."""
     frames, evidence = scene.frames, np.empty(len(scene.frames))
     for target in range(len(people)):
@@ -172,7 +185,7 @@ def _show(scene: Scene, people: np.ndarray, shown: np.ndarray, placed: np.ndarra
 
 
 @inner_kernel
-def _with_score(scene: Scene, chain: np.ndarray, index: int, evidence: float) -> float:
+def _with_score(scene: AssociationProblem, chain: np.ndarray, index: int, evidence: float) -> float:
     if chain[index] < 0:
         return evidence
     frame = scene.frames[index]
@@ -181,14 +194,14 @@ def _with_score(scene: Scene, chain: np.ndarray, index: int, evidence: float) ->
 
 
 @inner_kernel
-def _closeness(belief: Record, stamp: float, reach: float, model: Model) -> float:
+def _closeness(belief: Record, stamp: float, reach: float, model: EnergyModel) -> float:
     ahead, limit = belief.ahead, reach * reach / 2
     imm.predict(ahead, belief.modes, stamp - belief.seen, model.motion)
     far = (1 - ahead.agility) * math.exp(-limit / ahead.steady.position_variance)
     return 1 - far - ahead.agility * math.exp(-limit / ahead.agile.position_variance)
 
 
-def expected_places(paths: Paths, index: int, elapsed: float) -> np.ndarray:
+def expected_places(paths: Trajectories, index: int, elapsed: float) -> np.ndarray:
     """(M, 3): where the targets would be `elapsed` seconds after frame `index`."""
     states = paths.states[index].view(np.float64).reshape(-1, STATE.itemsize // 8)
     return states[:, :3] + elapsed * states[:, 3:6]

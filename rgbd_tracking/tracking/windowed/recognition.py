@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rgbd_tracking.appearance.portrait import SHAPE, limit, paint
 from rgbd_tracking.base.compiled import kernel
+from rgbd_tracking.tracking.appearance.portrait import SHAPE, limit, paint
 from rgbd_tracking.tracking.windowed.gallery import SIGHTING, Gallery
-from rgbd_tracking.tracking.windowed.paths import Paths
+from rgbd_tracking.tracking.windowed.paths import Trajectories
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
 
@@ -27,7 +27,7 @@ class Recognition:
     def __init__(self, gallery: Gallery) -> None:
         self._gallery = gallery
 
-    def recognise(self, window: Window, targets: Targets, paths: Paths) -> None:
+    def recognise(self, window: Window, targets: Targets, paths: Trajectories) -> None:
         """Decide afresh which newcomers are someone seen before, and hide whom they replace."""
         if not self._is_on(window):
             return
@@ -45,7 +45,9 @@ class Recognition:
             since = np.searchsorted(window.stamps, paths.spans[0, target])
             paths.shown[since:, people["id"] == people["alias"][target]] = False
 
-    def finalise(self, window: Window, targets: Targets, paths: Paths, count: int) -> np.ndarray:
+    def finalise(
+        self, window: Window, targets: Targets, paths: Trajectories, count: int
+    ) -> np.ndarray:
         """Add the oldest `count` frames to the portraits, and end the doubts that are due.
 
         Returns which targets a newcomer has replaced.
@@ -88,7 +90,7 @@ class Recognition:
         return bool(self._gallery.memory and window.signatures.shape[1])
 
     def _match(
-        self, window: Window, targets: Targets, paths: Paths, newcomers: np.ndarray
+        self, window: Window, targets: Targets, paths: Trajectories, newcomers: np.ndarray
     ) -> np.ndarray:
         people = targets.people
         # Targets that are unseen but not yet retired are absent too.
@@ -122,7 +124,7 @@ def _due(window: Window, people: np.ndarray, period: float) -> np.ndarray:
 def _portraits(
     window: Window,
     targets: Targets,
-    paths: Paths,
+    paths: Trajectories,
     rows: np.ndarray,
     portraits: np.ndarray,
     count: int | None = None,

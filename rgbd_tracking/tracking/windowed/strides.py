@@ -10,7 +10,7 @@ from rgbd_tracking.tracking.motion import Record
 from rgbd_tracking.tracking.walking import filter as walking
 from rgbd_tracking.tracking.walking.filter import MODES, WALKER
 from rgbd_tracking.tracking.walking.manners import PLAIN
-from rgbd_tracking.tracking.windowed.likelihood import Model, Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem, EnergyModel
 
 _WHOLE = 1.0, 1.0, 1.0
 _OUTLIER = 5.0
@@ -21,7 +21,7 @@ _OUTLIER = 5.0
 def advance_walkers(
     frames: np.ndarray,
     detections: np.ndarray,
-    model: Model,
+    model: EnergyModel,
     anchors: np.ndarray,
     walkers: np.ndarray,
     chains: np.ndarray,
@@ -61,7 +61,7 @@ def advance_walkers(
 
 @kernel
 def redraw(
-    scene: Scene,
+    scene: AssociationProblem,
     walkers: np.ndarray,
     manner: Record,
     states: np.ndarray,

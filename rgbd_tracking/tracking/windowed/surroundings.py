@@ -5,12 +5,12 @@ import bisect
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.merging.visibility import visibility
+from rgbd_tracking.geometry.visibility import visibility
 from rgbd_tracking.tracking.parameters import TrackerParameters
 from rgbd_tracking.tracking.walking.habits import Habits
 from rgbd_tracking.tracking.walking.manners import MANNERS, PLAIN, Contest, add_influences
-from rgbd_tracking.tracking.windowed.likelihood import Model, open_spots
-from rgbd_tracking.tracking.windowed.paths import Paths, expected_places
+from rgbd_tracking.tracking.windowed.likelihood import EnergyModel, open_spots
+from rgbd_tracking.tracking.windowed.paths import Trajectories, expected_places
 from rgbd_tracking.tracking.windowed.strides import advance_walkers
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
@@ -27,18 +27,18 @@ class Surroundings:
         self._habits = Habits(parameters.exit_rate, parameters.hiding_rate, parameters.max_speed)
         self._contest = Contest(parameters.position_noise)
 
-    def manner(self, model: Model) -> int:
+    def manner(self, model: EnergyModel) -> int:
         """The way of walking by which to draw paths."""
         return self._contest.winner if self._learns(model) else PLAIN
 
-    def adapted(self, model: Model, frame: Detections) -> Model:
+    def adapted(self, model: EnergyModel, frame: Detections) -> EnergyModel:
         """The model, with the rates that have been learned."""
         if frame.views or not self._learns(model):
             return model
         return model._replace(hiding_rate=self._habits.hiding_rate)
 
     def spots(
-        self, paths: Paths | None, stamps: list[float], frame: Detections, model: Model
+        self, paths: Trajectories | None, stamps: list[float], frame: Detections, model: EnergyModel
     ) -> np.ndarray:
         """(M,) of `SPOT`, for a frame that is about to join those with these `stamps`."""
         if paths is None:
@@ -59,7 +59,7 @@ class Surroundings:
         return spots
 
     def finalise(
-        self, window: Window, targets: Targets, paths: Paths, count: int, model: Model
+        self, window: Window, targets: Targets, paths: Trajectories, count: int, model: EnergyModel
     ) -> None:
         """Learn from the oldest `count` frames, before the targets take them into their past."""
         if not self._learns(model):
@@ -75,14 +75,14 @@ class Surroundings:
             states = paths.states[index, paths.shown[index]]
             self._habits.stay(*_on_floor(states), min(elapsed, 1.0))
 
-    def retire(self, targets: Targets, leaving: np.ndarray, model: Model) -> None:
+    def retire(self, targets: Targets, leaving: np.ndarray, model: EnergyModel) -> None:
         """Learn from the targets that have gone."""
         people = targets.people
         gone = leaving & people["settled"] & (people["evidence"] > 0)
         if self._learns(model) and gone.any():
             self._habits.leave(*_on_floor(targets.anchors["modes"]["steady"][gone]))
 
-    def _learns(self, model: Model) -> bool:
+    def _learns(self, model: EnergyModel) -> bool:
         return self._learning and model.motion.dimensions == 2
 
 

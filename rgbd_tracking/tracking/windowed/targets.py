@@ -2,12 +2,18 @@
 
 import numpy as np
 
-from rgbd_tracking.appearance.portrait import SHAPE
 from rgbd_tracking.base.compiled import inner_kernel, kernel
+from rgbd_tracking.tracking.appearance.portrait import SHAPE
 from rgbd_tracking.tracking.walking.filter import MODES, WALKER
 from rgbd_tracking.tracking.walking.manners import MANNERS
 from rgbd_tracking.tracking.windowed import likelihood
-from rgbd_tracking.tracking.windowed.likelihood import BELIEF, SPOT, Model, Scene, open_spots
+from rgbd_tracking.tracking.windowed.likelihood import (
+    BELIEF,
+    SPOT,
+    AssociationProblem,
+    EnergyModel,
+    open_spots,
+)
 from rgbd_tracking.tracking.windowed.window import Window, splice
 
 PERSON = np.dtype(
@@ -47,7 +53,7 @@ class Targets:
     def __len__(self) -> int:
         return len(self.people)
 
-    def scene(self, window: Window, model: Model) -> Scene:
+    def scene(self, window: Window, model: EnergyModel) -> AssociationProblem:
         """Everything that the energy needs."""
         size = window.signatures.shape[1]
         if self.signatures.shape[1] != size:
@@ -58,7 +64,9 @@ class Targets:
             _complete_references(window.frames, window.signatures, self.chains, references)
         mismatches = np.full((len(window.detections) if size else 0, _CACHE_SLOTS, 2), -1.0)
         arrays = window.frames, window.detections, window.signatures
-        return Scene(model, *arrays, self.anchors, self.chains, self.spots, references, mismatches)
+        return AssociationProblem(
+            model, *arrays, self.anchors, self.chains, self.spots, references, mismatches
+        )
 
     def insert_frame(self, index: int, spots: np.ndarray) -> None:
         """Add a column in which nobody has a detection yet."""
@@ -91,7 +99,7 @@ class Targets:
         self.portraits = self.portraits[rows]
         self.chains, self.spots = self.chains[rows], self.spots[rows]
 
-    def augment(self, window: Window, count: int, model: Model) -> None:
+    def augment(self, window: Window, count: int, model: EnergyModel) -> None:
         """Make the oldest `count` frames of each chain part of the target's past (2.10)."""
         _absorb(
             window.frames[:count],
@@ -136,7 +144,7 @@ def _absorb(
     frames: np.ndarray,
     detections: np.ndarray,
     signatures: np.ndarray,
-    model: Model,
+    model: EnergyModel,
     people: np.ndarray,
     anchors: np.ndarray,
     looks: np.ndarray,

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from rgbd_tracking.appearance.layout import BINS, SLICES
-from rgbd_tracking.appearance.population import Population
 from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.descriptor_layout import BINS, SLICES
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.tracking.appearance.population import Population
 from rgbd_tracking.tracking.bookkeeping import SAME_STAMP, Space, check_crowding, tracks_from_states
 from rgbd_tracking.tracking.parameters import TrackerParameters
 from rgbd_tracking.tracking.tracker import Tracker, Update
@@ -20,7 +20,7 @@ from rgbd_tracking.tracking.windowed.association import Association
 from rgbd_tracking.tracking.windowed.gallery import Gallery
 from rgbd_tracking.tracking.windowed.identities import Identities
 from rgbd_tracking.tracking.windowed.likelihood import build_model
-from rgbd_tracking.tracking.windowed.paths import Paths, draw_paths
+from rgbd_tracking.tracking.windowed.paths import Trajectories, draw_paths
 from rgbd_tracking.tracking.windowed.recognition import Recognition
 from rgbd_tracking.tracking.windowed.surroundings import Surroundings
 from rgbd_tracking.tracking.windowed.targets import Targets
@@ -101,7 +101,7 @@ class WindowedTracker(Tracker):
     def _restart(self) -> None:
         self._window = Window(self._parameters.neutral_score, self._parameters.company)
         self._targets = Targets()
-        self._paths: Paths | None = None
+        self._paths: Trajectories | None = None
         self._gallery.clear()
         self._surroundings = Surroundings(self._parameters)
         self._association = self._new_association()

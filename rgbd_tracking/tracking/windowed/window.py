@@ -4,11 +4,11 @@ import bisect
 
 import numpy as np
 
-from rgbd_tracking.appearance.portrait import ROW_SIZE, trait_rows
-from rgbd_tracking.appearance.signature import SIGNATURE_SIZE, signatures
 from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.merging.visibility import OUT_OF_VIEW, visibility
+from rgbd_tracking.geometry.visibility import OUT_OF_VIEW, visibility
+from rgbd_tracking.tracking.appearance.portrait import ROW_SIZE, trait_rows
+from rgbd_tracking.tracking.appearance.signature import SIGNATURE_SIZE, signatures
 from rgbd_tracking.tracking.bookkeeping import SAME_STAMP
 
 FRAME = np.dtype([("stamp", "f8"), ("elapsed", "f8"), ("begin", "i8"), ("end", "i8")], align=True)

@@ -11,7 +11,7 @@ from support import bag_forms
 
 from rgbd_tracking import InputError
 from rgbd_tracking.io.bags.bag import Bag
-from rgbd_tracking.messages.encoding import tf_message
+from rgbd_tracking.sensors.messages.encoding import tf_message
 
 DAMAGED = Path(__file__).with_name("damaged")
 

@@ -8,7 +8,7 @@ from support.runs import refusal, track_command
 from rgbd_tracking import Config, Pipeline, open_recording
 from rgbd_tracking.cli.main import main
 from rgbd_tracking.io.bags.bag import Bag
-from rgbd_tracking.messages.images import decode_depth
+from rgbd_tracking.sensors.messages.images import decode_depth
 
 
 @pytest.fixture(scope="module")

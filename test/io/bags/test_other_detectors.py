@@ -13,11 +13,11 @@ from support.other_detectors import boxes_in_image, boxes_in_space, detected, po
 from support.runs import refusal, track_command
 
 from rgbd_tracking import Config, Pipeline, evaluate, open_recording
-from rgbd_tracking.detection.external import boxes_of
-from rgbd_tracking.detection.external_types import DEFINITIONS
-from rgbd_tracking.detection.lifting import lift_in_cloud
 from rgbd_tracking.io.bags.writing import BagWriter
-from rgbd_tracking.messages.encoding import compressed_fields, header_fields, image_fields
+from rgbd_tracking.perception.lifting import lift_in_cloud
+from rgbd_tracking.sensors.external.decoding import boxes_of
+from rgbd_tracking.sensors.external.message_types import DEFINITIONS
+from rgbd_tracking.sensors.messages.encoding import compressed_fields, header_fields, image_fields
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 _RESULTS = "std_msgs/Header header\nObjectHypothesisWithPose[] results\n"

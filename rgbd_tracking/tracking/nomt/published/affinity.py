@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rgbd_tracking.appearance.similarity import intersection, similarity
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.data.detections import Descriptors
+from rgbd_tracking.tracking.appearance.similarity import intersection, similarity
 from rgbd_tracking.tracking.motion import Record, squared_distance
-from rgbd_tracking.tracking.windowed.likelihood import Model
+from rgbd_tracking.tracking.windowed.likelihood import EnergyModel
 
 _CAPACITY = 2048
 """Only this many of the latest detections keep their appearance."""
@@ -73,13 +73,13 @@ def slot_of(affinities: Affinities, detection: Record) -> int:
 
 
 @inner_kernel
-def reach(elapsed: float, model: Model) -> float:
+def reach(elapsed: float, model: EnergyModel) -> float:
     """The speed gate: how far apart one person's detections can be, `elapsed` seconds apart."""
     return model.max_speed * abs(elapsed) + 4 * math.sqrt(model.motion.noise_variance)
 
 
 @inner_kernel
-def affinity(affinities: Affinities, first: Record, second: Record, model: Model) -> float:
+def affinity(affinities: Affinities, first: Record, second: Record, model: EnergyModel) -> float:
     """a_R; or, if either has no appearance, from 0 to 1 by nearness in space and time."""
     row, column = slot_of(affinities, first), slot_of(affinities, second)
     if row >= 0 and column >= 0:

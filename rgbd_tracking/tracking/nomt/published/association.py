@@ -11,10 +11,10 @@ from rgbd_tracking.tracking.nomt.hypotheses import add_births, empty_hypotheses
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.nomt.published.affinity import AffinityCache, slot_of
 from rgbd_tracking.tracking.nomt.published.energy import TERMS, CleanTrack, Problem, offer_tracklets
-from rgbd_tracking.tracking.nomt.published.history import KEPT_SECONDS, History
+from rgbd_tracking.tracking.nomt.published.history import KEPT_SECONDS, TargetHistory
 from rgbd_tracking.tracking.nomt.published.tracklets import grow_tracklets
 from rgbd_tracking.tracking.nomt.suppression import suppress
-from rgbd_tracking.tracking.windowed.likelihood import Scene
+from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
 
@@ -28,7 +28,7 @@ class PublishedAssociation(CrfAssociation):
     def __init__(self, parameters: NomtParameters, counters: Counter[str]) -> None:
         super().__init__(parameters, counters)
         self._cache = AffinityCache(TERMS[parameters.energy].divergence_weight)
-        self._histories: dict[int, History] = {}
+        self._histories: dict[int, TargetHistory] = {}
 
     def receive(self, window: Window, given: Detections) -> None:
         if given.descriptors is not None and len(given):
@@ -38,14 +38,16 @@ class PublishedAssociation(CrfAssociation):
 
     def finalise(self, window: Window, targets: Targets, count: int) -> None:
         affinities, keys = self._cache.affinities, targets.people["key"].tolist()
-        self._histories = {key: self._histories.get(key) or History() for key in keys}
+        self._histories = {key: self._histories.get(key) or TargetHistory() for key in keys}
         for target, index in np.argwhere(targets.chains[:, :count] >= 0):
             row = window.frames[index]["begin"] + targets.chains[target, index]
             slot = slot_of(affinities, window.detections[row])
             points = affinities.point_counts[slot] if slot >= 0 else 0.0
             self._histories[keys[target]].add(window.detections[row : row + 1], points)
 
-    def associate(self, window: Window, targets: Targets, scene: Scene, index: int) -> np.ndarray:
+    def associate(
+        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+    ) -> np.ndarray:
         frames, detections, model = scene.frames, scene.detections, scene.model
         affinities, threshold = self._cache.affinities, self._parameters.tracklet_similarity
         radii = detections["radius"].copy()

@@ -10,7 +10,7 @@ from rgbd_tracking.tracking.motion import Record
 from rgbd_tracking.tracking.nomt.contacts import disc_overlap
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
 from rgbd_tracking.tracking.nomt.published.affinity import Affinities, affinity, slot_of
-from rgbd_tracking.tracking.windowed.likelihood import Model
+from rgbd_tracking.tracking.windowed.likelihood import EnergyModel
 
 _PERIOD = 0.2
 """The thesis counts frames at 5 Hz."""
@@ -46,7 +46,7 @@ class Problem(NamedTuple):
     detections: np.ndarray
     tracklets: np.ndarray
     affinities: Affinities
-    model: Model
+    model: EnergyModel
     terms: Terms
 
 
@@ -117,7 +117,11 @@ def _distance(clean: CleanTrack, index: int, detection: Record) -> float:
 
 @inner_kernel
 def _neighbours(
-    affinities: Affinities, earlier: np.ndarray, detection: Record, tolerance: float, model: Model
+    affinities: Affinities,
+    earlier: np.ndarray,
+    detection: Record,
+    tolerance: float,
+    model: EnergyModel,
 ) -> tuple[float, int]:
     """The sum of similarities over the time neighbourhood (3.32, 3.34), and how many there were."""
     total, count, row = 0.0, 0, len(earlier) - 1

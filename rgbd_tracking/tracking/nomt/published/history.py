@@ -15,7 +15,7 @@ _CURVE_SECONDS = 0.4
 """A parabola is followed this far beyond the last detection, and its tangent from there."""
 
 
-class History:
+class TargetHistory:
     """Grows as frames leave the window."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED, gate
 from rgbd_tracking.tracking.motion import squared_distance
 from rgbd_tracking.tracking.nomt.published.affinity import Affinities, affinity, reach
-from rgbd_tracking.tracking.windowed.likelihood import Model
+from rgbd_tracking.tracking.windowed.likelihood import EnergyModel
 
 
 @kernel
@@ -14,7 +14,7 @@ def grow_tracklets(
     frames: np.ndarray,
     detections: np.ndarray,
     affinities: Affinities,
-    model: Model,
+    model: EnergyModel,
     threshold: float,
 ) -> tuple[np.ndarray, np.ndarray]:
     """A (T, F) chain from each detection, and each chain's inner similarity (2.6).
@@ -65,7 +65,7 @@ def _inner_similarity(
     detections: np.ndarray,
     chain: np.ndarray,
     affinities: Affinities,
-    model: Model,
+    model: EnergyModel,
 ) -> float:
     total, previous = 0.0, -1
     for index in range(len(frames)):

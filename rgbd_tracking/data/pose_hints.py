@@ -1,0 +1,25 @@
+"""What the sensors hand to the extrinsics along with a frame."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class PoseHints:
+    """What is known of one frame besides the pose that it carries."""
+
+    source: str = ""
+    """Where that pose is from. Empty if it leads to no world, as when it is the identity."""
+    reference: str = ""
+    """Names what the pose leads to. If that changes, all that was learned is void."""
+    keeps_heading: bool = False
+    """Whether that is a map, though one whose floor is not known."""
+    footprint: np.ndarray | None = None
+    """(4, 4) from the frame to the floor under its robot."""
+    odometry: np.ndarray | None = None
+    """(4, 4) from a frame that never jumps to the world."""
+    gravity: np.ndarray | None = None
+    """(3,) up, in the frame."""
+    unit: float = 0.0
+    """Metres that one unit of the depth was taken for in decoding it. 0: as its type says."""

@@ -1,0 +1,126 @@
+"""Calibration by walking: from a recording without poses to a parameter file."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import yaml
+
+from rgbd_tracking.data.frames import Capture, Frame, FrameDetector
+from rgbd_tracking.extrinsics.calibration.background import Background, Surfaces, upright_surfaces
+from rgbd_tracking.extrinsics.calibration.matching import Alignment
+from rgbd_tracking.extrinsics.calibration.network import place_cameras
+from rgbd_tracking.extrinsics.calibration.paths import Sighting
+from rgbd_tracking.extrinsics.calibration.refinement import PoseFit
+from rgbd_tracking.extrinsics.calibration.stands import Stand, find_stands
+from rgbd_tracking.extrinsics.estimator import in_metres
+from rgbd_tracking.extrinsics.mounting.evidence import PersonEvidence
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
+from rgbd_tracking.geometry.floor import sample_points
+from rgbd_tracking.geometry.poses import inverse, pose_matrix, pose_values
+
+LONGEST = 120.0
+"""Seconds of each camera that are used."""
+_PERIOD = 0.06
+"""Seconds: the least between the frames in which people are sought."""
+_LEAST_SCORE = 0.6
+_LEAST_OFFSET = 0.02
+"""Seconds. A smaller difference between clocks does no harm."""
+
+Reader = Callable[[], Iterable[Capture]]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Every mapping is by camera, in name order."""
+
+    poses: dict[str, np.ndarray]
+    """(4, 4), from the frame of its depth image or cloud to the world."""
+    time_offsets: dict[str, float]
+    """For the cameras whose clocks need one."""
+    stands: dict[str, Stand]
+    fit: PoseFit | None
+    """None if there was nothing to match: one camera, or every pose given."""
+
+    def parameter_file(self) -> str:
+        """The text of a ROS 2 parameter file."""
+        cameras: dict[str, dict[str, object]] = {}
+        for name, pose in self.poses.items():
+            cameras[name] = {"pose": [round(value, 4) + 0.0 for value in pose_values(pose)]}
+            if name in self.time_offsets:
+                cameras[name]["time_offset"] = round(self.time_offsets[name], 3)
+            if unit := self.stands[name].unit:
+                cameras[name]["depth_unit"] = float(f"{unit:.4g}")
+        tree = {"/**": {"ros__parameters": {"cameras": cameras}}}
+        comment = "# Found by rgbd-tracking calibrate. A pose is x y z qx qy qz qw.\n"
+        return comment + yaml.safe_dump(tree, default_flow_style=None, width=120)
+
+
+def calibrate(
+    read: Reader,
+    cameras: Mapping[str, CameraParameters],
+    detect_once: FrameDetector,
+    new_detector: Callable[[], FrameDetector],
+) -> Calibration:
+    """Find fixed cameras' poses. `read` starts the recording afresh; its poses are ignored.
+
+    A camera that has a pose in `cameras` keeps it, and the others are placed in its world.
+    `detect_once` takes each frame by itself, and each `new_detector` follows one camera.
+    """
+    stands = find_stands(_frames(read), cameras, PersonEvidence(detect_once))
+    given = {name: pose_matrix(cameras[name].pose) for name in stands if stands[name].is_given}
+    if len(stands) in (1, len(given)):
+        return Calibration(
+            {name: stand.pose for name, stand in stands.items()} | given, {}, stands, None
+        )
+    sightings, surfaces = _observe(read, stands, new_detector)
+    # Given poses may be far from the origin, and their floor at any height.
+    origin = next((given[name] @ inverse(stands[name].pose) for name in given), np.eye(4))
+    known = {
+        name: Alignment.of(inverse(origin) @ pose @ inverse(stands[name].pose))
+        for name, pose in given.items()
+    }
+    fit = place_cameras(sightings, surfaces, known)
+    poses, offsets = {}, {}
+    for name, placement, errors in zip(stands, fit.placements, fit.uncertainties, strict=True):
+        poses[name] = given.get(name, origin @ placement.matrix() @ stands[name].pose)
+        if abs(placement.lag) > max(_LEAST_OFFSET, 3 * errors[2]):
+            applied = cameras[name].time_offset if name in cameras else 0.0
+            offsets[name] = float(applied + placement.lag)
+    return Calibration(poses, offsets, stands, fit)
+
+
+def _frames(read: Reader) -> Iterator[Frame]:
+    """Each camera's first `LONGEST` seconds, in order and thinned. A loop is left out."""
+    starts: dict[str, float] = {}
+    latest: dict[str, float] = defaultdict(lambda: -math.inf)
+    for capture in read():
+        for frame in capture.frames:
+            elapsed = frame.stamp - starts.setdefault(frame.camera, frame.stamp)
+            if elapsed > LONGEST:
+                return
+            if frame.stamp >= latest[frame.camera] + _PERIOD:
+                latest[frame.camera] = frame.stamp
+                yield frame
+
+
+def _observe(
+    read: Reader, stands: dict[str, Stand], new_detector: Callable[[], FrameDetector]
+) -> tuple[dict[str, list[Sighting]], dict[str, Surfaces]]:
+    """The people and the walls that each camera sees by itself, on its own floor."""
+    sightings: dict[str, list[Sighting]] = {name: [] for name in stands}
+    detectors = {name: new_detector() for name in stands}
+    backgrounds = {name: Background() for name in stands}
+    for frame in _frames(read):
+        name = frame.camera
+        frame = replace(in_metres(frame, stands[name].factor), pose=stands[name].pose)
+        if backgrounds[name].wants(frame.stamp):
+            backgrounds[name].add(frame.stamp, sample_points(frame))
+        people = detectors[name](frame)
+        x, y, _ = people.positions[people.scores >= _LEAST_SCORE].T
+        sightings[name].append(Sighting(frame.stamp, x + 1j * y, next(iter(people.views), None)))
+    return sightings, {
+        name: upright_surfaces(backgrounds[name].points(), stands[name].pose) for name in stands
+    }

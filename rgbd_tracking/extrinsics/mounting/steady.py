@@ -1,0 +1,118 @@
+"""A frame to track in that neither jumps with localisation nor lies far from the cameras."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rgbd_tracking.data.frames import Frame
+from rgbd_tracking.extrinsics.mounting.sketch import COARSE, Sketch, Sketcher
+from rgbd_tracking.geometry.poses import heading_turn, inverse, transform_points
+
+_SUDDEN_METRES, _SUDDEN_TURN = 0.12, math.radians(3)
+"""A pose that is this far from where its motion led is checked against the depth."""
+_LONGEST_GAP = 1.5
+"""Seconds over which motion is carried on."""
+
+
+@dataclass(frozen=True)
+class _Past:
+    frame: Frame
+    pose: np.ndarray
+    """In the steady frame."""
+    velocity: np.ndarray
+    """(3,) x, y and heading, a second, in that frame."""
+
+
+class Steady:
+    """Keeps `shift`, the (4, 4) from the steady frame to the world. It starts as the identity."""
+
+    def __init__(self) -> None:
+        self.shift = np.eye(4)
+        self._odometry: np.ndarray | None = None
+        self._past: dict[str, _Past] = {}
+
+    def follow(self, frames: Sequence[Frame], odometry: np.ndarray | None) -> tuple[float, float]:
+        """Take frames with z counted from the floor, and perhaps `odom`'s (4, 4) in the world.
+
+        Returns the metres and degrees by which the world moved under the first camera.
+        """
+        before = self.shift
+        last = odometry if self._odometry is None else self._odometry
+        if not (odometry is None or last is None or np.array_equal(odometry, last)):
+            self.shift = _planar(odometry @ inverse(last), frames[0].pose[:3, 3]) @ self.shift
+        self._odometry = odometry
+        known = [frame for frame in frames if frame.camera in self._past]
+        if known and all(self._has_jumped(frame) for frame in known):
+            jump = known[0].pose @ inverse(self._predicted(known[0]))
+            self.shift = _planar(jump, known[0].pose[:3, 3])
+        for frame in frames:
+            self._remember(frame)
+        if self.shift is before:
+            return 0.0, 0.0
+        x, y, turn = _step(before @ inverse(self.shift) @ frames[0].pose, frames[0].pose)
+        return math.hypot(x, y), abs(math.degrees(turn))
+
+    def _remember(self, frame: Frame) -> None:
+        pose, past, velocity = (
+            inverse(self.shift) @ frame.pose,
+            self._past.get(frame.camera),
+            np.zeros(3),
+        )
+        if past and 0 < (elapsed := frame.stamp - past.frame.stamp) < _LONGEST_GAP:
+            velocity = _step(past.pose, pose) / elapsed
+        self._past[frame.camera] = _Past(frame, pose, velocity)
+
+    def _predicted(self, frame: Frame) -> np.ndarray:
+        """Its pose in the steady frame if it has gone on as it did, but with its new tilt."""
+        past, pose = self._past[frame.camera], inverse(self.shift) @ frame.pose
+        x, y, turn = past.velocity * (frame.stamp - past.frame.stamp) - _step(past.pose, pose)
+        predicted = heading_turn(turn) @ pose
+        predicted[:3, 3] = pose[:3, 3] + (x, y, 0)
+        return predicted
+
+    def _has_jumped(self, frame: Frame) -> bool:
+        """A real movement changes what the camera sees, and a jump does not."""
+        past = self._past[frame.camera]
+        if (
+            np.array_equal(frame.pose, past.frame.pose)
+            or not 0 < frame.stamp - past.frame.stamp < _LONGEST_GAP
+        ):
+            return False
+        stated, predicted = inverse(self.shift) @ frame.pose, self._predicted(frame)
+        x, y, turn = _step(predicted, stated)
+        if math.hypot(x, y) < _SUDDEN_METRES and abs(turn) < _SUDDEN_TURN:
+            return False
+        sketcher = Sketcher()
+        then, now = (sketcher.sketch(each, 4 * COARSE) for each in (past.frame, frame))
+        if then is None or now is None:
+            return False
+        points = transform_points(past.pose @ then.axes, then.valid_points)
+        # The floor looks the same from anywhere.
+        points = points[points[:, 2] > 0.2]
+        same, moved = (_agreement(points, now, pose) for pose in (predicted, stated))
+        return same > 0.4 and 1 - same < 0.6 * (1 - moved)
+
+
+def _agreement(points: np.ndarray, sketch: Sketch, pose: np.ndarray) -> float:
+    """The share of (N, 3) points that a camera with this pose sees where they are."""
+    local = transform_points(inverse(pose @ sketch.axes), points)
+    near = np.abs(sketch.depths_towards(local) - local[:, 2]) < 0.03 + 0.02 * local[:, 2]
+    return np.count_nonzero(near) / max(len(points), 50)
+
+
+def _step(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """(3,): x, y and heading from one pose to another."""
+    return np.array([*(second[:2, 3] - first[:2, 3]), _heading(second[:3, :3] @ first[:3, :3].T)])
+
+
+def _heading(turn: np.ndarray) -> float:
+    return math.atan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1])
+
+
+def _planar(motion: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """The (4, 4) motion along the floor that brings the same point to `end` as `motion` does."""
+    start, planar = transform_points(inverse(motion), end), heading_turn(_heading(motion))
+    planar[:2, 3] = end[:2] - planar[:2, :2] @ start[:2]
+    return planar

@@ -1,0 +1,1 @@
+"""Finds people: detectors, their scores, and the fusion of cameras' views."""

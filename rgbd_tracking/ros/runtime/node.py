@@ -1,0 +1,187 @@
+"""What all the nodes share: parameters, a queue of frames, and diagnostics."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.node import Node
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.config.config import Config
+from rgbd_tracking.ros.runtime import adjusting, settings
+from rgbd_tracking.ros.runtime.health import Health
+from rgbd_tracking.ros.runtime.wiring import NAMESPACE, frame_prefix
+from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher, Subscriber
+from rgbd_tracking.ros.topics.queues import Backlog
+
+VIEWS_TYPE = "rgbd_tracking/msg/Views"
+
+_SURVEY_PERIOD = 0.2
+_REPORT_PERIOD = 1.0
+_FIRST_MESSAGES = 3
+"""After so many on one topic, those on the others are due."""
+_UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"
+
+
+class BaseNode(Node):
+    """A node whose callbacks only queue, so that it can see a backlog and skip it.
+
+    `main` calls `prepare`, `start`, `step` again and again, and `stop`. A subclass fills in the
+    methods from `prepare` to `figures`. No ROS timer is used, as those stand still without /clock.
+    """
+
+    def __init__(self, name: str, config: Config) -> None:
+        super().__init__(name, namespace=NAMESPACE)
+        settings.declare(self, config, lambda each: adjusting.refusal(name, each, config))
+        self.add_on_set_parameters_callback(self._set_parameters_now)
+        self.config, self._executable = config, name
+        self.frame_prefix = frame_prefix(self.get_namespace())
+        """For the tf frames that the node makes, so that copies of the pipeline do not clash."""
+        self.health = Health(self)
+        self.input_topics: list[Subscriber] = []
+        self.output_topics: list[Publisher] = []
+        self.backlog: Backlog[Any] = Backlog(config.node.max_delay)
+        self.done = False
+        """Set by a node that has nothing more to do, to end the process."""
+        self.stopping = False
+        self._started = False
+        self._created = self._reported = self._surveyed = time.monotonic()
+
+    def prepare(self) -> None:
+        """Build the core object and compile its kernels. Runs in another thread: no ROS calls."""
+
+    def connect(self) -> None:
+        """Create the subscribers and publishers."""
+
+    def survey(self) -> None:
+        """Follow changes in the ROS graph, five times a second."""
+
+    def gather(self) -> None:
+        """Move the frames that are complete to the backlog."""
+
+    def process(self, frame: Any) -> float | None:
+        """Do the node's work on one frame of the backlog, and return its stamp if it went out."""
+        raise NotImplementedError
+
+    def reconfigure(self, config: Config) -> str:
+        """Take up what `adjusting` lets this node change, and return any remark for the user.
+
+        `self.config` is still the old one. After an InputError, nothing may have changed.
+        """
+        return ""
+
+    def finish(self) -> None:
+        """Publish and write what is left."""
+
+    def problems(self) -> list[str]:
+        """What now keeps the node from working."""
+        return []
+
+    def figures(self) -> dict[str, object]:
+        """The node's own values for /diagnostics."""
+        return {}
+
+    @property
+    def age(self) -> float:
+        """Seconds since the node was made."""
+        return time.monotonic() - self._created
+
+    def start(self) -> None:
+        self.connect()
+        self._started = True
+        self._surveyed = 0.0
+        self.get_logger().info("ready")
+
+    def idle_time(self) -> float:
+        """For how long the node can sleep if no message comes."""
+        return 0.0 if self.backlog or not self._surveyed else 0.05
+
+    def step(self) -> None:
+        if time.monotonic() - self._surveyed >= _SURVEY_PERIOD:
+            self._surveyed = time.monotonic()
+            with self.health.guard("a change in the ROS graph"):
+                self.survey()
+            for subscriber in self.input_topics:
+                with self.health.guard(f"the subscription to {subscriber.topic}"):
+                    subscriber.match()
+        self._work()
+        self.report()
+
+    def stop(self) -> None:
+        self.stopping = True
+        self._work()
+        while self.backlog:
+            self._work()
+        self.finish()
+        for publisher in self.output_topics:
+            publisher.wait_until_received(0.5)
+
+    def report(self) -> None:
+        """Publish diagnostics, once a second."""
+        now = time.monotonic()
+        if now - self._reported < _REPORT_PERIOD:
+            return
+        self._reported = now
+        if self._started:
+            meters = [*self.input_topics, *self.output_topics]
+            rates = {f"{meter.topic} (Hz)": f"{meter.rate():.1f}" for meter in meters}
+            peers = {
+                f"{each.topic} (publishers)": len(each.publishers) for each in self.input_topics
+            }
+            peers |= {
+                f"{each.topic} (subscribers)": each.subscribers for each in self.output_topics
+            }
+            with self.health.guard("a report"):
+                problems = [] if self._awaits_player() else self.problems()
+                self.health.publish(problems, rates | peers | self.figures())
+        elif self.age > SILENCE:
+            self.health.publish(
+                ["not ready yet: the first run compiles its kernels"], {}, log=False
+            )
+
+    def others_publishing(self, topic: str, besides: str) -> list[str]:
+        """The nodes that publish `topic`, other than those named `besides`."""
+        found = self.get_publishers_info_by_topic(self.resolve_topic_name(topic))
+        return sorted({publisher.node_name for publisher in found} - {besides, _UNKNOWN_NODE})
+
+    def outside_topics(self) -> dict[str, str]:
+        """The graph's topics with their types, but for the clouds of any copy of the pipeline."""
+        topics = {topic: kinds[0] for topic, kinds in self.get_topic_names_and_types()}
+        views = [topic for topic, kind in topics.items() if kind == VIEWS_TYPE]
+        ours = {topic.removesuffix("views") + "points" for topic in views}
+        ours |= {*views, self.resolve_topic_name("points")}
+        return {topic: kind for topic, kind in topics.items() if topic not in ours}
+
+    def _awaits_player(self) -> bool:
+        """A player is silent until every node is ready, and says so itself if one never is."""
+        is_fed = bool(self.config.replay.input) and self._executable != "dataset_publisher"
+        return is_fed and all(
+            subscriber.count < _FIRST_MESSAGES for subscriber in self.input_topics
+        )
+
+    def _set_parameters_now(self, parameters: Sequence[Any]) -> SetParametersResult:
+        try:
+            if not (values := settings.changes(self, parameters)):
+                return SetParametersResult(successful=True)
+            config = adjusting.adjusted(self._executable, self.config, values)
+            if not self._started:
+                raise InputError("the node is not ready yet")
+            remark = self.reconfigure(config)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self.config, self.backlog.max_delay = config, config.node.max_delay
+        self.get_logger().info("; ".join(f"{name} is now {new}" for name, new in values.items()))
+        return SetParametersResult(successful=True, reason=remark)
+
+    def _work(self) -> None:
+        with self.health.guard("a frame"):
+            self.gather()
+        if stale := self.backlog.shed():
+            reason = "frames come faster than this node can take them: skipping to the newest"
+            self.health.drop("dropped by overload", reason, stale)
+        if self.backlog:
+            arrival, frame = self.backlog.take()
+            with self.health.guard("a frame"):
+                if (stamp := self.process(frame)) is not None:
+                    self.health.finished(stamp, arrival)

@@ -1,0 +1,222 @@
+"""Which cameras the topics belong to, and the best way to read each."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
+from rgbd_tracking.sensors.messages.header import frame_name
+from rgbd_tracking.sensors.names import COLOUR, DEPTH, SIZES, TopicName, absolute
+from rgbd_tracking.sensors.streams import CLOUD, COMPRESSED, IMAGE, INFO, Stream
+
+_NOT_CAMERAS = (
+    *("map", "mapping", "fused", "merged", "costmap", "octomap", "voxel", "obstacles", "ground"),
+    *("scan", "laser", "lidar", "velodyne", "ouster", "livox", "rslidar", "radar"),
+)
+_OWN_CLOUDS = "/rgbd/points", "/rgbd/shown_points"
+_OWN_IMAGE = "/annotated_image"
+_NO_COLOUR = "none"
+
+
+@dataclass(frozen=True)
+class DiscoveredCamera:
+    """A camera and the topics that it is read from."""
+
+    name: str
+    parameters: CameraParameters
+    source: Stream
+    """Depth images or clouds."""
+    info: Stream | None = None
+    colour: Stream | None = None
+    colour_info: Stream | None = None
+
+    @property
+    def streams(self) -> list[Stream]:
+        chosen = self.source, self.info, self.colour, self.colour_info
+        return list(dict.fromkeys(stream for stream in chosen if stream))
+
+    @property
+    def frame(self) -> str:
+        """The tf frame that gives its pose."""
+        return frame_name(self.parameters.frame) or self.source_frame or self.name
+
+    @property
+    def source_frame(self) -> str:
+        """As the driver calls it. An image without a frame id takes its CameraInfo's."""
+        return _frame(self.source, self.info)
+
+    @property
+    def colour_frame(self) -> str:
+        return _frame(self.colour, self.colour_info)
+
+    @property
+    def doubt(self) -> int:
+        """0 if nothing that tracking needs is known to be missing."""
+        lacks_info = self.source.is_image and (self.info is None or self.info.doubt > 0)
+        return max(self.source.doubt * 2, lacks_info)
+
+
+def find_cameras(
+    streams: Sequence[Stream], configured: Mapping[str, CameraParameters]
+) -> list[DiscoveredCamera]:
+    """The cameras in order of name. One that is offered in several ways is listed once."""
+    offers = {}
+    for owner, sources in _sources_by_owner(streams).items():
+        name = next((name for name in configured if _names(name, owner)), "_".join(owner))
+        name = name or ("camera_root" if "camera" in offers else "camera")
+        offers[name] = sources
+    explicit = {name: p.depth or p.points for name, p in configured.items() if p.depth or p.points}
+    if explicit:
+        offers = {name: sources for name, sources in offers.items() if name in configured}
+        for name, topic in explicit.items():
+            offers[name] = _named(streams, topic, IMAGE if configured[name].depth else CLOUD)
+    cameras = []
+    for name, sources in sorted(offers.items()):
+        parameters = configured.get(name) or CameraParameters()
+        ways = [_camera(name, parameters, s, streams, alone=len(offers) == 1) for s in sources]
+        cameras.append(min(ways, key=_camera_rank))
+    return cameras
+
+
+def is_unlikely_cloud(name: TopicName) -> bool:
+    """Whether a cloud's name says that it is no camera's, as `lidar3d_0/points` does."""
+    stems = {re.split(r"\d", word)[0] for word in name.words}
+    return name.text.endswith(_OWN_CLOUDS) or not stems.isdisjoint(_NOT_CAMERAS)
+
+
+def _frame(*streams: Stream | None) -> str:
+    return next((stream.frame for stream in streams if stream and stream.frame), "")
+
+
+def _names(name: str, owner: tuple[str, ...]) -> bool:
+    return name == ("_".join(owner) or "camera") or (bool(owner) and TopicName(name).owner == owner)
+
+
+def _sources_by_owner(streams: Sequence[Stream]) -> dict[tuple[str, ...], list[Stream]]:
+    depths = [s for s in streams if s.is_image and s.role == DEPTH]
+    if any(stream.name.role for stream in depths):
+        # Beside topics that are named as depth, a 16-bit image may well be infrared.
+        depths = [s for s in depths if s.name.role or not s.encoding.startswith("mono16")]
+    owners: dict[tuple[str, ...], list[Stream]] = {}
+    for depth in sorted(depths, key=lambda stream: len(stream.name.owner)):
+        origins = (o for o, group in owners.items() if _is_derived(depth, o, group))
+        owners.setdefault(next(origins, depth.name.owner), []).append(depth)
+    clouds = sorted((s for s in streams if s.type == CLOUD), key=lambda s: len(s.name.owner))
+    unlikely = [s for s in clouds if is_unlikely_cloud(s.name)]
+    for cloud in (cloud for cloud in clouds if cloud not in unlikely):
+        origins = (o for o, group in owners.items() if _is_derived(cloud, o, group))
+        owners.setdefault(next(origins, cloud.name.owner), []).append(cloud)
+    if not owners:
+        owners = {cloud.name.owner: [cloud] for cloud in unlikely}
+    return dict(sorted(owners.items(), key=lambda item: not item[0]))
+
+
+def _is_derived(stream: Stream, owner: tuple[str, ...], group: list[Stream]) -> bool:
+    """Whether `stream` is a processed copy of what the camera `owner` gives."""
+    alike = [other for other in group if stream.frame and other.frame == stream.frame]
+    if stream.name.owner[: len(owner)] == owner:
+        return bool(alike)
+    return stream.type == CLOUD and any(other.is_image for other in alike)
+
+
+def _named(streams: Sequence[Stream], topic: str, kind: str) -> list[Stream]:
+    """The configured topic in any transport, or a stand-in that never delivers."""
+    topic, kinds = absolute(topic), (IMAGE, COMPRESSED) if kind == IMAGE else (kind,)
+    found = [s for s in streams if topic in (s.topic, s.name.base) and s.type in kinds]
+    return found or [Stream(topic, kind)]
+
+
+def _camera(
+    name: str, parameters: CameraParameters, source: Stream, streams: Sequence[Stream], alone: bool
+) -> DiscoveredCamera:
+    if source.type == CLOUD:
+        return DiscoveredCamera(name, parameters, source)
+    info = _info(source, parameters.depth_info, streams)
+    if parameters.colour.lower() == _NO_COLOUR:
+        colours = []
+    elif parameters.colour:
+        colours = _named(streams, parameters.colour, IMAGE)
+    else:
+        colours = _colours(source, streams, alone)
+    colour = min(colours, key=lambda stream: _colour_rank(source, stream), default=None)
+    colour_info = _info(colour, parameters.colour_info, streams) if colour else None
+    return DiscoveredCamera(name, parameters, source, info, colour, colour_info)
+
+
+def _colours(depth: Stream, streams: Sequence[Stream], alone: bool) -> list[Stream]:
+    colours = [s for s in streams if s.is_image and s.role == COLOUR and s is not depth]
+    colours = [s for s in colours if not s.name.base.endswith(_OWN_IMAGE)]
+    owner = set(depth.name.owner) - {"camera"}
+    own = [s for s in colours if s.name.owner == depth.name.owner]
+    own = own or [s for s in colours if owner and set(s.name.owner) - {"camera"} == owner]
+    own = own or [s for s in colours if depth.frame and s.frame == depth.frame]
+    return own or (colours if alone and len({s.name.base for s in colours}) == 1 else [])
+
+
+def _info(image: Stream, topic: str, streams: Sequence[Stream]) -> Stream | None:
+    if topic:
+        return _named(streams, topic, INFO)[0]
+    fitting = [info for info in streams if info.type == INFO and _may_describe(info, image)]
+    return min(fitting, key=lambda info: _info_rank(info, image), default=None)
+
+
+def _may_describe(info: Stream, image: Stream) -> bool:
+    """A camera's other sensor has other intrinsics, so being the only one is not enough."""
+    if info.frame and info.frame == image.frame:
+        return True
+    if info.name.owner != image.name.owner or info.name.size != image.name.size:
+        return False
+    if info.name.role == image.role and info.name.reprojected == image.name.reprojected:
+        return True
+    beside = info.name.segments[:-1] == image.name.segments[:-1]
+    if info.frame and image.frame:
+        return beside and not info.name.role
+    return not info.name.role or not (info.sampled and image.sampled)
+
+
+def _info_rank(info: Stream, image: Stream) -> tuple[object, ...]:
+    pairs = zip(info.name.segments, image.name.segments, strict=False)
+    shared_path = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+    other_frame = bool(info.frame and image.frame and info.frame != image.frame)
+    differing_words = len(set(info.name.words) ^ set(image.name.words))
+    other_owner = info.name.owner != image.name.owner
+    return info.doubt, other_owner, other_frame, -shared_path, differing_words, info.topic
+
+
+def _registered(depth: Stream, colour: Stream) -> bool:
+    if depth.frame and colour.frame:
+        return depth.frame == colour.frame and depth.name.size == colour.name.size
+    if depth.name.size:
+        return depth.name.size == colour.name.size
+    return depth.name.reprojected != colour.name.reprojected
+
+
+def _colour_rank(depth: Stream, colour: Stream) -> tuple[object, ...]:
+    return (
+        colour.doubt,
+        colour.name.has("mono", "gray", "stereo") or colour.encoding.startswith("mono"),
+        not _registered(depth, colour),
+        colour.name.rectified != depth.name.rectified,
+        colour.type == COMPRESSED,
+        colour.topic,
+    )
+
+
+def _camera_rank(camera: DiscoveredCamera) -> tuple[object, ...]:
+    """What works; then colour, images, registration, fewer pixels and no compression."""
+    source, colour = camera.source, camera.colour
+    coloured = colour is not None and not colour.doubt
+    return (
+        camera.doubt,
+        not (coloured or (source.type == CLOUD and "rgb" in source.encoding)),
+        source.type == CLOUD,
+        not (colour and _registered(source, colour)),
+        SIZES.index(source.name.size or SIZES[0]),
+        source.name.reprojected,
+        len(source.name.owner),
+        not source.name.rectified,
+        source.type == COMPRESSED,
+        source.name.transport == "compressed",
+        source.topic,
+    )

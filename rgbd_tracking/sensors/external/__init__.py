@@ -1,0 +1,1 @@
+"""Other detectors' messages, live or from a bag."""

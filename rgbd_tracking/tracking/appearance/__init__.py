@@ -1,0 +1,1 @@
+"""Compares descriptors, for association and for re-identification."""
