@@ -1,8 +1,11 @@
-"""The stages in order: merge, detect, describe, track."""
+"""The only place that joins the stages: sensors, extrinsics, merge, detect, describe and track.
 
-import importlib
+`Pipeline` runs the four steps in one process, and each node runs one of them. A step imports its
+stage when it is built, so that a table of detections does not wait for what only images need.
+"""
+
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,48 +13,37 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rgbd_tracking.appearance.schedule import DescriptorSchedule
 from rgbd_tracking.base.diagnostics import Diagnostics
-from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.base.stopwatch import Stopwatch
+from rgbd_tracking.base.time_jumps import TimeJumps
 from rgbd_tracking.config.config import Config
+from rgbd_tracking.config.node_parameters import NodeParameters, OutputParameters
+from rgbd_tracking.data.checks import check_capture
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.frames import Capture, FrameDetector
+from rgbd_tracking.data.frames import Capture, Frame, FrameDetector
+from rgbd_tracking.data.results import FinalFrame, Results
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.extrinsics.calibration.monitor import CalibrationMonitor
-from rgbd_tracking.geometry.anchors import Anchor, Anchors, Origin, moved_detections, moved_tracks
+from rgbd_tracking.geometry.anchors import Anchor, Anchors, Origin, moved_detections
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.transforms import Transforms
 from rgbd_tracking.perception.depth.parameters import DetectorParameters
+from rgbd_tracking.perception.image.parameters import VisionParameters
 from rgbd_tracking.sensors.parameters import InputParameters
-from rgbd_tracking.tracking.clock import ClockGuard
+from rgbd_tracking.social.stage import SocialStage
+from rgbd_tracking.tracking.algorithms import ALGORITHMS, counter_warnings, tracker_class
 from rgbd_tracking.tracking.ignoring import IgnoringTracker
+from rgbd_tracking.tracking.persistent_ids import PersistentIdTracker
+from rgbd_tracking.tracking.time_guard import TimeGuard
 from rgbd_tracking.tracking.tracker import Tracker, Update
 
 if TYPE_CHECKING:
-    from rgbd_tracking.appearance.extractor import DescriptorExtractor
     from rgbd_tracking.extrinsics.calibration.walking import Calibration
     from rgbd_tracking.extrinsics.estimator import ExtrinsicsEstimator
     from rgbd_tracking.merging.merger import CloudMerger
-    from rgbd_tracking.perception.depth.detector import PersonDetector
-    from rgbd_tracking.perception.image.looking import Looker
-    from rgbd_tracking.perception.image.opinion import SecondOpinion
     from rgbd_tracking.sensors.input import CameraInput
-
-# Each is built from `config.tracker` and the group of parameters that bears its name.
-_ALGORITHMS = {
-    "nomt": "rgbd_tracking.tracking.nomt.tracker:NomtTracker",
-    "smp": "rgbd_tracking.tracking.smp.tracker:SmpTracker",
-    "mcmcda": "rgbd_tracking.tracking.mcmcda.tracker:McmcdaTracker",
-    "rbmcda": "rgbd_tracking.tracking.rbmcda.tracker:RbmcdaTracker",
-}
-_COUNTER_WARNINGS = {
-    "frames_too_late": "frames came after the window had passed them, and were dropped",
-    "clock_resets": "times, the stamps jumped back and tracking started afresh",
-    "inexact_components": "groups of targets were too entangled for exact inference, and were "
-    "solved approximately; see nomt.max_clique_states",
-}
 
 
 def create_camera_input(
@@ -95,76 +87,179 @@ def calibrate_cameras(
     from rgbd_tracking.extrinsics.calibration.walking import calibrate
 
     config = config or Config()
-    return calibrate(read, config.cameras, single_frame_detector(), lambda: _frame_detector(config))
+    return calibrate(read, config.cameras, single_frame_detector(), lambda: _depth_detector(config))
 
 
 def single_frame_detector() -> FrameDetector:
     """Remembers nothing and keeps doubtful people, so that it can judge a guess at a pose."""
     config = Config(detector=DetectorParameters(memory=0, min_score=0.2))
-    # The floor may be sought in two threads at once, so no buffer is shared between calls.
-    return lambda frame: _frame_detector(config)(frame)
+    return lambda frame: _depth_detector(config)(frame)
 
 
-def _frame_detector(config: Config) -> FrameDetector:
-    from rgbd_tracking.merging.merger import CloudMerger
-    from rgbd_tracking.perception.depth.detector import PersonDetector
-
-    merger, detector = CloudMerger(config.merge), PersonDetector(config.detector)
-    return lambda frame: detector.detect(merger.merge(frame.stamp, [frame]))
+def _depth_detector(config: Config) -> FrameDetector:
+    """For the frames of one camera, from depth alone."""
+    step, detect = MergeStep(config), DetectStep(replace(config, vision=VisionParameters()))
+    return lambda frame: detect(step.merge(frame.stamp, (frame,)))
 
 
 def create_tracker(config: Config | None = None) -> Tracker:
     """The tracker that `tracker.algorithm` names. A class of your own is called with `config`."""
-    return anchored_tracker(config or Config(), lambda stamp: None)
+    return _tracker(config or Config(), lambda stamp: None)
 
 
-def anchored_tracker(config: Config, anchor_at: Callable[[float], Anchor]) -> Tracker:
-    """The same, for detections that are not in the world frame, in which the zones are."""
+def _tracker(config: Config, anchor_at: Callable[[float], Anchor]) -> Tracker:
     name = config.tracker.algorithm
-    if name in _ALGORITHMS:
-        tracker = _tracker_class(_ALGORITHMS[name])(config.tracker, getattr(config, name))
-    else:
-        tracker = _tracker_class(name)(config)
-    if ignored := [zone.outline() for zone in config.zones.values() if zone.ignore]:
-        tracker = IgnoringTracker(tracker, ignored, anchor_at)
-    return ClockGuard(tracker, config.tracker.window)
+    arguments = (config.tracker, getattr(config, name)) if name in ALGORITHMS else (config,)
+    tracker = TimeGuard(tracker_class(name)(*arguments), config.tracker.window)
+    ignored = [zone.outline() for zone in config.zones.values() if zone.ignore]
+    return IgnoringTracker(tracker, ignored, anchor_at) if ignored else tracker
 
 
-def counter_warnings(counters: Counter[str]) -> list[str]:
-    """A sentence for each of a tracker's counters that the user should know of."""
-    return [
-        f"{counters[name]} {text}" for name, text in _COUNTER_WARNINGS.items() if counters[name]
-    ]
+class MergeStep:
+    """From placed frames to one cloud, in the stages' frame (see `geometry.anchors`)."""
+
+    def __init__(self, config: Config, stopwatch: Stopwatch | None = None) -> None:
+        self._parameters, self._stopwatch = config.merge, stopwatch or Stopwatch()
+        self.reset()
+
+    def reset(self) -> None:
+        """For when the poses begin to lead to another world."""
+        self._origin = Origin()
+
+    def warm_up(self, *, extrinsics: bool) -> None:
+        """Compile or load the kernels, and also those that find the floor."""
+        self._merger.warm_up()
+        if extrinsics:
+            create_extrinsics({}, Diagnostics()).warm_up()
+
+    def __call__(self, capture: Capture) -> tuple[Capture, Cloud | None, Anchor]:
+        """The capture in the stages' frame, its cloud if it has frames, and that frame's anchor."""
+        check_capture(capture)
+        local, anchor = self._origin.localise(capture)
+        if not local.frames:
+            return local, None, anchor
+        with self._stopwatch.timing("merge"):
+            return local, self.merge(local.stamp, local.frames), anchor
+
+    def merge(self, stamp: float, frames: tuple[Frame, ...]) -> Cloud:
+        """For frames that are in the stages' frame already."""
+        return replace(self._merger.merge(stamp, frames), frames=frames)
+
+    def combine(self, stamp: float, clouds: Sequence[Cloud]) -> Cloud:
+        """For clouds that other computers or other programs have made."""
+        return self._merger.combine(stamp, clouds)
+
+    @cached_property
+    def _merger(self) -> "CloudMerger":
+        from rgbd_tracking.merging.merger import CloudMerger
+
+        return CloudMerger(self._parameters)
 
 
-def _tracker_class(name: str) -> Any:
-    module, _, attribute = name.partition(":")
-    if not (module and attribute):
-        options = ", ".join(_ALGORITHMS)
-        raise InputError(
-            f"parameter tracker.algorithm must be one of {options} or package.module:Class, "
-            f"not {name!r}"
-        )
-    try:
-        found = getattr(importlib.import_module(module), attribute)
-    except (ImportError, AttributeError, TypeError) as error:
-        raise InputError(f"parameter tracker.algorithm: cannot load {name}: {error}") from error
-    if not (isinstance(found, type) and issubclass(found, Tracker)):
-        raise InputError(f"parameter tracker.algorithm: {name} is not a subclass of Tracker")
-    return found
+class DetectStep:
+    """Finds the people in a cloud, and watches by them that the cameras' poses still agree.
+
+    Unless it `runs_model`, the boxes of `vision.model` come from another process.
+    """
+
+    def __init__(
+        self, config: Config, stopwatch: Stopwatch | None = None, *, runs_model: bool = True
+    ) -> None:
+        from rgbd_tracking.extrinsics.calibration.monitor import CalibrationMonitor
+        from rgbd_tracking.perception.stage import Perception
+
+        settings = config.detector, config.vision, config.input.sync_tolerance
+        self.perception = Perception(*settings, runs_model=runs_model)
+        self.monitor = CalibrationMonitor()
+        self._stopwatch, self._jumps = stopwatch or Stopwatch(), TimeJumps()
+
+    def __call__(self, cloud: Cloud) -> Detections:
+        if self._jumps.starts_afresh(cloud.stamp):
+            self.perception.reset()
+        detections = self.perception.detect(cloud, self._stopwatch)
+        self.monitor.observe(cloud.stamp, self.perception.sightings, cloud.views)
+        return detections
 
 
-def _second_opinion(config: Config) -> tuple["Looker | None", "SecondOpinion | None"]:
-    """What `vision.*` asks for. A bad model is refused here, before any frame is read."""
-    vision = config.vision
-    if not (vision.model or vision.topic):
-        return None, None
-    from rgbd_tracking.perception.image.loading import load_model
-    from rgbd_tracking.perception.image.looking import Looker
-    from rgbd_tracking.perception.image.opinion import SecondOpinion
+class DescribeStep:
+    """Gives detections their cloud's views, and descriptors once in each `descriptor.period`."""
 
-    looker = Looker(load_model(vision), vision.period) if vision.model else None
-    return looker, SecondOpinion(vision, config.input.sync_tolerance)
+    def __init__(self, config: Config) -> None:
+        from rgbd_tracking.appearance.extractor import DescriptorExtractor
+
+        self._extractor = DescriptorExtractor(config.descriptor)
+        self._schedule = DescriptorSchedule(config.descriptor.period)
+
+    def warm_up(self) -> None:
+        self._extractor.warm_up()
+
+    def __call__(self, cloud: Cloud, detections: Detections, *, always: bool) -> Detections:
+        """With `always`, the frames between are described too. That changes no track."""
+        detections = replace(detections, views=cloud.views)
+        if (is_due := self._schedule.is_due(detections.stamp)) or always:
+            return self._extractor.describe(cloud, detections, learn=is_due)
+        return detections
+
+
+class TrackStep:
+    """From detections in the stages' frame to tracks, people, groups and events in the world.
+
+    `anchor_at` leads from the one frame to the other at a stamp. `ids` and `group_ids` give out
+    new ids, which otherwise count from 1.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        anchor_at: Callable[[float], Anchor],
+        ids: Callable[[], int] | None = None,
+        group_ids: Callable[[], int] | None = None,
+    ) -> None:
+        self._config, self._anchor_at = config, anchor_at
+        self.tracker = PersistentIdTracker(_tracker(config, anchor_at), ids)
+        self.social = SocialStage(config.zones, config.tracker.position_noise, group_ids)
+        self._schedule = DescriptorSchedule(config.descriptor.period)
+
+    def __call__(self, detections: Detections) -> Results:
+        # A message of nobody has no room for descriptors, so it counts as described.
+        is_bare = detections.descriptors is None and len(detections) > 0
+        if not (is_bare or self._schedule.is_due(detections.stamp)):
+            detections = replace(detections, descriptors=None)
+        update = self.tracker.update(detections)
+        if (local := update.current) is None:
+            return Results(None, self._final(update.final))
+        # After a jump back, the old time's last frames are grouped by what was known then.
+        old = self._final(each for each in update.final if each.stamp > local.stamp)
+        current = self.social.add_current(local, detections, self._anchor_at(local.stamp))
+        return Results(current, old + self._final(update.final[len(old) :]))
+
+    def flush(self) -> tuple[FinalFrame, ...]:
+        """End all tracks, and return the frames that were still revisable."""
+        final = self._final(self.tracker.flush())
+        self.social.restart()
+        return final
+
+    def replace_tracker(self, config: Config) -> tuple[FinalFrame, ...] | None:
+        """Take up new parameters, and return the frames that this makes final. Ids carry over.
+
+        None if the same tracker can go on.
+        """
+        if _of_tracking(config) == _of_tracking(self._config):
+            return None
+        final, self._config = self.tracker.hand_over(_tracker(config, self._anchor_at)), config
+        return self._final(final)
+
+    def warnings(self) -> list[str]:
+        return counter_warnings(self.tracker.counters)
+
+    def _final(self, frames: Iterable[Tracks]) -> tuple[FinalFrame, ...]:
+        return tuple(self.social.add_final(each, self._anchor_at(each.stamp)) for each in frames)
+
+
+def _of_tracking(config: Config) -> Config:
+    """Without what can change while the same tracker goes on."""
+    ignored = {name: zone for name, zone in config.zones.items() if zone.ignore}
+    return replace(config, node=NodeParameters(), outputs=OutputParameters(), zones=ignored)
 
 
 @dataclass(frozen=True)
@@ -180,120 +275,95 @@ class Step:
     """The same in the stages' own frame, if that is not the world. `cloud` is always in that."""
     anchor: Anchor = None
     """From the stages' own frame to the world."""
+    _results: Results = Results(None, ())  # noqa: RUF009
 
 
 class Pipeline:
-    """Turns captures into tracks, repeatably."""
+    """Turns captures into tracks, repeatably.
 
-    def __init__(self, config: Config | None = None) -> None:
-        self._config = config or Config()
-        self._origin, self._anchors = Origin(), Anchors[np.ndarray]()
-        self.tracker = anchored_tracker(self._config, self._anchors.at)
+    With `sparse_descriptors`, only the frames whose descriptors the tracker uses are described.
+    """
+
+    def __init__(self, config: Config | None = None, *, sparse_descriptors: bool = False) -> None:
+        self._config, self._sparse = config or Config(), sparse_descriptors
         self.stopwatch = Stopwatch()
-        self._monitor = CalibrationMonitor()
-        self._looker, self._opinion = _second_opinion(self._config)
+        self._anchors = Anchors[np.ndarray]()
+        self._merge = MergeStep(self._config, self.stopwatch)
+        self._track = TrackStep(self._config, self._anchors.at)
+        self._has_vision = bool(self._config.vision.model or self._config.vision.topic)
+        # A bad model is refused here, before any frame is read.
+        self._detect = DetectStep(self._config, self.stopwatch) if self._has_vision else None
+        self._describe: DescribeStep | None = None
+
+    @property
+    def tracker(self) -> Tracker:
+        return self._track.tracker
+
+    @tracker.setter
+    def tracker(self, tracker: Tracker) -> None:
+        self._track.tracker = PersistentIdTracker(tracker)
 
     @property
     def counters(self) -> Counter[str]:
         """Notable events so far, by name."""
-        if self._opinion:
-            return self.tracker.counters + self._opinion.diagnostics.counters
-        return self.tracker.counters
+        own = self._detect.perception.diagnostics.counters if self._detect else None
+        return self.tracker.counters + own if own else self.tracker.counters
 
     def warnings(self) -> list[str]:
         """What the user should know about the run so far."""
-        warnings = counter_warnings(self.counters) + self._monitor.all_warnings()
-        if self._opinion:
-            warnings += [text for _, text in self._opinion.diagnostics.history.values()]
-            if "_detector" not in vars(self):
-                warnings.append("vision.* has no effect, as the input brings its own detections")
-        return warnings + (self._looker.warnings() if self._looker else [])
+        warnings = self._track.warnings()
+        if self._detect:
+            warnings += self._detect.monitor.all_warnings() + self._detect.perception.warnings()
+        if self._has_vision and "detect" not in self.stopwatch.stages():
+            warnings.append("vision.* has no effect, as the input brings its own detections")
+        return warnings
 
     def process(self, capture: Capture) -> Step:
         """Run every stage that the capture needs."""
-        return self._in_world(capture, *self._merge(capture))
+        return self._after_merging(capture, *self._merge(capture))
 
     def process_all(self, captures: Iterable[Capture]) -> Iterator[Step]:
         """The same steps as `process` gives, sooner: another thread reads and merges ahead."""
         for capture, merged in prefetched((each, self._merge(each)) for each in captures):
-            yield self._in_world(capture, *merged)
-
-    def _merge(self, capture: Capture) -> tuple[Capture, Cloud | None, Anchor]:
-        grounded, anchor = self._origin.grounded(capture)
-        if not capture.frames:
-            return grounded, None, anchor
-        with self.stopwatch.timing("merge"):
-            return grounded, self._merger.merge(capture.stamp, grounded.frames), anchor
-
-    def _in_world(
-        self, capture: Capture, grounded: Capture, cloud: Cloud | None, anchor: Anchor
-    ) -> Step:
-        if self._opinion:
-            for answer in capture.answers:
-                self._opinion.add(answer)
-        self._anchors.add(capture.stamp, anchor)
-        step = self._follow(grounded, cloud)
-        final = tuple(map(self._as_it_was, step.update.final))
-        if not self._anchors:
-            return step
-        current = step.update.current
-        update = Update(None if current is None else moved_tracks(current, anchor), final)
-        return Step(capture, cloud, moved_detections(step.detections, anchor), update, step, anchor)
-
-    def _as_it_was(self, tracks: Tracks) -> Tracks:
-        """In the world of their own stamp."""
-        return moved_tracks(tracks, self._anchors.at(tracks.stamp))
-
-    def _follow(self, capture: Capture, cloud: Cloud | None) -> Step:
-        timed, detections = self.stopwatch.timing, capture.detections
-        if cloud is not None:
-            if detections is None:
-                with timed("detect"):
-                    detections = self._detector.detect(cloud)
-                    self._monitor.observe(cloud.stamp, self._detector.sightings, cloud.views)
-                if self._opinion:
-                    with timed("vision"):
-                        for answer in self._looker.answers(capture) if self._looker else ():
-                            self._opinion.add(answer)
-                        detections = self._opinion.revise(cloud, detections)
-            with timed("describe"):
-                detections = self._extractor.describe(cloud, replace(detections, views=cloud.views))
-        if detections is None:
-            detections = Detections.of(capture.stamp, [])
-        with timed("track"):
-            update = self.tracker.update(detections)
-        return Step(capture, cloud, detections, update)
+            yield self._after_merging(capture, *merged)
 
     def flush(self) -> tuple[Tracks, ...]:
         """End the input, and return the frames that were still revisable."""
-        return tuple(tracks for tracks, _ in self._flush())
+        return tuple(frame.tracks for frame in self._flush())
 
-    def _flush(self) -> list[tuple[Tracks, Tracks]]:
-        """Each frame in the world, and in the stages' own frame."""
-        if "_detector" in vars(self):
-            self._detector.reset()
-        if self._opinion:
-            self._opinion.reset()
-        if self._looker:
-            self._looker.reset()
-        return [(self._as_it_was(each), each) for each in self.tracker.flush()]
+    def _flush(self) -> tuple[FinalFrame, ...]:
+        if self._detect:
+            self._detect.perception.reset()
+        return self._track.flush()
 
-    # A table of detections needs none of the stages below, so each is loaded on first use.
+    def _after_merging(
+        self, capture: Capture, local: Capture, cloud: Cloud | None, anchor: Anchor
+    ) -> Step:
+        self._anchors.add(capture.stamp, anchor)
+        detections = self._detections(local, cloud)
+        with self.stopwatch.timing("track"):
+            results = self._track(detections)
+        current, final = results.current, results.final
+        update = Update(current.tracks if current else None, tuple(each.tracks for each in final))
+        if not self._anchors:
+            return Step(capture, cloud, detections, update, _results=results)
+        local_update = Update(
+            current.local if current else None, tuple(each.local for each in final)
+        )
+        grounded = Step(local, cloud, detections, local_update, _results=results)
+        in_world = moved_detections(detections, anchor)
+        return Step(capture, cloud, in_world, update, grounded, anchor, results)
 
-    @cached_property
-    def _merger(self) -> "CloudMerger":
-        from rgbd_tracking.merging.merger import CloudMerger
-
-        return CloudMerger(self._config.merge)
-
-    @cached_property
-    def _detector(self) -> "PersonDetector":
-        from rgbd_tracking.perception.depth.detector import PersonDetector
-
-        return PersonDetector(self._config.detector)
-
-    @cached_property
-    def _extractor(self) -> "DescriptorExtractor":
-        from rgbd_tracking.appearance.extractor import DescriptorExtractor
-
-        return DescriptorExtractor(self._config.descriptor)
+    def _detections(self, capture: Capture, cloud: Cloud | None) -> Detections:
+        detections = capture.detections
+        if self._detect:
+            for boxes in capture.answers:
+                self._detect.perception.add_boxes(boxes)
+        if cloud is None:
+            return Detections.of(capture.stamp, []) if detections is None else detections
+        if detections is None:
+            self._detect = self._detect or DetectStep(self._config, self.stopwatch)
+            detections = self._detect(cloud)
+        with self.stopwatch.timing("describe"):
+            self._describe = self._describe or DescribeStep(self._config)
+            return self._describe(cloud, detections, always=not self._sparse)

@@ -10,7 +10,7 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.data import descriptor_layout as layout
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.geometry.projection import moved
 

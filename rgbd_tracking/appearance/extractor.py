@@ -14,8 +14,9 @@ from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data import descriptor_layout as layout
-from rgbd_tracking.data.cloud import Cloud, View
+from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Descriptors, Detections
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.visibility import clear_of_outlines
 
 NEIGHBOURHOOD = 2.5
@@ -45,8 +46,8 @@ class DescriptorExtractor:
         cloud = Cloud(0.0, points, colours, np.ones(1, bool), np.zeros(1, np.uint8), (view,))
         DescriptorExtractor(self._parameters).describe(cloud, Detections.of(0.0, [[0.0, 0.0]]))
 
-    def describe(self, cloud: Cloud, detections: Detections) -> Detections:
-        """The same detections, with descriptors."""
+    def describe(self, cloud: Cloud, detections: Detections, *, learn: bool = True) -> Detections:
+        """The same detections, with descriptors. Only with `learn` are later ones affected."""
         histograms = np.zeros((len(detections), layout.SLICES, layout.BINS), np.float32)
         members, people = _members(cloud, detections)
         measures = np.zeros((len(detections), layout.MEASURES), np.float32)
@@ -59,7 +60,7 @@ class DescriptorExtractor:
             measure_bodies(measures, *body, cloud.views, cloud.voxel_size)
         gains = np.zeros((len(cloud.views) or 1, 3))
         if self._parameters.colour and self._parameters.steady_light:
-            gains = self._light.gains(cloud, members)
+            gains = self._light.gains(cloud, members) if learn else self._light.last_gains(cloud)
             measures[:, layout.LIGHT] = gains[cameras]
         inside = points[:, 2] < (detections.heights + _MARGIN)[people]
         members, people, points, owners = (

@@ -32,6 +32,11 @@ class LightMeter:
         """The mean log of red, green and blue, and the number of sightings."""
         self._gains: dict[str, np.ndarray] = {}
 
+    def last_gains(self, cloud: Cloud) -> np.ndarray:
+        """(views, 3) log gains, as they were last measured."""
+        names = [view.camera for view in cloud.views] or [""]
+        return np.array([self._gains.get(name, np.zeros(3)) for name in names])
+
     def gains(self, cloud: Cloud, people: np.ndarray) -> np.ndarray:
         """(views, 3) log gains. `people` are the indices of points that are not background."""
         background = cloud.coloured.copy()
@@ -45,7 +50,7 @@ class LightMeter:
             rows = np.flatnonzero(own)
             rows = rows[:: len(rows) // _SAMPLES + 1].copy()
             _compare(self._keys, self._cubes, points, colours, rows, self._gains[name])
-        return np.array([self._gains[name] for name in names])
+        return self.last_gains(cloud)
 
 
 @kernel

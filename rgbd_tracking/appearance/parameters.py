@@ -20,8 +20,8 @@ class DescriptorParameters(ParameterGroup):
     fpfh: bool = parameter(True, "Whether descriptors hold FPFH.")
     period: float = parameter(
         0.08,
-        "Live, the least time between frames that are described, unless another process takes "
-        "`described_detections`. Those between would say the same.",
+        "The tracker uses the descriptors of one frame in each such period, as the others would "
+        "say the same. The others are only described for a subscriber or the Python API.",
         "s",
         low=0.0,
         high=10.0,

@@ -8,7 +8,7 @@ import numpy as np
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.building.clock import HostClock
 from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, HostReport
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.anchors import Anchor, between_anchors
 from rgbd_tracking.geometry.visibility import view_row
 

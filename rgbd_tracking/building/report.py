@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.data import descriptor_layout as layout
-from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Descriptors
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.anchors import Anchor
 
 MAX_PEOPLE = 1000

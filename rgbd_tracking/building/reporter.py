@@ -6,8 +6,8 @@ import numpy as np
 
 from rgbd_tracking.building.report import MAX_PEOPLE, SIGHTING, HostReport, packed_looks
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.anchors import Anchor
 
 _LOOK_PERIOD, _VIEW_PERIOD = 0.19, 0.09

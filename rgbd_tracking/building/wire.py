@@ -13,7 +13,7 @@ from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_COORDINATE, MAX_VIEWS
 from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, SIGHTING, HostReport
 from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.anchors import Anchor
 
 _LITTLE_ENDIAN = b"\0\1\0\0"

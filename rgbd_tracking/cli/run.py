@@ -16,7 +16,7 @@ from rgbd_tracking.base.staging import staged
 from rgbd_tracking.cli.tables import Tables
 from rgbd_tracking.compiling import helped
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.data.results import FinalFrame
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.io.tables.writing import write_truth
 from rgbd_tracking.pipeline import Pipeline, Step
@@ -31,7 +31,7 @@ class StepWriter(Protocol):
 
     def add(self, step: Step) -> None: ...
 
-    def add_final(self, tracks: Tracks) -> None:
+    def add_final(self, frame: FinalFrame) -> None:
         """Take a frame that became final when the input ended."""
 
 
@@ -50,15 +50,15 @@ def track_recording(
     `truth` is a table to score against, if the recording has no labels of its own. Nothing in `out`
     changes unless the run succeeds, but Ctrl-C leaves the tables so far in a folder of their own.
     """
-    started, pipeline = time.perf_counter(), Pipeline(config)
+    started, pipeline = time.perf_counter(), Pipeline(config, sparse_descriptors=True)
     with staged(Path(out)) as folder:
         with ExitStack() as stack:
             page = _report() if report else None
-            tables = Tables(stack, folder, config, page.social if page else None)
+            tables = Tables(stack, folder)
             film = stack.enter_context(_film(folder / "tracks.mp4")) if video else None
             stack.enter_context(helped(_Compiling(stack)))
             try:
-                _feed(recording, pipeline, tables, [each for each in (page, film) if each])
+                _feed(recording, pipeline, [each for each in (tables, page, film) if each])
             except KeyboardInterrupt:
                 stack.close()
                 raise KeyboardInterrupt(_keep(folder, Path(out)) if tables.frames else "") from None
@@ -112,23 +112,18 @@ def _film(path: Path) -> "Film":
     return Film(path)
 
 
-def _feed(
-    recording: Recording, pipeline: Pipeline, tables: StepWriter, pictures: Sequence[StepWriter]
-) -> None:
-    """Tables are in the world, and pictures in the stages' own frame, in which nothing jumps."""
+def _feed(recording: Recording, pipeline: Pipeline, writers: Sequence[StepWriter]) -> None:
     steps = pipeline.process_all(pipeline.stopwatch.timed("read", recording))
     with held_interrupts() as interrupted:
         for step in tqdm(steps, total=recording.capture_count(), unit="frame", disable=None):
             with pipeline.stopwatch.timing("write"):
-                tables.add(step)
-                for picture in pictures:
-                    picture.add(step.grounded or step)
+                for writer in writers:
+                    writer.add(step)
             if interrupted.is_set():
                 break
-        for tracks, grounded in pipeline._flush():
-            tables.add_final(tracks)
-            for picture in pictures:
-                picture.add_final(grounded)
+        for frame in pipeline._flush():
+            for writer in writers:
+                writer.add_final(frame)
 
 
 def _keep(folder: Path, out: Path) -> str:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_COORDINATE, MAX_DETECTIONS
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 
 DEFAULT_RADIUS = 0.3
 DEFAULT_HEIGHT = 1.75

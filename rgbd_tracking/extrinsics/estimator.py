@@ -65,6 +65,10 @@ class ExtrinsicsEstimator:
         made = isinstance(footing, Unposed) and footing.shift is not None
         return footing.shift if made else np.eye(4)  # type: ignore[union-attr,return-value]
 
+    def warm_up(self) -> None:
+        """Compile or load what finding the floor takes."""
+        self.people.warm_up()
+
     def is_settled(self, camera: str) -> bool:
         """Whether more evidence would be of no use."""
         mount = self._present.mounts.get(self._present.lead or camera)

@@ -8,11 +8,12 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from rgbd_tracking.data.cloud import Cloud, View
+from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.poses import inverse, transform_points
 
 Anchor = np.ndarray | None
@@ -31,7 +32,7 @@ class Origin:
         self._shift: Anchor = None
         self._chosen = False
 
-    def grounded(self, capture: Capture) -> tuple[Capture, Anchor]:
+    def localise(self, capture: Capture) -> tuple[Capture, Anchor]:
         """The capture in the working frame, and that frame's anchor."""
         anchor = capture.anchor
         if capture.frames and not self._chosen:
@@ -49,7 +50,7 @@ class Origin:
         frames = tuple(replace(frame, pose=back @ frame.pose) for frame in capture.frames)
         given = capture.detections
         detections = None if given is None else moved_detections(given, back)
-        return Capture(capture.stamp, frames, detections), anchor
+        return replace(capture, frames=frames, detections=detections, anchor=None), anchor
 
 
 class Anchors(Generic[Held]):
@@ -121,7 +122,8 @@ def moved_cloud(cloud: Cloud, pose: Anchor) -> Cloud:
     if pose is None:
         return cloud
     points = transform_points(pose, cloud.points).astype(np.float32)
-    return replace(cloud, points=points, views=_moved_views(cloud.views, pose))
+    frames = tuple(replace(frame, pose=pose @ frame.pose) for frame in cloud.frames)
+    return replace(cloud, points=points, views=_moved_views(cloud.views, pose), frames=frames)
 
 
 def _moved_views(views: tuple[View, ...], pose: np.ndarray) -> tuple[View, ...]:

@@ -12,8 +12,9 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_CAMERAS
 from rgbd_tracking.base.parallel import halved
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.cloud import Cloud, View
+from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.frames import Frame, ImageFrame, PointFrame
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry import lens
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.merging import voxels

@@ -8,8 +8,8 @@ import numpy as np
 from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.base.limits import MAX_CAMERAS
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.frames import ImageFrame
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.lens import pixels_of, rays_of
 from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rgbd_tracking.data.detections import Descriptors
+from rgbd_tracking.data.results import FinalFrame
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.pipeline import Step
 from rgbd_tracking.report.history import TrackHistory
@@ -43,13 +44,17 @@ class Report(FinalFrames[_Held]):
     def __init__(self) -> None:
         super().__init__()
         self._history, self._people = TrackHistory(), PersonSummaries()
-        self.social = SocialHistory()
-        """It must hear of each final frame before the report does."""
+        self._social = SocialHistory()
         self._room, self._cameras = RoomPlan(), CameraPaths()
         self._thumbnails: list[dict[str, Any]] = []
         self._interval, self._last_sample = _FIRST_INTERVAL, -math.inf
         self._start: float | None = None
         self._time = self._offset = 0.0
+
+    def add(self, step: Step) -> None:
+        if current := step._results.current:
+            self._social.add_current(current.people(), step.anchor)
+        super().add(step)
 
     def hold(self, step: Step) -> _Held:
         cloud, found, pictures = step.cloud, step.detections, {}
@@ -62,7 +67,8 @@ class Report(FinalFrames[_Held]):
         sights = {view.camera: sight(view) for view in found.views}
         return _Held(step.update.current, found.positions, found.descriptors, sights, pictures)
 
-    def finish(self, tracks: Tracks, held: _Held | None) -> None:
+    def finish(self, frame: FinalFrame, held: _Held | None) -> None:
+        tracks = frame.local
         time, held = (
             self._elapsed(tracks.stamp),
             held or _Held(None, np.zeros((0, 3)), None, {}, {}),
@@ -70,7 +76,7 @@ class Report(FinalFrames[_Held]):
         flags = self._history.add(time, tracks, held.online, held.positions)
         self._people.add(time, tracks, flags, held.descriptors)
         self._cameras.add(time, held.sights)
-        self.social.finish(time)
+        self._social.add_final(time, frame)
         if held.pictures:
             self._add_thumbnails(time, tracks, held.pictures)
 
@@ -85,10 +91,10 @@ class Report(FinalFrames[_Held]):
             "cameras": self._cameras.data(),
             "thumbnails": self._thumbnails,
             "stages": summary.get("stages", {}),
-            **self.social.data(self._time),
+            **self._social.data(self._time),
         }
         write_page(
-            path, summary, self._time, self._history.corrections, data, self.social.postures.rows()
+            path, summary, self._time, self._history.corrections, data, self._social.postures.rows()
         )
 
     def _elapsed(self, stamp: float) -> float:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from rgbd_tracking.data.cloud import Cloud, View
+from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.view import View
 from rgbd_tracking.report.packing import Thinned, image_address
 
 _CELLS = 1024

@@ -1,14 +1,14 @@
 """The groups, the zones' counts and the postures of a run."""
 
-from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from rgbd_tracking.data.groups import Groups
 from rgbd_tracking.data.person_states import PersonStates
-from rgbd_tracking.data.zones import BACKWARD, ENTER, FORWARD, LEAVE, LINE, Zone, ZoneEvent, Zones
+from rgbd_tracking.data.results import FinalFrame
+from rgbd_tracking.data.zones import BACKWARD, ENTER, FORWARD, LEAVE, LINE, Zone
 from rgbd_tracking.geometry.anchors import Anchor
 from rgbd_tracking.geometry.poses import inverse, transform_points
 from rgbd_tracking.report.packing import Thinned
@@ -21,13 +21,9 @@ _MAX_COUNTS = 20_000
 
 
 class SocialHistory:
-    """Hears of each final frame from the tables, and then of its time from the report."""
-
     def __init__(self) -> None:
         self.postures = PostureTimes()
-        self.zones: Callable[[], Zones] = lambda: Zones(0.0)
-        """Gives the counts so far."""
-        self._waiting: deque[tuple[Groups, Sequence[ZoneEvent]]] = deque()
+        self._zones: Sequence[Zone] = ()
         self._anchor: Anchor = None
         self._has_begun = False
         self._members: dict[int, tuple[int, ...]] = {}
@@ -41,18 +37,15 @@ class SocialHistory:
             self._has_begun, self._anchor = True, anchor
         self.postures.add(people)
 
-    def add_final(self, groups: Groups, events: Sequence[ZoneEvent]) -> None:
-        self._waiting.append((groups, events))
-
-    def finish(self, time: float) -> None:
-        """The oldest frame that waits is at this time on the page."""
-        groups, events = self._waiting.popleft()
+    def add_final(self, time: float, frame: FinalFrame) -> None:
+        """`time` is the frame's on the page."""
+        groups, events, self._zones = frame.groups(), frame.events, frame.zones.zones
         self._note_groups(round(time, 3), {each.id: each.track_ids for each in groups.groups})
         for event in events:
             counts = self._counts[event.zone]
             counts[event.event] += 1
             if event.zone not in self._series:
-                self._series[event.zone] = Thinned(_MAX_COUNTS // len(self.zones().zones))
+                self._series[event.zone] = Thinned(_MAX_COUNTS // len(self._zones))
             ups, downs = counts[ENTER] + counts[FORWARD], counts[LEAVE] + counts[BACKWARD]
             self._series[event.zone].add((round(time, 3), ups, downs))
 
@@ -60,7 +53,7 @@ class SocialHistory:
         """For the page. A group's members change to none when it ends."""
         return {
             "groups": {"changes": self._changes, "until": self._groups_until},
-            "zones": [self._entry(zone, duration) for zone in self.zones().zones],
+            "zones": [self._entry(zone, duration) for zone in self._zones],
         }
 
     def _note_groups(self, time: float, members: dict[int, tuple[int, ...]]) -> None:

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.data.results import FinalFrame
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.pipeline import Step
 from rgbd_tracking.report.overlay import CameraPicture, draw_label, track_colour
@@ -50,7 +51,10 @@ class Film(FinalFrames[dict[str, CameraPicture]]):
         size = self._tile_size(len(frames) + 1)[0]
         return {frame.camera: CameraPicture(frame, size).pack() for frame in frames}
 
-    def finish(self, tracks: Tracks, held: dict[str, CameraPicture] | None) -> None:
+    def finish(self, frame: FinalFrame, held: dict[str, CameraPicture] | None) -> None:
+        self._draw(frame.local, held)
+
+    def _draw(self, tracks: Tracks, held: dict[str, CameraPicture] | None) -> None:
         if self._writer is not None:
             self._writer.write(self._compose(tracks, held or {}))
             return
@@ -70,7 +74,7 @@ class Film(FinalFrames[dict[str, CameraPicture]]):
         if not self._writer.isOpened():
             raise InputError(f"{self._path.name}: this build of OpenCV cannot write MP4 films")
         for frame in first:
-            self.finish(*frame)
+            self._draw(*frame)
 
     def _compose(self, tracks: Tracks, pictures: dict[str, CameraPicture]) -> np.ndarray:
         """BGR. A camera that gave no frame keeps its last."""

@@ -31,14 +31,14 @@ class Grouper:
 
     def __init__(self, next_id: Callable[[], int] | None = None) -> None:
         self._next_id = next_id or itertools.count(1).__next__
-        self._stamp: float
-        self._restart()
+        self._ties, self._stamp = Ties(), -math.inf
+        self._past: deque[tuple[float, dict[int, _Label]]] = deque(maxlen=_PAST)
+        self._last: dict[int, tuple[_Label, float]] = {}
+        """The group that each was last in, and when."""
 
     def add(self, tracks: Tracks) -> None:
         """Take the newest frame."""
         stamp = tracks.stamp
-        if stamp < self._stamp:
-            self._restart()
         if stamp - self._stamp < _PERIOD:
             return
         elapsed = min(stamp - self._stamp, _LONGEST_STEP) if self._past else _PERIOD
@@ -69,12 +69,6 @@ class Grouper:
             for label, rows in self.members(tracks)
         )
         return Groups(tracks.stamp, groups)
-
-    def _restart(self) -> None:
-        self._ties, self._stamp = Ties(), -math.inf
-        self._past: deque[tuple[float, dict[int, _Label]]] = deque(maxlen=_PAST)
-        self._last: dict[int, tuple[_Label, float]] = {}
-        """The group that each was last in, and when."""
 
     def _labelled(self, groups: list[list[int]]) -> dict[int, _Label]:
         """An id goes to the group that has most of its members, and at least two."""

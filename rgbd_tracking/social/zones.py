@@ -143,7 +143,7 @@ class ZoneCounter:
     def add(self, tracks: Tracks) -> list[ZoneEvent]:
         """Take the next frame, and return what happened in it."""
         stamp, present = tracks.stamp, []
-        events = self.end() if stamp < self._stamp else []
+        events: list[ZoneEvent] = []
         self._stamp = stamp
         if not self._watches:
             return events

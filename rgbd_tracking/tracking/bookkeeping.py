@@ -40,6 +40,10 @@ class IdSource:
     def __init__(self) -> None:
         self.last = 0
 
+    def __deepcopy__(self, memo: object) -> "IdSource":
+        """A copy of a tracker must not give out an id that the original has shown."""
+        return self
+
     def take(self) -> int:
         """The next id."""
         self.last += 1

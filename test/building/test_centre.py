@@ -14,8 +14,8 @@ from rgbd_tracking.building.report import HostReport
 from rgbd_tracking.building.wire import decode
 from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Descriptors, Detections
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.geometry.poses import inverse, pose_matrix
 from rgbd_tracking.geometry.visibility import OUT_OF_VIEW, visibility

@@ -12,7 +12,7 @@ from rgbd_tracking.building.centre import Centre
 from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, SIGHTING, HostReport
 from rgbd_tracking.building.wire import decode, encode
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.poses import pose_matrix
 
 KIND = "rgbd_tracking/msg/Sightings"

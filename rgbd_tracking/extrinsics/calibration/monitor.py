@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.visibility import visibility
 
 TOLERANCE = 0.2

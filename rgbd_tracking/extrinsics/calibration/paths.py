@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import linear_sum_assignment
 
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 
 STEP = 0.1
 """Seconds between a path's samples."""

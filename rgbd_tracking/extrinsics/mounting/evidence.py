@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rgbd_tracking.data.frames import FrameDetector, ImageFrame
+from rgbd_tracking.data.view import View
 from rgbd_tracking.extrinsics.mounting.figures import Blob
 from rgbd_tracking.extrinsics.mounting.fitting import FACING, STATURE, FloorFit
 from rgbd_tracking.extrinsics.mounting.level import Level
@@ -77,9 +78,10 @@ class PersonEvidence:
     def __init__(self, detect: FrameDetector) -> None:
         self._detect = detect
 
-    @staticmethod
-    def warm_up() -> None:
-        """Compile or load what finds planes."""
+    def warm_up(self) -> None:
+        """Compile or load the detector's kernels, and those that find planes."""
+        view = View.blank()
+        self._detect(ImageFrame("", 0.0, view.pose, view.intrinsics, view.depth.astype(np.float32)))
         surface_of(np.eye(3))
 
     def testimony(self, level: Level, shot: Keyframe, in_motion: bool) -> Testimony:

@@ -149,6 +149,9 @@ class TableLog:
         """Frames that will never be written."""
         return sum(table.lost for table in self.tables.values())
 
+    def add(self, table: str, stamp: float, lines: str) -> None:
+        self.tables[table].add(stamp, lines)
+
     def problems(self) -> list[str]:
         """Why the last write failed, if it did."""
         return [f"{fault}; its rows wait in memory" for fault in self._faults]

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from rgbd_tracking.base.parallel import halved
-from rgbd_tracking.data.cloud import Cloud, View
+from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.visibility import PackedViews, visibility
 from rgbd_tracking.perception.depth.memory import CameraMemory
 from rgbd_tracking.perception.depth.mirrors import Mirrors

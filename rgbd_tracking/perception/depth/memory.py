@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.perception.depth.surface import CELL, Sight, Surface, project, run_near
 
 MAX_GLIMPSES = 8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 
 _REACH = 1.6
 """Metres from the camera within which a robot's parts may be."""

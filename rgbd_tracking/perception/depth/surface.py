@@ -6,7 +6,8 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.base.parallel import halved
-from rgbd_tracking.data.cloud import Cloud, View
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.data.view import View
 
 CELL = 0.1
 """Metres: the side of a column, and the thickness of a slice."""

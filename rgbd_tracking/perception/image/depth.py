@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.poses import inverse, transform_points
 
 _NEIGHBOURS = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])

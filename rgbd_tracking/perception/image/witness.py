@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rgbd_tracking.data.boxes import BoxDetections
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.perception.image.depth import Depth
 from rgbd_tracking.perception.image.figures import Segment, find_figures
 from rgbd_tracking.perception.image.matching import match

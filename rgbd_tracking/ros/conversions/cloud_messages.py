@@ -10,7 +10,8 @@ from sensor_msgs.msg import PointCloud2
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_COORDINATE
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.cloud import Cloud, View
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.data.view import View
 from rgbd_tracking.merging.parameters import MergeParameters
 from rgbd_tracking.ros.conversions.fields import build, packed
 from rgbd_tracking.ros.conversions.values import Framed

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 from visualization_msgs.msg import Marker
 
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.poses import transform_points
 from rgbd_tracking.ros.drawing.strokes import Pen
 

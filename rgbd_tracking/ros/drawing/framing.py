@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.data.view import View
 from rgbd_tracking.ros.drawing.cameras import focus_for, surroundings
 
 _PERIOD = 1.0

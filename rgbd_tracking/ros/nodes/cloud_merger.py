@@ -1,31 +1,28 @@
 """The cloud_merger node: cameras, or other mergers, in; `points`, `views` and pictures out."""
 
-from typing import Any
-
-from rgbd_tracking.extrinsics.mounting.evidence import PersonEvidence
-from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.pipeline import MergeStep
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.topics.anchor_topic import AnchorPublisher
+from rgbd_tracking.ros.topics.anchor_topic import AnchorPublisher, Link
 from rgbd_tracking.ros.topics.annotated_image import AnnotatedImage
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.ros.topics.cloud_topics import CloudPublisher
 from rgbd_tracking.ros.topics.edge_topics import EdgeTopics
 from rgbd_tracking.ros.topics.shown_cloud import ShownCloud
+from rgbd_tracking.sensors.pending import PendingCapture
+from rgbd_tracking.sensors.sync.frame_sets import FrameSet
 
 
 class CloudMergerNode(BaseNode):
     def prepare(self) -> None:
-        self._merger = CloudMerger(self.config.merge)
-        self._merger.warm_up()
-        if not self.config.node.central:
-            PersonEvidence.warm_up()
+        self._merge = MergeStep(self.config)
+        self._merge.warm_up(extrinsics=not self.config.node.central)
 
     def connect(self) -> None:
-        source = EdgeTopics if self.config.node.central else CameraTopics
-        self._source: EdgeTopics | CameraTopics = source(self, self._merger)
+        self._source = EdgeTopics(self) if self.config.node.central else CameraTopics(self)
         self._anchor, self._publisher = AnchorPublisher(self), CloudPublisher(self)
         self._shown, self._image = ShownCloud(self), AnnotatedImage(self)
-        self._notices = 0
+        self._notices, self._ground, self._reference = 0, "", ""
 
     def survey(self) -> None:
         self._source.survey()
@@ -39,16 +36,14 @@ class CloudMergerNode(BaseNode):
             if self._publisher.wanted or self._shown.wanted or self._image.wanted:
                 self.backlog.add(frame)
 
-    def process(self, frame: Any) -> float | None:
-        merged = self._source.merge(frame)
+    def process(self, frame: PendingCapture | FrameSet) -> float | None:
+        merged = self._of_edges(frame) if isinstance(frame, FrameSet) else self._of_cameras(frame)
         if merged is None:
             return None
         cloud, link = merged
         in_world = self._anchor.in_world(cloud, link)
         self._publisher.publish(in_world)
         self._shown.publish(in_world, cloud)
-        if isinstance(self._source, CameraTopics):
-            self._image.keep(cloud.stamp, self._source.frames, link.world)
         return cloud.stamp
 
     def problems(self) -> list[str]:
@@ -58,3 +53,21 @@ class CloudMergerNode(BaseNode):
         diagnostics = self._source.diagnostics
         said = {"notices": "; ".join(diagnostics.notices)} if diagnostics.notices else {}
         return {"cameras": ", ".join(self._source.names()), **diagnostics.counters, **said}
+
+    def _of_cameras(self, pending: PendingCapture) -> tuple[Cloud, Link] | None:
+        assert isinstance(self._source, CameraTopics)
+        if (placed := self._source.decode(pending)) is None:
+            return None
+        world, capture, reference = placed.frame, placed.value, pending.frames[0].hints.reference
+        if reference != self._reference or not self._ground:
+            self._merge.reset()
+            self._ground, self._reference = world, reference
+        _, cloud, anchor = self._merge(capture)
+        assert cloud is not None
+        self._image.keep(cloud.stamp, capture.frames, world)
+        return cloud, Link(cloud.stamp, world, self._ground, anchor)
+
+    def _of_edges(self, frames: FrameSet) -> tuple[Cloud, Link]:
+        assert isinstance(self._source, EdgeTopics)
+        clouds, link = self._source.clouds(frames)
+        return self._merge.combine(frames.stamp, clouds), link

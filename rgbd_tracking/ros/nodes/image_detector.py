@@ -4,7 +4,6 @@ from rgbd_tracking.msg import ImageBoxes
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.boxes import BoxDetections
-from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.perception.image.loading import load_model
 from rgbd_tracking.ros.conversions.box_messages import encode_answer
 from rgbd_tracking.ros.runtime.node import BaseNode
@@ -25,7 +24,7 @@ class ImageDetectorNode(BaseNode):
         self._model = load_model(vision) if vision.model else None
 
     def connect(self) -> None:
-        self._cameras = CameraTopics(self, CloudMerger(self.config.merge))
+        self._cameras = CameraTopics(self)
         self._source = (
             ModelAnswers(self, self._model)
             if self._model

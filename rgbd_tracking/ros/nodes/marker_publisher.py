@@ -15,7 +15,7 @@ from rgbd_tracking.msg import Zones as ZonesMessage
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.ros.conversions import social_messages
 from rgbd_tracking.ros.conversions.fields import build

@@ -8,7 +8,7 @@ from geometry_msgs.msg import PoseStamped
 from std_srvs.srv import Trigger
 
 from rgbd_tracking.ros.conversions.fields import build, pose_fields
-from rgbd_tracking.ros.outputs.output import Moment, Output
+from rgbd_tracking.ros.outputs.output import Output, OutputFrame
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.social.target import Target
 
@@ -23,7 +23,7 @@ class FollowingOutput(Output):
         self._asked: int | None = None
         self._target, self._frame, self._trouble = Target(), "", ""
 
-    def publish(self, moment: Moment) -> None:
+    def publish(self, moment: OutputFrame) -> None:
         parameters = self._node.config.outputs
         if parameters.follow_id != self._asked:
             self._asked, self._target = parameters.follow_id, Target(parameters.follow_id)

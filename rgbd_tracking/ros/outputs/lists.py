@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from rgbd_tracking.ros.conversions.fields import build, message_class, pose_fields, xyz_fields
-from rgbd_tracking.ros.outputs.output import Moment, Output
+from rgbd_tracking.ros.outputs.output import Output, OutputFrame
 from rgbd_tracking.ros.runtime.node import BaseNode
 
 
@@ -15,10 +15,10 @@ class Detections3DOutput(Output):
         self._kind = message_class("vision_msgs/msg/Detection3DArray")
         self._boxes = self._publisher(self._kind, "detections_3d", self._encode)
 
-    def publish(self, moment: Moment) -> None:
+    def publish(self, moment: OutputFrame) -> None:
         self._boxes.publish(moment)
 
-    def _encode(self, moment: Moment) -> Any:
+    def _encode(self, moment: OutputFrame) -> Any:
         people, tracks, found = moment.people, moment.people.tracks, []
         for row, person in enumerate(tracks.ids.tolist()):
             width, height = 2 * tracks.radii[row], tracks.heights[row]
@@ -40,10 +40,10 @@ class PeopleOutput(Output):
         self._kind = message_class("people_msgs/msg/People")
         self._people = self._publisher(self._kind, self._outside("people"), self._encode)
 
-    def publish(self, moment: Moment) -> None:
+    def publish(self, moment: OutputFrame) -> None:
         self._people.publish(moment)
 
-    def _encode(self, moment: Moment) -> Any:
+    def _encode(self, moment: OutputFrame) -> Any:
         people, tracks = moment.people, moment.people.tracks
         groups = {each: group.id for group in moment.groups().groups for each in group.track_ids}
         rows = [

@@ -8,7 +8,7 @@ from sensor_msgs.msg import PointCloud2
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.ros.conversions.fields import build, message_class
-from rgbd_tracking.ros.outputs.output import Moment, Output
+from rgbd_tracking.ros.outputs.output import Output, OutputFrame
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher
 from rgbd_tracking.sensors.messages.encoding import cloud_fields
@@ -30,7 +30,7 @@ class ObstaclesOutput(Output):
             self._polygon = message_class("geometry_msgs/msg/PolygonInstanceStamped")
             self._polygons = self._publisher(self._polygon, "obstacle_polygons")
 
-    def publish(self, moment: Moment) -> None:
+    def publish(self, moment: OutputFrame) -> None:
         if not any(publisher.wanted for publisher in self._publishers):
             return
         obstacles = Obstacles(moment.people, self._node.config.outputs.horizon)
@@ -46,7 +46,9 @@ class ObstaclesOutput(Output):
         if self._polygons and self._polygons.wanted:
             self._publish_polygons(self._polygons, moment, obstacles)
 
-    def _publish_polygons(self, publisher: Publisher, moment: Moment, obstacles: Obstacles) -> None:
+    def _publish_polygons(
+        self, publisher: Publisher, moment: OutputFrame, obstacles: Obstacles
+    ) -> None:
         """An empty one takes back someone who has gone. That of id 0 shows that we are alive."""
         ids = moment.people.tracks.ids.tolist()
         corners = {

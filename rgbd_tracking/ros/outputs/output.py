@@ -4,17 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.groups import Groups
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.data.view import View
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher
 from rgbd_tracking.sensors.messages.encoding import Fields, header_fields
 
 
 @dataclass(frozen=True)
-class Moment:
+class OutputFrame:
     """One frame, in the world. What is seldom needed is worked out on request."""
 
     frame: str
@@ -35,7 +35,7 @@ class Output:
         self._node = node
         self._publishers: list[Publisher] = []
 
-    def publish(self, moment: Moment) -> None:
+    def publish(self, moment: OutputFrame) -> None:
         raise NotImplementedError
 
     def problems(self) -> list[str]:

@@ -11,7 +11,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.postures import POSTURES
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.ros.conversions.fields import build, message_class
-from rgbd_tracking.ros.outputs.output import Moment, Output
+from rgbd_tracking.ros.outputs.output import Output, OutputFrame
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.releases import quiet_publisher
 from rgbd_tracking.ros.topics.tf import TfWriter
@@ -73,7 +73,7 @@ class Ros4hriOutput(Output):
         self._groups = self._publisher(self._group, f"{self._root}/interactions/groups")
         self._people: dict[int, _Person] = {}
 
-    def publish(self, moment: Moment) -> None:
+    def publish(self, moment: OutputFrame) -> None:
         people, ids = moment.people, moment.people.tracks.ids.tolist()
         self._tf.publish(people.stamp, self._links(moment))
         for row, number in enumerate(ids):
@@ -109,7 +109,7 @@ class Ros4hriOutput(Output):
         for person in self._people.values():
             person.close()
 
-    def _links(self, moment: Moment) -> list[Link]:
+    def _links(self, moment: OutputFrame) -> list[Link]:
         """Near the head and at the hips, with x the way that each last walked."""
         people, links = moment.people, []
         for row, number in enumerate(people.tracks.ids.tolist()):

@@ -7,14 +7,14 @@ from typing import Any
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config, find_spec, named_group
+from rgbd_tracking.tracking.algorithms import ALGORITHMS
 
-_ALGORITHMS = "nomt", "smp", "mcmcda", "rbmcda"
 _EVERY_NODE = "node.max_delay", "node.reliability"
 _ADJUSTABLE = {
     "cloud_merger": ("display.*",),
     "person_detector": ("detector.*",),
     "tracker": (
-        *("tracker.*", *(f"{name}.*" for name in _ALGORITHMS)),
+        *("tracker.*", *(f"{name}.*" for name in ALGORITHMS)),
         *("node.path_duration", "node.publish_tf", "node.split_*", "zones.*", "outputs.*"),
     ),
     "marker_publisher": ("markers.*",),
@@ -46,7 +46,7 @@ def refusal(node: str, name: str, config: Config) -> str:
             return f"{name} has no effect in {node}: set it on {takers[0]}"
         return f"{name} is only read at start: put it in the parameter file, and start again"
     group = name.partition(".")[0]
-    if group in _ALGORITHMS and group != config.tracker.algorithm:
+    if group in ALGORITHMS and group != config.tracker.algorithm:
         return f"{name} has no effect, as tracker.algorithm is {config.tracker.algorithm}"
     return ""
 

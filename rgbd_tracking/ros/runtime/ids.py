@@ -28,7 +28,7 @@ def highest_id(tables: Iterable[Path]) -> int:
     return highest
 
 
-class LastingIds:
+class PersistentIds:
     """Hands out each id once, whatever becomes of the process: it is on the disk before it is used.
 
     When no file can say or take the number, ids go on from the time in milliseconds, which is

@@ -7,7 +7,6 @@ import rclpy
 from rclpy.signals import SignalHandlerOptions
 
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.spinner import Spinner
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
@@ -20,7 +19,7 @@ class _Inspector(BaseNode):
     """Publishes no cloud, no transform and no diagnostics."""
 
     def connect(self) -> None:
-        self.cameras, self.census = CameraTopics(self, CloudMerger()), Census()
+        self.cameras, self.census = CameraTopics(self), Census()
         self._looked = 0.0
 
     def survey(self) -> None:

@@ -1,18 +1,15 @@
 """What the tracker node keeps on the disk: its tables, and how far its ids have come."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TypeVar
 
 from rgbd_tracking.base.staging import staged, unfinished
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.config.node_parameters import NodeParameters
 from rgbd_tracking.io.tables.log import Split, TableLog
+from rgbd_tracking.io.tables.result_tables import ResultTables
 from rgbd_tracking.io.tables.results import EVENTS, GROUPS, HEADERS
-from rgbd_tracking.ros.runtime.ids import LastingIds, highest_id
-
-Value = TypeVar("Value")
+from rgbd_tracking.ros.runtime.ids import PersistentIds, highest_id
 
 
 class Records:
@@ -23,8 +20,8 @@ class Records:
 
     def __init__(self, config: Config, mark: Path) -> None:
         """`mark` is the file for the last id that does not depend on node.out."""
-        self.ids: LastingIds | None = None
-        self.group_ids = LastingIds()
+        self.ids: PersistentIds | None = None
+        self.group_ids = PersistentIds()
         self._log: TableLog | None = None
         self._notes: list[str] = []
         self._stack = ExitStack()
@@ -46,23 +43,16 @@ class Records:
             group_marks.append(out / ".last_group_id")
             if is_live and not group_marks[-1].exists():
                 last_group = highest_id(out.glob("groups*.csv"))
+        self.tables = ResultTables(self._log.add if self._log else None)
         if is_live:
-            self.ids = LastingIds(marks, last)
-            self.group_ids = LastingIds(group_marks, last_group)
+            self.ids = PersistentIds(marks, last)
+            self.group_ids = PersistentIds(group_marks, last_group)
             self._stack.callback(self.ids.close)
             self._stack.callback(self.group_ids.close)
-
-    @property
-    def has_tables(self) -> bool:
-        return self._log is not None
 
     def split_by(self, node: NodeParameters) -> None:
         if self._log and self._is_live:
             self._log.split = Split(node.split_duration, round(node.split_size * 1e6))
-
-    def write(self, table: str, stamp: float, lines: Callable[[Value], str], value: Value) -> None:
-        if self._log:
-            self._log.tables[table].add(stamp, lines(value))
 
     def warnings(self) -> list[str]:
         """What is to be said once."""

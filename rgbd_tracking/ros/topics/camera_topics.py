@@ -9,17 +9,14 @@ from functools import partial
 from typing import Any
 
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.data.cloud import Cloud
-from rgbd_tracking.data.frames import Frame
-from rgbd_tracking.geometry.anchors import Origin
+from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.poses import inverse
-from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.pipeline import create_camera_input
 from rgbd_tracking.ros.conversions.fields import message_class
+from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.wiring import NAMESPACE
-from rgbd_tracking.ros.topics.anchor_topic import Link
 from rgbd_tracking.ros.topics.endpoints import Subscriber
 from rgbd_tracking.ros.topics.tf import NO_TF, TfReader, TfWriter
 from rgbd_tracking.sensors.messages.tf import TF_TYPES
@@ -38,8 +35,8 @@ _BEHIND_SERVER = (
 class CameraTopics:
     """One of the two sources of `cloud_merger`."""
 
-    def __init__(self, node: BaseNode, merger: CloudMerger) -> None:
-        self._node, self._merger = node, merger
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
         names = node.config.node.camera_namespaces.replace(",", " ").split()
         self._prefixes = tuple(absolute(name).rstrip("/") + "/" for name in names) or ("/",)
         self._cameras = _cameras(node.config, self._prefixes)
@@ -55,9 +52,6 @@ class CameraTopics:
         self.diagnostics = self.input.diagnostics
         self._subscribers: dict[str, Subscriber] = {}
         self._heard_tf: set[str] = set()
-        self._origin, self._ground, self._lineage = Origin(), "", ""
-        self.frames: tuple[Frame, ...] = ()
-        """Those that were last merged, in the world."""
 
     @property
     def tf_topics(self) -> list[str]:
@@ -88,20 +82,15 @@ class CameraTopics:
         now = time.monotonic()
         return self.input.flush(now) if everything else self.input.poll(now)
 
-    def merge(self, pending: PendingCapture) -> tuple[Cloud, Link] | None:
-        """The cloud, in the stages' frame."""
+    def decode(self, pending: PendingCapture) -> Framed[Capture] | None:
+        """Its frames, placed in the world. None if none is usable."""
         capture, world = pending.decode(), self.input.world
         if capture is None or world is None:
             return None
         if world.child:
             world = replace(world, frame=self._node.frame_prefix + world.frame)
-        if (lineage := pending.frames[0].hints.reference) != self._lineage or not self._ground:
-            self._origin, self._ground, self._lineage = Origin(), world.frame, lineage
         self._announce(world, capture.stamp)
-        self.frames = capture.frames
-        grounded, anchor = self._origin.grounded(capture)
-        cloud = self._merger.merge(capture.stamp, grounded.frames)
-        return cloud, Link(capture.stamp, world.frame, self._ground, anchor)
+        return Framed(world.frame, capture)
 
     def _announce(self, world: World, stamp: float) -> None:
         """A world of our own making hangs from the camera's tree, and is never latched.

@@ -10,7 +10,7 @@ from sensor_msgs.msg import PointCloud2
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.geometry.anchors import moved_cloud
-from rgbd_tracking.merging.merger import CloudMerger
+from rgbd_tracking.pipeline import MergeStep
 from rgbd_tracking.ros.conversions import cloud_messages
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.node import BaseNode
@@ -44,7 +44,7 @@ class CloudSubscriber:
     def __init__(
         self, node: BaseNode, prefix: str = "", wanted: Callable[[], bool] | None = None
     ) -> None:
-        self._node, self._merger = node, CloudMerger(node.config.merge)
+        self._node, self._merge = node, MergeStep(node.config)
         self.anchors = AnchorSubscriber(node, prefix)
         self._pairing = pairing = Pairing(_PATIENCE)
         self.views = Subscriber(
@@ -78,7 +78,7 @@ class CloudSubscriber:
     def _joined(self, cloud: Cloud, views: Framed[Cloud] | None) -> Cloud:
         if views is None:
             valid = np.where(cloud.points.any(axis=1, keepdims=True), cloud.points, np.nan)
-            return self._merger.combine(cloud.stamp, [replace(cloud, points=valid)])
+            return self._merge.combine(cloud.stamp, [replace(cloud, points=valid)])
         seen = views.value.views
         if seen and cloud.view_indices.max(initial=0) >= len(seen):
             raise InputError(f"its points name more cameras than the {len(seen)} in its views")

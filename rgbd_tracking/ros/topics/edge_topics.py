@@ -8,7 +8,6 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_CAMERAS
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.geometry.anchors import between_anchors, moved_cloud
-from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.node import VIEWS_TYPE, BaseNode
 from rgbd_tracking.ros.runtime.wiring import pipeline_of
@@ -22,8 +21,8 @@ from rgbd_tracking.sensors.sync.synchroniser import Synchroniser
 class EdgeTopics:
     """One of the two sources of `cloud_merger`. An edge that falls silent holds nobody up."""
 
-    def __init__(self, node: BaseNode, merger: CloudMerger) -> None:
-        self._node, self._merger = node, merger
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
         self.diagnostics = Diagnostics()
         timing = node.config.input
         self._synchroniser = Synchroniser(timing.sync_tolerance, timing.max_wait, self.diagnostics)
@@ -55,14 +54,14 @@ class EdgeTopics:
                     )
         return groups + (self._synchroniser.flush if everything else self._synchroniser.poll)(now)
 
-    def merge(self, group: FrameSet) -> tuple[Cloud, Link]:
+    def clouds(self, group: FrameSet) -> tuple[list[Cloud], Link]:
         """In the stages' frame of the first edge that was heard, to which the others are moved."""
         self._lead = self._lead or group.shots[0].camera
         lead, clouds = self._link(self._lead, group.stamp, self._frame), []
         for shot in group.shots:
             own = self._link(shot.camera, shot.stamp, shot.content.frame).anchor
             clouds.append(moved_cloud(shot.content.value, between_anchors(lead.anchor, own)))
-        return self._merger.combine(group.stamp, clouds), replace(lead, stamp=group.stamp)
+        return clouds, replace(lead, stamp=group.stamp)
 
     def _link(self, edge: str, stamp: float, frame: str) -> Link:
         return self._edges[edge].anchors.at(stamp) or Link(stamp, frame, frame, None)

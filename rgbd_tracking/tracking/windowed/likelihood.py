@@ -20,12 +20,13 @@ from rgbd_tracking.tracking.parameters import TrackerParameters
 
 BELIEF = np.dtype(
     [("modes", MODES), ("ahead", MODES)]
-    + [(name, "f8") for name in ("seen", "visible", "hidden", "gone", "energy")]
+    + [(name, "f8") for name in ("seen", "described", "visible", "hidden", "gone", "energy")]
     + [("born", "?")],
     align=True,
 )
-"""`modes` is as of `seen`, the last detection; `ahead` is room for a prediction. The three presence
-terms are joint probabilities with the misses since `seen`. All zeros is a target not yet born."""
+"""`modes` is as of `seen`, the last detection; `ahead` is room for a prediction. `described` is the
+stamp of the last with a descriptor. The three presence terms are joint probabilities with the
+misses since `seen`. All zeros is a target not yet born."""
 
 SPOT = np.dtype([("sight", "f8"), ("exit_rate", "f8"), ("push", "c16"), ("pull", "c16")])
 """The place where a target was expected in a frame: how visible it was, how often people leave
@@ -159,6 +160,8 @@ def observe(belief: Record, frame: Record, detection: Record, model: EnergyModel
         imm.start(belief.modes, detection, model.motion)
         density = birth_density(frame, model) * detection.entry
     belief.energy += _against_clutter(density, detection, model)
+    if frame.described_for or not belief.born:
+        belief.described = frame.stamp
     belief.born, belief.seen = True, frame.stamp
     belief.visible, belief.hidden, belief.gone = 1.0, 0.0, 0.0
 
@@ -221,12 +224,12 @@ def follow(
             miss_at(belief, frame, spots[target, index], model)
             continue
         detection = frame.begin + chain[index]
-        # The first look after a gap is a fresh one, however short the frames are.
-        looks = (
-            max(min(frame.stamp - belief.seen, _GAP) / frame.elapsed, 1.0) if belief.born else 1.0
-        )
+        weight = 1.0
+        if belief.born and frame.described_for:
+            # The first descriptor after a gap is fresh evidence, however short the frames are.
+            weight = max(min(frame.stamp - belief.described, _GAP) / frame.described_for, 1.0)
         observe(belief, frame, detections[detection], model)
-        belief.energy += looks * mismatch(scene, looks_like, frame, detection)
+        belief.energy += weight * mismatch(scene, looks_like, frame, detection)
     return total_energy(belief)
 
 
@@ -240,7 +243,7 @@ def mismatch(scene: AssociationProblem, target: int, frame: Record, detection: i
         return scene.mismatches[detection, slot, 1]
     ratio = log_likelihood_ratio(scene.references[target], scene.signatures[detection])
     cost = min(max(-ratio, 0.0), _MAX_MISMATCH)
-    cost *= min(min(frame.elapsed, 1.0) * scene.model.appearance_weight, 1.0)
+    cost *= min(min(frame.described_for, 1.0) * scene.model.appearance_weight, 1.0)
     if target < len(scene.anchors):
         scene.mismatches[detection, slot, 0], scene.mismatches[detection, slot, 1] = target, cost
     return cost

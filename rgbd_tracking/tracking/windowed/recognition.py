@@ -147,6 +147,9 @@ def _paint(
         for index in range(len(frames)):
             frame, state, member = frames[index], states[index, target], chains[target, index]
             if member >= 0:
-                velocity, share = complex(state.vx, state.vy), min(frame.elapsed / _FRESH_LOOK, 1.0)
+                velocity, share = (
+                    complex(state.vx, state.vy),
+                    min(frame.described_for / _FRESH_LOOK, 1.0),
+                )
                 paint(portraits[slot], traits[frame.begin + member], velocity, share)
         limit(portraits[slot], _MOST_LOOKS)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.descriptor_layout import BINS, SLICES
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.data.view import View
 from rgbd_tracking.tracking.appearance.population import Population
 from rgbd_tracking.tracking.bookkeeping import SAME_STAMP, Space, check_crowding, tracks_from_states
 from rgbd_tracking.tracking.parameters import TrackerParameters

@@ -4,15 +4,21 @@ import bisect
 
 import numpy as np
 
-from rgbd_tracking.data.cloud import View
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.visibility import OUT_OF_VIEW, visibility
 from rgbd_tracking.tracking.appearance.portrait import ROW_SIZE, trait_rows
 from rgbd_tracking.tracking.appearance.signature import SIGNATURE_SIZE, signatures
 from rgbd_tracking.tracking.bookkeeping import SAME_STAMP
 
-FRAME = np.dtype([("stamp", "f8"), ("elapsed", "f8"), ("begin", "i8"), ("end", "i8")], align=True)
-"""`elapsed` is since the frame before, or infinite if there was none. `begin:end` are its rows."""
+FRAME = np.dtype(
+    [(name, "f8") for name in ("stamp", "elapsed", "described_for")]
+    + [("begin", "i8"), ("end", "i8")],
+    align=True,
+)
+"""`elapsed` is since the frame before, or infinite if there was none. `described_for` is the time
+that its descriptors stand for: since the last frame that had any, or 0 if it has none. `begin:end`
+are its rows."""
 
 DETECTION = np.dtype(
     [(name, "f8") for name in ("stamp", "x", "y", "z", "score", "evidence", "radius", "height")]
@@ -46,6 +52,8 @@ class Window:
         """Of the last frame to have left."""
         self.received = 0
         """How many detections have ever come."""
+        self._described = -np.inf
+        """The stamp of the last described frame to have left."""
         self._company = company
         self._views: tuple[View, ...] = ()
         self._neutral = np.log(neutral_score / (1 - neutral_score))
@@ -62,7 +70,7 @@ class Window:
         """Add a frame before the one at `index`."""
         begin = self.frames[index]["begin"] if index < len(self) else len(self.detections)
         before = self.stamps[index - 1] if index else self.final_stamp
-        frame = np.array([(given.stamp, given.stamp - before, begin, begin)], FRAME)
+        frame = np.array([(given.stamp, given.stamp - before, 0.0, begin, begin)], FRAME)
         self.frames = splice(self.frames, index, frame)
         self.stamps.insert(index, given.stamp)
         if index + 1 < len(self):
@@ -74,6 +82,8 @@ class Window:
         begin, end = self.frames[index]["begin"], self.frames[index]["end"]
         self.detections = splice(self.detections, end, self._rows(given, end - begin))
         self._add_signatures(end, given)
+        if given.descriptors is not None or not len(given):
+            self._mark_described(index)
         self.frames["end"][index:] += len(given)
         self.frames["begin"][index + 1 :] += len(given)
         rows = self.detections[begin : end + len(given)]
@@ -87,11 +97,23 @@ class Window:
         """Forget the oldest frames."""
         rows = self.frames[count - 1]["end"]
         self.final_stamp = self.stamps[count - 1]
+        self._described = self._last_described(count)
         self.frames, self.stamps = self.frames[count:], self.stamps[count:]
         self.frames["begin"] -= rows
         self.frames["end"] -= rows
         self.detections, self.signatures = self.detections[rows:], self.signatures[rows:]
         self.traits = self.traits[rows:]
+
+    def _mark_described(self, index: int) -> None:
+        spans, stamp = self.frames["described_for"], self.stamps[index]
+        spans[index] = stamp - self._last_described(index)
+        if (later := np.flatnonzero(spans[index + 1 :]) + index + 1).size:
+            spans[later[0]] = self.stamps[later[0]] - stamp
+
+    def _last_described(self, stop: int) -> float:
+        """The stamp of the last described frame before the one at `stop`."""
+        earlier = np.flatnonzero(self.frames["described_for"][:stop])
+        return self.stamps[earlier[-1]] if earlier.size else self._described
 
     def _rows(self, given: Detections, first_source: int) -> np.ndarray:
         rows = np.zeros(len(given), DETECTION)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.extrinsics.calibration.monitor import CalibrationMonitor
 from rgbd_tracking.simulation.camera import mounted
 

@@ -5,7 +5,7 @@ import pytest
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.camera import Intrinsics
-from rgbd_tracking.data.cloud import View
+from rgbd_tracking.data.view import View
 from rgbd_tracking.extrinsics.calibration.background import Surfaces
 from rgbd_tracking.extrinsics.calibration.network import place_cameras
 from rgbd_tracking.extrinsics.calibration.paths import Sighting

@@ -1,22 +1,22 @@
 from rgbd_tracking import Config
-from rgbd_tracking.ros.runtime.ids import LastingIds, mark_of
+from rgbd_tracking.ros.runtime.ids import PersistentIds, mark_of
 from rgbd_tracking.ros.runtime.records import Records
 
 
 def test_ids_go_on_after_a_crash_at_any_moment_and_leave_no_gap_after_a_clean_end(tmp_path):
     given = []
     for count in (0, 1, 99, 100, 101, 250):
-        ids = LastingIds([tmp_path / "mark"])
+        ids = PersistentIds([tmp_path / "mark"])
         given += [ids.take() for _ in range(count)]
     assert given == sorted(set(given))
     ids.close()
-    assert LastingIds([tmp_path / "mark"]).take() == given[-1] + 1
+    assert PersistentIds([tmp_path / "mark"]).take() == given[-1] + 1
 
 
 def test_a_mark_that_is_damaged_or_cannot_be_written_gives_ids_by_the_clock(tmp_path):
     (tmp_path / "file").write_bytes(b"\0\0\0")
     for mark in (tmp_path / "file/mark", tmp_path / "file"):
-        ids = LastingIds([mark])
+        ids = PersistentIds([mark])
         assert ids.take() + 1 == ids.take() > 10**12
         assert str(mark) in ids.warnings[0]
 

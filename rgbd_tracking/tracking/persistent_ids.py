@@ -1,7 +1,8 @@
-"""A tracker whose ids outlast it: through a restart, a reset and a change of its parameters."""
+"""Keeps ids unique and unchanged through a restart, a reset and a change of parameters."""
 
+import itertools
 from collections import OrderedDict, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 
 import numpy as np
@@ -9,24 +10,23 @@ import numpy as np
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.ros.runtime.ids import LastingIds
 from rgbd_tracking.tracking.tracker import Tracker, Update
 
 _RECENT_SECONDS, _RECENT_FRAMES = 4.0, 200
 """How much of the past a successor is shown."""
-_MAX_NAMES = 100_000
+_MAX_IDS = 100_000
 """Ten times the largest gallery."""
 
 
-class LastingTracker(Tracker):
+class PersistentIdTracker(Tracker):
     """Gives the ids of `tracker` new ones from `ids`, in their order."""
 
-    def __init__(self, tracker: Tracker, ids: LastingIds | None) -> None:
+    def __init__(self, tracker: Tracker, ids: Callable[[], int] | None = None) -> None:
         """Without `ids`, the tracker's own are kept for as long as it is."""
         super().__init__()
         self.counters = tracker.counters
         self._tracker, self._ids = tracker, ids
-        self._names: OrderedDict[int, int] = OrderedDict()
+        self._public_ids: OrderedDict[int, int] = OrderedDict()
         self._highest = 0
         self._recent: deque[Detections] = deque(maxlen=_RECENT_FRAMES)
         self._recent_final: deque[Tracks] = deque(maxlen=_RECENT_FRAMES)
@@ -61,7 +61,7 @@ class LastingTracker(Tracker):
         if self._ids is None:
             return own
         ids, places = np.unique(own.ids, return_inverse=True)
-        names = np.array([self._names.get(each, 0) for each in ids.tolist()], np.int64)
+        names = np.array([self._public_ids.get(each, 0) for each in ids.tolist()], np.int64)
         return own._replace(ids=names[places])
 
     def hand_over(self, successor: Tracker) -> tuple[Tracks, ...]:
@@ -70,17 +70,17 @@ class LastingTracker(Tracker):
         It is shown the last seconds again, and each of its tracks takes the id of the one that
         last held the same detection. If it refuses them, nothing has changed.
         """
-        rehearsed: dict[float, Tracks] = {}
+        replayed: dict[float, Tracks] = {}
         pending = {detections.stamp for detections in self._recent}
         for detections in self._recent:
             update = successor.update(detections)
             frames = (update.current, *update.final)
-            rehearsed |= {frame.stamp: frame for frame in frames if frame is not None}
+            replayed |= {frame.stamp: frame for frame in frames if frame is not None}
             pending -= {frame.stamp for frame in update.final}
-        rehearsed |= {frame.stamp: frame for frame in successor.revisable()}
+        replayed |= {frame.stamp: frame for frame in successor.revisable()}
         final = self._final(self._tracker.flush())
-        self._names = _heirs(reversed(self._recent_final), rehearsed)
-        self._ids = self._ids or LastingIds(last=self._highest)
+        self._public_ids = _continued_ids(reversed(self._recent_final), replayed)
+        self._ids = self._ids or itertools.count(self._highest + 1).__next__
         successor.counters.clear()
         successor.counters.update(self.counters)
         self._tracker, self.counters, self._given = successor, successor.counters, pending
@@ -101,29 +101,31 @@ class LastingTracker(Tracker):
             self._highest = max([self._highest, *tracks.ids.tolist()])
             return tracks
         for own in tracks.ids.tolist():
-            if own not in self._names:
-                self._names[own] = self._ids.take()
-            self._names.move_to_end(own)
-        names = [self._names[own] for own in tracks.ids.tolist()]
-        while len(self._names) > _MAX_NAMES:
-            self._names.popitem(last=False)
+            if own not in self._public_ids:
+                self._public_ids[own] = self._ids()
+            self._public_ids.move_to_end(own)
+        names = [self._public_ids[own] for own in tracks.ids.tolist()]
+        while len(self._public_ids) > _MAX_IDS:
+            self._public_ids.popitem(last=False)
         tracks = replace(tracks, ids=np.array(names, np.int64))
         return tracks if names == sorted(names) else _rows(tracks, np.argsort(names))
 
 
-def _heirs(newest_first: Iterable[Tracks], new: dict[float, Tracks]) -> OrderedDict[int, int]:
+def _continued_ids(
+    newest_first: Iterable[Tracks], new: dict[float, Tracks]
+) -> OrderedDict[int, int]:
     """For each id in the frames `new`, the id that it continues."""
-    heirs: OrderedDict[int, int] = OrderedDict()
+    continued: OrderedDict[int, int] = OrderedDict()
     inherited = set()
     for old in newest_first:
         if (frame := new.pop(old.stamp, None)) is not None:
             holders = dict(zip(frame.detection_indices.tolist(), frame.ids.tolist(), strict=True))
             for index, name in zip(old.detection_indices.tolist(), old.ids.tolist(), strict=True):
-                heir = holders.get(index) if index >= 0 else None
-                if heir is not None and heir not in heirs and name not in inherited:
-                    heirs[heir] = name
+                successor = holders.get(index) if index >= 0 else None
+                if successor is not None and successor not in continued and name not in inherited:
+                    continued[successor] = name
                     inherited.add(name)
-    return heirs
+    return continued
 
 
 def _rows(tracks: Tracks, order: np.ndarray) -> Tracks:

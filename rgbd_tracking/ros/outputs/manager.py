@@ -5,7 +5,7 @@ from rgbd_tracking.config.node_parameters import OutputParameters
 from rgbd_tracking.ros.outputs.following import FollowingOutput
 from rgbd_tracking.ros.outputs.lists import Detections3DOutput, PeopleOutput
 from rgbd_tracking.ros.outputs.obstacles import ObstaclesOutput
-from rgbd_tracking.ros.outputs.output import Moment, Output
+from rgbd_tracking.ros.outputs.output import Output, OutputFrame
 from rgbd_tracking.ros.outputs.ros4hri import Ros4hriOutput
 from rgbd_tracking.ros.runtime.node import BaseNode
 
@@ -18,7 +18,7 @@ _OUTPUTS: dict[str, tuple[type[Output], str]] = {
 }
 
 
-class Switchboard:
+class OutputManager:
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._running: dict[str, Output] = {}
@@ -40,7 +40,7 @@ class Switchboard:
                 except InputError as error:
                     self._refusals[name] = f"outputs.{name} is off: {error}; {remedy}"
 
-    def publish(self, moment: Moment) -> None:
+    def publish(self, moment: OutputFrame) -> None:
         for name, output in self._running.items():
             with self._node.health.guard(f"a frame of outputs.{name}"):
                 output.publish(moment)

@@ -1,9 +1,10 @@
+from itertools import count
+
 import numpy as np
 import pytest
 
 from rgbd_tracking import Config, Detections, InputError, create_tracker
-from rgbd_tracking.ros.runtime.ids import LastingIds
-from rgbd_tracking.ros.runtime.lasting_tracker import LastingTracker
+from rgbd_tracking.tracking.persistent_ids import PersistentIdTracker
 
 
 def tracker_with(**values):
@@ -20,7 +21,7 @@ def frame(number):
 @pytest.mark.parametrize("ids", [None, 700], ids=["replay", "live"])
 @pytest.mark.parametrize("windows", [(2, 0.5), (0.5, 6), (2, 6, 1)])
 def test_people_keep_their_ids_and_each_frame_is_final_once(windows, ids):
-    tracker = LastingTracker(tracker_with(window=windows[0]), ids and LastingIds(last=ids))
+    tracker = PersistentIdTracker(tracker_with(window=windows[0]), ids and count(ids + 1).__next__)
     final, later = [], list(windows[1:])
     for number in range(160):
         if number >= 80 and later:
@@ -41,7 +42,7 @@ def test_people_keep_their_ids_and_each_frame_is_final_once(windows, ids):
 
 
 def test_a_successor_that_refuses_the_frames_changes_nothing():
-    tracker, successor = LastingTracker(tracker_with(), LastingIds()), tracker_with()
+    tracker, successor = PersistentIdTracker(tracker_with(), count(1).__next__), tracker_with()
     for number in range(30):
         tracker.update(frame(number))
 
