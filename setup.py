@@ -13,8 +13,9 @@ setup(
     install_requires=[
         "c3d>=0.6",
         "backports.zstd>=1; python_version < '3.14'",
+        "filelock>=3.6",
         "lz4>=4",
-        "numba>=0.59",
+        "numba>=0.59,<0.69",  # base/compiled.py uses private parts of it.
         "numpy>=1.26",
         "opencv-python-headless>=4.6",
         "plotly>=5.24",

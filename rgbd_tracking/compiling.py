@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from subprocess import DEVNULL
 
-from rgbd_tracking.base.compiled import on_compiling
+from numba.core import event
+
+from rgbd_tracking.base.parallel import usable_cores
 
 
 def _tracker() -> None:
@@ -16,15 +18,31 @@ def _tracker() -> None:
     create_tracker().warm_up()
 
 
-def _looks() -> None:
+def _appearance() -> None:
     """The tracker's last kernels, on a core that the others leave idle."""
     from rgbd_tracking.tracking.appearance.population import Population
 
-    os.nice(19)
+    if hasattr(os, "nice"):
+        os.nice(19)
     Population.warm_up()
 
 
-_PARTS = {"tracker": _tracker, "looks": _looks}
+_PARTS = {"tracker": _tracker, "appearance": _appearance}
+
+
+class _CacheMisses(event.Listener):
+    """Reports the name of each cached kernel that Numba has to compile."""
+
+    def __init__(self, report: Callable[[str], None]) -> None:
+        self._report = report
+
+    def on_start(self, compilation: event.Event) -> None:
+        dispatcher = compilation.data["dispatcher"]
+        if dispatcher.stats.cache_path is not None:
+            self._report(dispatcher.py_func.__name__)
+
+    def on_end(self, compilation: event.Event) -> None:
+        """Numba requires this method."""
 
 
 @contextmanager
@@ -34,7 +52,7 @@ def helped(tell: Callable[[str], None]) -> Iterator[None]:
     `tell` is given each kernel's name as this process begins on it.
     """
     helpers: list[subprocess.Popen[bytes]] = []
-    parts = list(_PARTS) * (len(os.sched_getaffinity(0)) > 1)
+    parts = list(_PARTS) * (usable_cores() > 1)
 
     def begin(name: str) -> None:
         tell(name)
@@ -44,7 +62,7 @@ def helped(tell: Callable[[str], None]) -> Iterator[None]:
                 helpers.append(subprocess.Popen(command, stdout=DEVNULL, stderr=DEVNULL))
 
     try:
-        with on_compiling(begin):
+        with event.install_listener("numba:compile", _CacheMisses(begin)):
             yield
     finally:
         for helper in helpers:

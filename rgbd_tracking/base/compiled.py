@@ -1,22 +1,29 @@
-"""How hot loops are compiled."""
+"""Decorators that compile hot loops with Numba.
 
-import fcntl
+Two things here use private parts of Numba, so setup.py bounds its version. Each has a fallback
+that is slower and gives the same results.
+"""
+
 import gc
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import threading
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.compiler_lock import global_compiler_lock
+from filelock import FileLock
 from numba.extending import register_jitable
 
 from rgbd_tracking.base.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_listeners: list[Callable[[str], None]] = []
+_LOCK_TIMEOUT = 120.0
+"""Seconds to wait for another process to compile a kernel, before compiling it here too."""
+_thread_lock = threading.RLock()
 
 
 def kernel(function: Function) -> Function:
@@ -40,58 +47,61 @@ def inner_kernel(function: Function) -> Function:
     It has no wrapper for Python and counts no references to its arrays, which makes it quicker
     both to compile and to call. Called from Python, it runs uncompiled.
     """
-    jit = register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
-    return cast(Function, jit(function))
+    options = _if_supported(_nrt=False, no_cfunc_wrapper=True)
+    return cast(Function, register_jitable(error_model="numpy", **options)(function))
+
+
+def _if_supported(**options: bool) -> dict[str, bool]:
+    """Private: no documented option turns off reference counts or the C wrapper."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    jit = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    options |= {"nogil": True, "error_model": "numpy", **_if_supported(no_cfunc_wrapper=True)}
     try:
-        dispatcher = jit(function)
+        dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:
         # Neither the installation nor the user's cache folder is writable.
         setattr(numba.config, "CACHE_DIR", tempfile.mkdtemp(prefix="rgbd_tracking"))  # noqa: B010
-        dispatcher = jit(function)
-    # Numba watches only the function's own file, though what it calls is compiled into it. The
-    # digest goes in the version, which is checked before any stale class could be unpickled.
-    with suppress(AttributeError, OSError):
-        index = dispatcher._cache._cache_file
-        index._version += source_digest(function.__module__, function.__code__.co_filename)
-        index._source_stamp = None
-        _take_turns(dispatcher, f"{index._index_path}.lock")
+        dispatcher = numba.njit(cache=True, **options)(function)
+    try:
+        _key_cache_on_imports(dispatcher, function)
+    except AttributeError:
+        warnings.warn(
+            f"Numba {numba.__version__} is not supported: kernels are compiled on every run",
+            stacklevel=1,
+        )
+        return cast(Function, numba.njit(**options)(function))
+    _compile_under_lock(dispatcher, function)
     return cast(Function, dispatcher)
 
 
-@contextmanager
-def on_compiling(listener: Callable[[str], None]) -> Iterator[None]:
-    """`listener` is given the name of each kernel that is not in the cache."""
-    _listeners.append(listener)
-    try:
-        yield
-    finally:
-        _listeners.remove(listener)
+def _key_cache_on_imports(dispatcher: Any, function: Callable[..., Any]) -> None:
+    """Private: Numba's cache watches a kernel's own file only, not the files that it calls into."""
+    index = dispatcher._cache._cache_file
+    # Numba compares the version before it unpickles anything, so a stale class is never loaded.
+    with suppress(OSError):  # Without sources, there are none that could change.
+        index._version += source_digest(function.__module__, function.__code__.co_filename)
+        index._source_stamp = None
 
 
-def _take_turns(dispatcher: Any, lock: str) -> None:
-    """A process that needs what another is compiling waits, and then finds it in the cache."""
-    load_or_compile, compile_anew = dispatcher.compile, dispatcher._compiler.compile
+def _compile_under_lock(dispatcher: Any, function: Callable[..., Any]) -> None:
+    """A process that needs a kernel that another is compiling waits, then loads it from disk."""
+    load_or_compile = dispatcher.compile
+    path = Path(dispatcher.stats.cache_path, f"{function.__module__}.{function.__name__}.lock")
 
     def locked(signature: Any) -> Any:
-        with global_compiler_lock, ExitStack() as stack:
-            with suppress(OSError):
-                fcntl.flock(stack.enter_context(Path(lock).open("a")), fcntl.LOCK_EX)
+        with _thread_lock, ExitStack() as stack:
+            with suppress(OSError, NotImplementedError):  # A time-out, or a disk without locks.
+                stack.enter_context(FileLock(path, timeout=_LOCK_TIMEOUT))
+            # The compiler makes millions of objects: collecting garbage takes a fifth of its time.
+            if gc.isenabled():
+                gc.disable()
+                stack.callback(gc.enable)
             return load_or_compile(signature)
 
-    def announced(*arguments: Any) -> Any:
-        for listener in _listeners:
-            listener(dispatcher.py_func.__name__)
-        # The compiler makes millions of objects, and collecting among them takes a fifth of it.
-        was_enabled = gc.isenabled()
-        gc.disable()
-        try:
-            return compile_anew(*arguments)
-        finally:
-            if was_enabled:
-                gc.enable()
-
-    dispatcher.compile, dispatcher._compiler.compile = locked, announced
+    dispatcher.compile = locked

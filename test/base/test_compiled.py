@@ -40,3 +40,19 @@ def test_a_kernel_follows_a_change_two_imports_away_and_no_other(tmp_path):
     assert answer_and_cache_hits(tmp_path) == (1, 1)
     (parts / "constants.py").write_text("VALUE = 2")
     assert answer_and_cache_hits(tmp_path) == (2, 0)
+
+
+def test_kernels_run_uncached_on_a_numba_whose_private_parts_have_changed(tmp_path):
+    (tmp_path / "parts").mkdir()
+    for name, text in {"caller": CALLER, "helper": HELPER, "constants": "VALUE = 1"}.items():
+        (tmp_path / "parts" / f"{name}.py").write_text(text)
+    code = """
+from numba.core import caching, cpu
+caching.IndexDataCacheFile.__init__ = lambda *_, **__: None
+del cpu.CPUTargetOptions
+from parts.caller import answer
+print(answer(), answer.stats.cache_path)
+"""
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
+    assert done.stdout.split() == [b"1", b"None"], done.stderr
+    assert b"compiled on every run" in done.stderr
