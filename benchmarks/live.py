@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from common import ROOT, heading, row
 
-from rgbd_tracking.ros.runtime.wiring import PIPELINE
+from rgbd_tracking.ros.runtime.names import PIPELINE
 from rgbd_tracking.sensors.messages.encoding import frame_messages
 from rgbd_tracking.sensors.messages.header import stamp_of
 from rgbd_tracking.simulation import rooms

@@ -3,7 +3,7 @@
 from launch import Action, LaunchDescription
 
 from rgbd_tracking.ros.runtime.launching import RESTARTED, Arguments, describe, share
-from rgbd_tracking.ros.runtime.wiring import edge_name
+from rgbd_tracking.ros.runtime.names import edge_name
 
 
 def actions(arguments: Arguments) -> list[Action]:
@@ -13,7 +13,7 @@ def actions(arguments: Arguments) -> list[Action]:
         return [arguments.node("centre", **RESTARTED), *arguments.rviz()]
     arguments.settings = {"node.camera_namespaces": cameras}
     options = {"namespace": f"{arguments.namespace}/{edge_name(cameras)}", **RESTARTED}
-    return [arguments.node("camera_host", **options), *arguments.second_opinion(**options)]
+    return [arguments.node("camera_host", **options), *arguments.image_detector(**options)]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -3,7 +3,7 @@
 from launch import Action, LaunchDescription
 
 from rgbd_tracking.ros.runtime.launching import RESTARTED, Arguments, describe
-from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC, edge_name
+from rgbd_tracking.ros.runtime.names import BOXES_TOPIC, edge_name
 
 
 def actions(arguments: Arguments) -> list[Action]:
@@ -15,7 +15,7 @@ def actions(arguments: Arguments) -> list[Action]:
     options = {"namespace": f"{arguments.namespace}/{edge_name(cameras)}", **RESTARTED}
     to_centre = [(BOXES_TOPIC, f"{arguments.namespace}/{BOXES_TOPIC}")]
     merger = arguments.node("cloud_merger", **options)
-    return [merger, *arguments.second_opinion(remappings=to_centre, **options)]
+    return [merger, *arguments.image_detector(remappings=to_centre, **options)]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from releases.recorder.surface import executables
 
-from rgbd_tracking.ros.runtime.wiring import PROCESSES
+from rgbd_tracking.ros.runtime.names import PROCESSES
 
 PACKAGE = Path(__file__).resolve().parents[1] / "rgbd_tracking"
 

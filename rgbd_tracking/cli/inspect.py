@@ -45,7 +45,7 @@ def _live(config: Config, seconds: float) -> tuple[list[str], list[str], str]:
     if not 0 < seconds <= _LONGEST:
         raise InputError(f"--seconds must be between 0 and {_LONGEST:g}, not {seconds:g}")
     try:
-        from rgbd_tracking.ros.runtime.inspection import inspect_graph
+        from rgbd_tracking.ros.runtime.inspect_graph import inspect_graph
     except ImportError as error:
         raise InputError(
             f"a live graph needs ROS 2 ({error}): source your workspace, or give a recording"

@@ -9,7 +9,7 @@ from launch.actions import IncludeLaunchDescription
 from launch_testing.actions import ReadyToTest
 
 from rgbd_tracking.ros.runtime.launching import share
-from rgbd_tracking.ros.runtime.wiring import PIPELINE
+from rgbd_tracking.ros.runtime.names import PIPELINE
 
 
 def generate_test_description():

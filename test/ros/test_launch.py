@@ -15,7 +15,7 @@ from support.runs import track_command
 from visualization_msgs.msg import MarkerArray
 
 from rgbd_tracking import evaluate
-from rgbd_tracking.ros.runtime.wiring import PIPELINE
+from rgbd_tracking.ros.runtime.names import PIPELINE
 from rgbd_tracking.sensors.messages.header import stamp_of
 from rgbd_tracking.simulation.bag import write_bag
 

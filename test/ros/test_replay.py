@@ -5,7 +5,7 @@ from support import ros
 from support.runs import track_command
 
 from rgbd_tracking import evaluate, open_recording
-from rgbd_tracking.ros.runtime.wiring import PIPELINE
+from rgbd_tracking.ros.runtime.names import PIPELINE
 from rgbd_tracking.simulation.bag import write_bag
 
 

@@ -9,7 +9,7 @@ from rgbd_tracking.msg import Detections
 from support import ros
 from support.runs import track_command
 
-from rgbd_tracking.ros.runtime.wiring import PIPELINE
+from rgbd_tracking.ros.runtime.names import PIPELINE
 from rgbd_tracking.sensors.messages.encoding import frame_messages
 from rgbd_tracking.simulation.bag import write_bag
 from rgbd_tracking.simulation.scenarios import create_scenario

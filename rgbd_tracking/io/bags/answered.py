@@ -13,8 +13,8 @@ from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.transforms import TransformBuffer
 from rgbd_tracking.io.bags.bag import Bag
-from rgbd_tracking.io.bags.placed_messages import messages_after_tf
 from rgbd_tracking.io.bags.recording import BagRecording
+from rgbd_tracking.io.bags.tf_filter import messages_after_tf
 from rgbd_tracking.perception.image.looking import Schedule
 from rgbd_tracking.perception.image.parameters import VisionParameters
 from rgbd_tracking.sensors.external.box_topic import BOX_TYPES, answer_of, camera_of

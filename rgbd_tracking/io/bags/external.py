@@ -17,8 +17,8 @@ from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.geometry.transforms import TransformBuffer, TransformError
 from rgbd_tracking.io.bags.bag import Bag
-from rgbd_tracking.io.bags.placed_messages import messages_after_tf
 from rgbd_tracking.io.bags.recording import BagRecording
+from rgbd_tracking.io.bags.tf_filter import messages_after_tf
 from rgbd_tracking.perception.lifting import lift_in_frame
 from rgbd_tracking.sensors.external import decoding as external
 from rgbd_tracking.sensors.external import message_types as external_types

@@ -7,7 +7,7 @@ from visualization_msgs.msg import Marker
 
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.poses import transform_points
-from rgbd_tracking.ros.drawing.strokes import Pen
+from rgbd_tracking.ros.drawing.markers import MarkerFactory
 
 _COLOUR = 90, 200, 255
 _PYRAMID = 0.6
@@ -29,7 +29,7 @@ def camera_markers(views: Collection[View]) -> Iterator[Marker]:
         height, width = view.depth.shape
         columns, rows = np.array([[0, 0, width, width, 0], [0, 0, 0, height, height]]) - 0.5
         corners = _placed(view, columns, rows, _PYRAMID * np.array([0, 1, 1, 1, 1]))
-        pen = Pen(number, _COLOUR)
+        pen = MarkerFactory(number, _COLOUR)
         yield pen.through("cameras", Marker.LINE_LIST, (0.02, 0, 0), corners[_EDGES])
         yield pen.text("camera_names", 0.18, corners[0] + (0, 0, 0.25), view.camera)
 

@@ -15,7 +15,7 @@ from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import UNKNOWN
 from rgbd_tracking.report.overlay import track_colour
 from rgbd_tracking.ros.conversions.values import NO_TRAIL, TrackFrame, Trail
-from rgbd_tracking.ros.drawing.strokes import ABOVE_FLOOR, Pen, on_floor, points_of
+from rgbd_tracking.ros.drawing.markers import ABOVE_FLOOR, MarkerFactory, on_floor, points_of
 
 _TRAIL_STEP = 0.15
 """Seconds between a trail's points."""
@@ -43,7 +43,7 @@ def person_markers(people: TrackFrame, states: PersonStates | None) -> Iterator[
     for row, person in enumerate(tracks.ids.tolist()):
         final, revisable = (part.get(person, NO_TRAIL) for part in (people.final, people.revisable))
         opacity = 1.0 if tracks.observed[row] else _faded(tracks.stamp, final, revisable)
-        pen, place = Pen(person, track_colour(person), opacity), tracks.positions[row]
+        pen, place = MarkerFactory(person, track_colour(person), opacity), tracks.positions[row]
         width, height = (max(size, 0.01) for size in (2 * tracks.radii[row], tracks.heights[row]))
         floor, heading = place + ABOVE_FLOOR, float(people.headings[row])
         yield replace(pen, opacity=0.45 * opacity).shape(
@@ -72,11 +72,13 @@ def detection_markers(detections: Detections) -> Iterator[Marker]:
     """A small tile on the floor for each."""
     if len(detections):
         places, size = detections.positions + 1.5 * ABOVE_FLOOR, (0.12, 0.12, 0.02)
-        yield Pen(0, (255, 255, 255), 0.8).through("detections", Marker.CUBE_LIST, size, places)
+        yield MarkerFactory(0, (255, 255, 255), 0.8).through(
+            "detections", Marker.CUBE_LIST, size, places
+        )
 
 
 def _figure(
-    pen: Pen, place: np.ndarray, heading: float, posture: str, height: float
+    pen: MarkerFactory, place: np.ndarray, heading: float, posture: str, height: float
 ) -> Iterator[Marker]:
     turn = Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))
     limbs, crown = _limbs(posture if posture in _JOINTS else "standing", round(height, 1))

@@ -9,7 +9,7 @@ from visualization_msgs.msg import Marker
 from rgbd_tracking.data.groups import Groups
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import IGNORE, LINE, POLYGON, Zone, Zones
-from rgbd_tracking.ros.drawing.strokes import Pen, on_floor
+from rgbd_tracking.ros.drawing.markers import MarkerFactory, on_floor
 
 _GROUP, _CAPTION = (255, 215, 0), (255, 245, 190)
 _ZONES = {POLYGON: (0, 200, 120), LINE: (255, 110, 40), IGNORE: (225, 60, 60)}
@@ -26,15 +26,15 @@ def group_markers(groups: Groups, tracks: Tracks) -> Iterator[Marker]:
             around = (members[:, None, :2] - members[0, :2] + _AROUND).reshape(-1, 2)
             hull = cv2.convexHull(around.astype(np.float32))[:, 0] + members[0, :2]
             band = on_floor(np.vstack([hull, hull[:1]]), members[0, 2])
-            yield Pen(group.id, _GROUP).line("groups", 0.05, band)
+            yield MarkerFactory(group.id, _GROUP).line("groups", 0.05, band)
 
 
 def zone_markers(zones: Zones, floor: float) -> Iterator[Marker]:
     """Each outline, with its name and counts. A line has an arrow that points forward."""
     for number, zone in enumerate(zones.zones):
-        pen, points = Pen(number, _ZONES[zone.kind]), on_floor(zone.points, floor)
+        pen, points = MarkerFactory(number, _ZONES[zone.kind]), on_floor(zone.points, floor)
         yield pen.line("zones", 0.06, points if zone.kind == LINE else [*points, points[0]])
-        yield Pen(number, _CAPTION).text(
+        yield MarkerFactory(number, _CAPTION).text(
             "zone_counts", 0.28, points[0] + (0, 0, 0.6), _caption(zone)
         )
         (east, north, _), middle = points[1] - points[0], points[:2].mean(axis=0)

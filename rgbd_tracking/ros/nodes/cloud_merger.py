@@ -3,7 +3,7 @@
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.pipeline import MergeStep
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.topics.anchor_topic import AnchorPublisher, Link
+from rgbd_tracking.ros.topics.anchor_topic import AnchorPublisher, StampedAnchor
 from rgbd_tracking.ros.topics.annotated_image import AnnotatedImage
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.ros.topics.cloud_topics import CloudPublisher
@@ -24,9 +24,9 @@ class CloudMergerNode(BaseNode):
         self._shown, self._image = ShownCloud(self), AnnotatedImage(self)
         self._notices, self._ground, self._reference = 0, "", ""
 
-    def survey(self) -> None:
-        self._source.survey()
-        self._image.survey(() if self.config.node.central else self._source.names())
+    def poll_graph(self) -> None:
+        self._source.poll_graph()
+        self._image.poll_graph(() if self.config.node.central else self._source.names())
         for notice in self._source.diagnostics.notices[self._notices :]:
             self._notices += 1
             self.get_logger().info(notice)
@@ -54,7 +54,7 @@ class CloudMergerNode(BaseNode):
         said = {"notices": "; ".join(diagnostics.notices)} if diagnostics.notices else {}
         return {"cameras": ", ".join(self._source.names()), **diagnostics.counters, **said}
 
-    def _of_cameras(self, pending: PendingCapture) -> tuple[Cloud, Link] | None:
+    def _of_cameras(self, pending: PendingCapture) -> tuple[Cloud, StampedAnchor] | None:
         assert isinstance(self._source, CameraTopics)
         if (placed := self._source.decode(pending)) is None:
             return None
@@ -65,9 +65,9 @@ class CloudMergerNode(BaseNode):
         _, cloud, anchor = self._merge(capture)
         assert cloud is not None
         self._image.keep(cloud.stamp, capture.frames, world)
-        return cloud, Link(cloud.stamp, world, self._ground, anchor)
+        return cloud, StampedAnchor(cloud.stamp, world, self._ground, anchor)
 
-    def _of_edges(self, frames: FrameSet) -> tuple[Cloud, Link]:
+    def _of_edges(self, frames: FrameSet) -> tuple[Cloud, StampedAnchor]:
         assert isinstance(self._source, EdgeTopics)
         clouds, link = self._source.clouds(frames)
         return self._merge.combine(frames.stamp, clouds), link

@@ -21,11 +21,11 @@ from rgbd_tracking.io.tables.writing import write_truth
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.conversions.people_messages import encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.names import PIPELINE
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.wiring import PIPELINE
 from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
-from rgbd_tracking.ros.topics.pace import Pace
 from rgbd_tracking.ros.topics.tf import TfWriter
+from rgbd_tracking.ros.topics.throttle import ReplayThrottle
 from rgbd_tracking.sensors.messages.encoding import Message, frame_messages, frame_transforms
 from rgbd_tracking.sensors.messages.header import frame_name, stamp_of
 
@@ -60,13 +60,13 @@ class DatasetPublisherNode(BaseNode):
 
     def connect(self) -> None:
         self._world = frame_name(self.config.input.world_frame) or "world"
-        self._pace, self._tf = Pace(self.config.replay.rate), TfWriter(self)
+        self._throttle, self._tf = ReplayThrottle(self.config.replay.rate), TfWriter(self)
         self._topics: dict[str, Publisher] = {}
-        self._answers = Subscriber(self, PoseArray, "poses", self._pace.answered, stamp_of)
+        self._answers = Subscriber(self, PoseArray, "poses", self._throttle.answered, stamp_of)
         self._awaited, self._since = ["a subscriber"], time.monotonic()
         self._messages = self._advertise()
 
-    def survey(self) -> None:
+    def poll_graph(self) -> None:
         if not self._awaited:
             return
         nodes = PIPELINE.items() if self.config.replay.wait_for_pipeline else ()
@@ -80,19 +80,19 @@ class DatasetPublisherNode(BaseNode):
     def idle_time(self) -> float:
         if self._awaited or self._next is None:
             return 0.05
-        return min(self._pace.wait_for(self._next.stamp), 0.05)
+        return min(self._throttle.wait_for(self._next.stamp), 0.05)
 
     def step(self) -> None:
         super().step()
         if self._next is None:
-            self.done = self._pace.is_answered
-        elif not self._awaited and not self._pace.wait_for(self._next.stamp):
+            self.done = self._throttle.is_answered
+        elif not self._awaited and not self._throttle.wait_for(self._next.stamp):
             self._publish(self._next)
             self._next = next(self._captures, None)
             self._messages = self._advertise()
 
     def reconfigure(self, config: Config) -> str:
-        self._pace.rate = config.replay.rate
+        self._throttle.rate = config.replay.rate
         return ""
 
     def finish(self) -> None:
@@ -121,7 +121,7 @@ class DatasetPublisherNode(BaseNode):
             if not self.config.replay.loop or first > last:
                 return
             shift += math.ceil(last - first + _BETWEEN_PASSES)
-            self._pace.restart()
+            self._throttle.restart()
 
     def _advertise(self) -> list[Message]:
         """The next frame's camera messages. A topic that is new makes the frame wait."""
@@ -149,7 +149,7 @@ class DatasetPublisherNode(BaseNode):
             self._topics[message.topic].publish(message.fields)
         if capture.detections is not None:
             self._topics["detections"].publish(Framed(self._world, capture.detections))
-        self._pace.sent(capture.stamp, answer_expected=bool(self._answers.publishers))
+        self._throttle.sent(capture.stamp, answer_expected=bool(self._answers.publishers))
 
 
 def _later(capture: Capture, seconds: float) -> Capture:

@@ -6,8 +6,8 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.perception.image.loading import load_model
 from rgbd_tracking.ros.conversions.box_messages import encode_answer
+from rgbd_tracking.ros.runtime.names import BOXES_TOPIC
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC
 from rgbd_tracking.ros.topics.answer_sources import ModelAnswers, TopicAnswers, give_way
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.ros.topics.endpoints import Publisher
@@ -32,9 +32,9 @@ class ImageDetectorNode(BaseNode):
         )
         self._publisher = Publisher(self, ImageBoxes, BOXES_TOPIC, encode_answer)
 
-    def survey(self) -> None:
-        self._cameras.survey()
-        self._source.survey()
+    def poll_graph(self) -> None:
+        self._cameras.poll_graph()
+        self._source.poll_graph()
 
     def gather(self) -> None:
         for capture in self._cameras.release(everything=False):

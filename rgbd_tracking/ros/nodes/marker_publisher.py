@@ -22,12 +22,12 @@ from rgbd_tracking.ros.conversions.fields import build
 from rgbd_tracking.ros.conversions.people_messages import decode_detections, decode_tracks
 from rgbd_tracking.ros.conversions.values import Framed, TrackFrame
 from rgbd_tracking.ros.drawing.cameras import camera_markers
-from rgbd_tracking.ros.drawing.framing import Framing
-from rgbd_tracking.ros.drawing.held import Held
+from rgbd_tracking.ros.drawing.latest import LatestPerCamera
 from rgbd_tracking.ros.drawing.people import detection_markers, person_markers
 from rgbd_tracking.ros.drawing.social import group_markers, zone_markers
+from rgbd_tracking.ros.drawing.viewpoint import OrbitFocus
+from rgbd_tracking.ros.runtime.names import DISPLAY_FRAME, VIEW_FRAME
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.wiring import DISPLAY_FRAME, VIEW_FRAME
 from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.ros.topics.tf import TfWriter
 from rgbd_tracking.sensors.messages.encoding import header_fields
@@ -51,7 +51,7 @@ class MarkerPublisherNode(BaseNode):
         """When each marker last was, on the steady clock."""
         self._last: list[Marker] = []
         self._rhythm, self._frame, self._tf = FramePeriod(), "", TfWriter(self, static=True)
-        self._views, self._framing, self._floor = Held[View](), Framing(), 0.0
+        self._views, self._orbit, self._floor = LatestPerCamera[View](), OrbitFocus(), 0.0
         self._tracks = Subscriber(
             self, TracksMessage, "tracks", self.backlog.add, decode_tracks, wanted=self._is_watched
         )
@@ -106,10 +106,10 @@ class MarkerPublisherNode(BaseNode):
     def _place_frames(self, frame: TrackFrame, views: Collection[View]) -> None:
         display, view = (self.frame_prefix + name for name in (DISPLAY_FRAME, VIEW_FRAME))
         if is_new := frame.frame != self._frame:
-            self._frame, self._framing = frame.frame, Framing()
-        if (self._framing.update(views, frame.tracks) or is_new) and frame.frame:
+            self._frame, self._orbit = frame.frame, OrbitFocus()
+        if (self._orbit.update(views, frame.tracks) or is_new) and frame.frame:
             links = [(frame.frame, display, np.eye(4))] * (frame.frame != display)
-            links += [(display, view, pose_matrix([*self._framing.focus, 0, 0, 0, 1]))]
+            links += [(display, view, pose_matrix([*self._orbit.focus, 0, 0, 0, 1]))]
             self._tf.publish(frame.tracks.stamp, links)
 
     def _is_watched(self) -> bool:

@@ -13,8 +13,8 @@ from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.pipeline import DetectStep
 from rgbd_tracking.ros.conversions.box_messages import decode_answer
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.names import BOXES_TOPIC
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.wiring import BOXES_TOPIC
 from rgbd_tracking.ros.topics.cloud_topics import CloudSubscriber
 from rgbd_tracking.ros.topics.detection_topics import DetectionsPublisher
 from rgbd_tracking.ros.topics.endpoints import Subscriber
@@ -41,10 +41,10 @@ class PersonDetectorNode(BaseNode):
         if self.config.vision.model or self.config.vision.topic:
             self._boxes = Subscriber(self, ImageBoxes, BOXES_TOPIC, self._add_boxes, decode_answer)
 
-    def survey(self) -> None:
+    def poll_graph(self) -> None:
         self._rivals = self.others_publishing("detections", besides=self.get_name())
         if self._external:
-            self._external.survey()
+            self._external.poll_graph()
 
     def gather(self) -> None:
         for cloud in self._clouds.release():

@@ -13,11 +13,11 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.ros.conversions.people_messages import encode_detections
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.names import SIGHTINGS_TOPIC
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.wiring import SIGHTINGS_TOPIC
-from rgbd_tracking.ros.topics.anchor_topic import AnchorPublisher, Link
+from rgbd_tracking.ros.topics.anchor_topic import AnchorPublisher, StampedAnchor
+from rgbd_tracking.ros.topics.batched import BatchSubscriber
 from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher
-from rgbd_tracking.ros.topics.polled import PolledSubscriber
 from rgbd_tracking.sensors.sync.frame_sets import FrameSet
 
 _POLL = 0.008
@@ -33,7 +33,7 @@ class SightingFuserNode(BaseNode):
         self._centre.warm_up()
 
     def connect(self) -> None:
-        self._subscriber = PolledSubscriber(self, Sightings, SIGHTINGS_TOPIC)
+        self._subscriber = BatchSubscriber(self, Sightings, SIGHTINGS_TOPIC)
         self._anchor = AnchorPublisher(self)
         self._described = Publisher(self, DetectionsMessage, "described_detections", self._encode)
         self._bare = Publisher(self, DetectionsMessage, "detections", encode_detections)
@@ -43,7 +43,7 @@ class SightingFuserNode(BaseNode):
         is_active = time.monotonic() - self._heard < SILENCE
         return min(super().idle_time(), _POLL) if is_active else super().idle_time()
 
-    def survey(self) -> None:
+    def poll_graph(self) -> None:
         self._subscriber.match()
         for notice in self._centre.diagnostics.notices[self._notices :]:
             self._notices += 1
@@ -63,7 +63,7 @@ class SightingFuserNode(BaseNode):
     def process(self, frame: FrameSet) -> float:
         found, world, ground = self._centre.fuse(frame), self._centre.world, self._centre.ground
         own = world if ground is None else _GROUND
-        self._anchor.publish(Link(found.stamp, world, own, ground))
+        self._anchor.publish(StampedAnchor(found.stamp, world, own, ground))
         # A tracker in this process is spared moving a hundred views to the world and back.
         self._described.publish(Framed(own, found))
         bare = replace(found, descriptors=None, views=())

@@ -9,8 +9,8 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.ros.conversions.people_messages import decode_detections
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.names import SIGHTINGS_TOPIC, pipeline_of
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.wiring import SIGHTINGS_TOPIC, pipeline_of
 from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
 from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher, Subscriber
 

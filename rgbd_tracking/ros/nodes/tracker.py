@@ -18,7 +18,7 @@ from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.records import Records
 from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
 from rgbd_tracking.ros.topics.detection_topics import DetectionsSubscriber
-from rgbd_tracking.ros.topics.queues import Preference
+from rgbd_tracking.ros.topics.queues import PreferredTopic
 from rgbd_tracking.ros.topics.result_topics import ResultPublishers
 
 _FRAME_CHANGE = 5
@@ -35,9 +35,9 @@ class TrackerNode(BaseNode):
 
     def connect(self) -> None:
         self._choice = (
-            Preference(_REPLAY_PATIENCE, _REPLAY_PATIENCE)
+            PreferredTopic(_REPLAY_PATIENCE, _REPLAY_PATIENCE)
             if self.config.replay.wait_for_pipeline
-            else Preference(2 * self.config.input.max_wait)
+            else PreferredTopic(2 * self.config.input.max_wait)
         )
         self._anchors = AnchorSubscriber(self)
         self._described = DetectionsSubscriber(self, "described_detections")

@@ -23,23 +23,23 @@ class FollowingOutput(Output):
         self._asked: int | None = None
         self._target, self._frame, self._trouble = Target(), "", ""
 
-    def publish(self, moment: OutputFrame) -> None:
+    def publish(self, frame: OutputFrame) -> None:
         parameters = self._node.config.outputs
         if parameters.follow_id != self._asked:
             self._asked, self._target = parameters.follow_id, Target(parameters.follow_id)
         target, before = self._target, self._target.id
-        if moment.frame != self._frame:
-            self._frame, target.last = moment.frame, None
-        cameras = [] if target.id else [view.pose[:3, 3] for view in moment.views()]
+        if frame.frame_id != self._frame:
+            self._frame, target.last = frame.frame_id, None
+        cameras = [] if target.id else [view.pose[:3, 3] for view in frame.views()]
         robot = np.mean(cameras, axis=0) if cameras else np.zeros(3)
-        target.add(moment.people, robot, moment.window)
+        target.add(frame.people, robot, frame.window)
         if target.id != before:
-            nearest = "the cameras" if cameras else f"the origin of '{moment.frame}'"
+            nearest = "the cameras" if cameras else f"the origin of '{frame.frame_id}'"
             why = f"who was person {before}" if before else f"the nearest to {nearest}"
             self._node.get_logger().info(f"following person {target.id}, {why}")
         last = target.last
-        if last and 0 <= moment.people.stamp - last.stamp <= parameters.patience:
-            self._pose.publish(moment.header | {"pose": pose_fields(last.position, last.heading)})
+        if last and 0 <= frame.people.stamp - last.stamp <= parameters.patience:
+            self._pose.publish(frame.header | {"pose": pose_fields(last.position, last.heading)})
             self._trouble = ""
         elif target.id:
             self._trouble = (

@@ -15,11 +15,11 @@ class Detections3DOutput(Output):
         self._kind = message_class("vision_msgs/msg/Detection3DArray")
         self._boxes = self._publisher(self._kind, "detections_3d", self._encode)
 
-    def publish(self, moment: OutputFrame) -> None:
-        self._boxes.publish(moment)
+    def publish(self, frame: OutputFrame) -> None:
+        self._boxes.publish(frame)
 
-    def _encode(self, moment: OutputFrame) -> Any:
-        people, tracks, found = moment.people, moment.people.tracks, []
+    def _encode(self, frame: OutputFrame) -> Any:
+        people, tracks, found = frame.people, frame.people.tracks, []
         for row, person in enumerate(tracks.ids.tolist()):
             width, height = 2 * tracks.radii[row], tracks.heights[row]
             middle = tracks.positions[row] + np.array([0, 0, height / 2])
@@ -30,8 +30,8 @@ class Detections3DOutput(Output):
                 "pose": {"pose": centre, "covariance": covariance.ravel()},
             }
             box = {"center": centre, "size": xyz_fields((width, width, height))}
-            found.append(moment.header | {"id": str(person), "results": [result], "bbox": box})
-        return build(self._kind, moment.header | {"detections": found})
+            found.append(frame.header | {"id": str(person), "results": [result], "bbox": box})
+        return build(self._kind, frame.header | {"detections": found})
 
 
 class PeopleOutput(Output):
@@ -40,12 +40,12 @@ class PeopleOutput(Output):
         self._kind = message_class("people_msgs/msg/People")
         self._people = self._publisher(self._kind, self._outside("people"), self._encode)
 
-    def publish(self, moment: OutputFrame) -> None:
-        self._people.publish(moment)
+    def publish(self, frame: OutputFrame) -> None:
+        self._people.publish(frame)
 
-    def _encode(self, moment: OutputFrame) -> Any:
-        people, tracks = moment.people, moment.people.tracks
-        groups = {each: group.id for group in moment.groups().groups for each in group.track_ids}
+    def _encode(self, frame: OutputFrame) -> Any:
+        people, tracks = frame.people, frame.people.tracks
+        groups = {each: group.id for group in frame.groups().groups for each in group.track_ids}
         rows = [
             {
                 "name": str(person),
@@ -55,7 +55,7 @@ class PeopleOutput(Output):
             }
             for row, person in enumerate(tracks.ids.tolist())
         ]
-        message = build(self._kind, moment.header | {"people": rows})
+        message = build(self._kind, frame.header | {"people": rows})
         for item, posture in zip(message.people, people.postures, strict=True):
             item.tagnames = ["id", "group_id", "posture"]
             item.tags = [item.name, str(groups.get(int(item.name), -1)), posture]

@@ -40,10 +40,10 @@ class OutputManager:
                 except InputError as error:
                     self._refusals[name] = f"outputs.{name} is off: {error}; {remedy}"
 
-    def publish(self, moment: OutputFrame) -> None:
+    def publish(self, frame: OutputFrame) -> None:
         for name, output in self._running.items():
             with self._node.health.guard(f"a frame of outputs.{name}"):
-                output.publish(moment)
+                output.publish(frame)
 
     def problems(self) -> list[str]:
         own = (text for output in self._running.values() for text in output.problems())

@@ -30,27 +30,27 @@ class ObstaclesOutput(Output):
             self._polygon = message_class("geometry_msgs/msg/PolygonInstanceStamped")
             self._polygons = self._publisher(self._polygon, "obstacle_polygons")
 
-    def publish(self, moment: OutputFrame) -> None:
+    def publish(self, frame: OutputFrame) -> None:
         if not any(publisher.wanted for publisher in self._publishers):
             return
-        obstacles = Obstacles(moment.people, self._node.config.outputs.horizon)
+        obstacles = Obstacles(frame.people, self._node.config.outputs.horizon)
         if self._cloud.wanted:
-            self._cloud.publish(moment.header | cloud_fields(obstacles.points()))
+            self._cloud.publish(frame.header | cloud_fields(obstacles.points()))
         if self._grid.wanted:
             grid = obstacles.grid()
             origin = {"position": {"x": grid.corner.real, "y": grid.corner.imag}}
             height, width = grid.costs.shape
             info = {"resolution": grid.resolution, "width": width, "height": height}
             fields = {"info": info | {"origin": origin}, "data": grid.costs}
-            self._grid.publish(moment.header | fields)
+            self._grid.publish(frame.header | fields)
         if self._polygons and self._polygons.wanted:
-            self._publish_polygons(self._polygons, moment, obstacles)
+            self._publish_polygons(self._polygons, frame, obstacles)
 
     def _publish_polygons(
-        self, publisher: Publisher, moment: OutputFrame, obstacles: Obstacles
+        self, publisher: Publisher, frame: OutputFrame, obstacles: Obstacles
     ) -> None:
         """An empty one takes back someone who has gone. That of id 0 shows that we are alive."""
-        ids = moment.people.tracks.ids.tolist()
+        ids = frame.people.tracks.ids.tolist()
         corners = {
             person: [Point32(x=each.real, y=each.imag, z=floor) for each in outline]
             for person, outline, floor in zip(
@@ -58,7 +58,7 @@ class ObstaclesOutput(Output):
             )
         }
         for person in sorted({0, *self._sent, *ids}):
-            message = build(self._polygon, moment.header)
+            message = build(self._polygon, frame.header)
             message.polygon.id, message.polygon.polygon.points = person, corners.get(person, [])
             publisher.publish(message)
         self._sent = set(ids)

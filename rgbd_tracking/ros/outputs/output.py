@@ -17,7 +17,7 @@ from rgbd_tracking.sensors.messages.encoding import Fields, header_fields
 class OutputFrame:
     """One frame, in the world. What is seldom needed is worked out on request."""
 
-    frame: str
+    frame_id: str
     people: PersonStates
     groups: Callable[[], Groups]
     views: Callable[[], Sequence[View]]
@@ -25,7 +25,7 @@ class OutputFrame:
 
     @property
     def header(self) -> Fields:
-        return header_fields(self.people.stamp, self.frame)
+        return header_fields(self.people.stamp, self.frame_id)
 
 
 class Output:
@@ -35,7 +35,7 @@ class Output:
         self._node = node
         self._publishers: list[Publisher] = []
 
-    def publish(self, moment: OutputFrame) -> None:
+    def publish(self, frame: OutputFrame) -> None:
         raise NotImplementedError
 
     def problems(self) -> list[str]:

@@ -12,8 +12,8 @@ from rgbd_tracking.data.postures import POSTURES
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.outputs.output import Output, OutputFrame
+from rgbd_tracking.ros.runtime.compat import quiet_publisher
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.releases import quiet_publisher
 from rgbd_tracking.ros.topics.tf import TfWriter
 from rgbd_tracking.sensors.messages.encoding import Link
 
@@ -73,9 +73,9 @@ class Ros4hriOutput(Output):
         self._groups = self._publisher(self._group, f"{self._root}/interactions/groups")
         self._people: dict[int, _Person] = {}
 
-    def publish(self, moment: OutputFrame) -> None:
-        people, ids = moment.people, moment.people.tracks.ids.tolist()
-        self._tf.publish(people.stamp, self._links(moment))
+    def publish(self, frame: OutputFrame) -> None:
+        people, ids = frame.people, frame.people.tracks.ids.tolist()
+        self._tf.publish(people.stamp, self._links(frame))
         for row, number in enumerate(ids):
             person = self._people.pop(number, None) or _Person(self._node, self._root, number)
             self._people[number], person.seen = person, people.stamp
@@ -83,7 +83,7 @@ class Ros4hriOutput(Output):
             person.tell(1.0 if is_seen else min(max(float(people.probabilities[row]), 0.02), 0.99))
             if self._posture:
                 codes = {name: code for code, name in enumerate(POSTURES, 1)}
-                fields = moment.header | {"posture": codes.get(people.postures[row], 0)}
+                fields = frame.header | {"posture": codes.get(people.postures[row], 0)}
                 person.send(f"bodies/b{number}/posture", build(self._posture, fields), 1)
         absent = list(self._people)[: len(self._people) - len(ids)]
         for rank, number in enumerate(reversed(absent)):
@@ -95,11 +95,11 @@ class Ros4hriOutput(Output):
             (self._bodies, "b", ids),
             (self._tracked, "p", ids),
         ):
-            message = build(self._list, moment.header)
+            message = build(self._list, frame.header)
             message.ids = [f"{letter}{number}" for number in numbers]
             publisher.publish(message)
-        for group in moment.groups().groups if self._groups.wanted else ():
-            message = build(self._group, moment.header | {"group_id": f"g{group.id}"})
+        for group in frame.groups().groups if self._groups.wanted else ():
+            message = build(self._group, frame.header | {"group_id": f"g{group.id}"})
             message.members = [f"p{number}" for number in group.track_ids]
             self._groups.publish(message)
 
@@ -109,14 +109,14 @@ class Ros4hriOutput(Output):
         for person in self._people.values():
             person.close()
 
-    def _links(self, moment: OutputFrame) -> list[Link]:
+    def _links(self, frame: OutputFrame) -> list[Link]:
         """Near the head and at the hips, with x the way that each last walked."""
-        people, links = moment.people, []
+        people, links = frame.people, []
         for row, number in enumerate(people.tracks.ids.tolist()):
             (x, y, z), height = people.tracks.positions[row], people.tracks.heights[row]
             turn = 0, 0, np.sin(people.headings[row] / 2), np.cos(people.headings[row] / 2)
             hips = height * _HIPS.get(people.postures[row], 0.53)
             for name, level in (("person_p", max(height - _BELOW_CROWN, 0)), ("body_b", hips)):
                 child = f"{self._node.frame_prefix}{name}{number}"
-                links.append((moment.frame, child, pose_matrix([x, y, z + level, *turn])))
+                links.append((frame.frame_id, child, pose_matrix([x, y, z + level, *turn])))
         return links

@@ -12,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.ros.runtime.releases import quiet_publisher
+from rgbd_tracking.ros.runtime.compat import quiet_publisher
 
 _REPEAT_AFTER = 30.0
 """Seconds before the log repeats a warning."""

@@ -18,14 +18,14 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.ros.runtime.transport import free_shared_memory, transport_environment
-from rgbd_tracking.ros.runtime.wiring import (
+from rgbd_tracking.ros.runtime.names import (
     DISPLAY_FRAME,
     NAMESPACE,
     PIPELINE,
     VIEW_FRAME,
     frame_prefix,
 )
+from rgbd_tracking.ros.runtime.transport import free_shared_memory, transport_environment
 
 PACKAGE = "rgbd_tracking"
 _IMAGE_SENDERS = "cloud_merger", "dataset_publisher", "pipeline"
@@ -108,13 +108,13 @@ class Arguments:
     def stages(self, **options: Any) -> list[Node]:
         """The same without RViz."""
         names = ["pipeline"] if self.flag("single_process") else PIPELINE
-        return [self.node(name, **options) for name in names] + self.second_opinion(**options)
+        return [self.node(name, **options) for name in names] + self.image_detector(**options)
 
     def rviz(self) -> list[Node]:
         """If it is asked for."""
         return [self._rviz()] if self.flag("rviz") else []
 
-    def second_opinion(self, **options: Any) -> list[Node]:
+    def image_detector(self, **options: Any) -> list[Node]:
         """image_detector, if it is configured and the cameras are here."""
         config = Config.load(self.files, self.settings)
         is_wanted = (config.vision.model or config.vision.topic) and not config.node.central

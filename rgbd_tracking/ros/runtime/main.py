@@ -16,10 +16,10 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.notices import printed_warnings
 from rgbd_tracking.base.text import readable
 from rgbd_tracking.compiling import helped
+from rgbd_tracking.ros.runtime.names import PROCESSES
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.settings import read_arguments
 from rgbd_tracking.ros.runtime.spinner import Spinner
-from rgbd_tracking.ros.runtime.wiring import PROCESSES
 
 _PROGRESS_PERIOD = 10.0
 

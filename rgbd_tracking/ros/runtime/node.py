@@ -9,15 +9,15 @@ from rclpy.node import Node
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.ros.runtime import adjusting, settings
+from rgbd_tracking.ros.runtime import reconfigure, settings
 from rgbd_tracking.ros.runtime.health import Health
-from rgbd_tracking.ros.runtime.wiring import NAMESPACE, frame_prefix
+from rgbd_tracking.ros.runtime.names import NAMESPACE, frame_prefix
 from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher, Subscriber
 from rgbd_tracking.ros.topics.queues import Backlog
 
 VIEWS_TYPE = "rgbd_tracking/msg/Views"
 
-_SURVEY_PERIOD = 0.2
+_GRAPH_PERIOD = 0.2
 _REPORT_PERIOD = 1.0
 _FIRST_MESSAGES = 3
 """After so many on one topic, those on the others are due."""
@@ -33,7 +33,7 @@ class BaseNode(Node):
 
     def __init__(self, name: str, config: Config) -> None:
         super().__init__(name, namespace=NAMESPACE)
-        settings.declare(self, config, lambda each: adjusting.refusal(name, each, config))
+        settings.declare(self, config, lambda each: reconfigure.refusal(name, each, config))
         self.add_on_set_parameters_callback(self._set_parameters_now)
         self.config, self._executable = config, name
         self.frame_prefix = frame_prefix(self.get_namespace())
@@ -46,7 +46,7 @@ class BaseNode(Node):
         """Set by a node that has nothing more to do, to end the process."""
         self.stopping = False
         self._started = False
-        self._created = self._reported = self._surveyed = time.monotonic()
+        self._created = self._reported = self._graph_polled = time.monotonic()
 
     def prepare(self) -> None:
         """Build the core object and compile its kernels. Runs in another thread: no ROS calls."""
@@ -54,7 +54,7 @@ class BaseNode(Node):
     def connect(self) -> None:
         """Create the subscribers and publishers."""
 
-    def survey(self) -> None:
+    def poll_graph(self) -> None:
         """Follow changes in the ROS graph, five times a second."""
 
     def gather(self) -> None:
@@ -65,7 +65,7 @@ class BaseNode(Node):
         raise NotImplementedError
 
     def reconfigure(self, config: Config) -> str:
-        """Take up what `adjusting` lets this node change, and return any remark for the user.
+        """Take up what `reconfigure` lets this node change, and return any remark for the user.
 
         `self.config` is still the old one. After an InputError, nothing may have changed.
         """
@@ -90,18 +90,18 @@ class BaseNode(Node):
     def start(self) -> None:
         self.connect()
         self._started = True
-        self._surveyed = 0.0
+        self._graph_polled = 0.0
         self.get_logger().info("ready")
 
     def idle_time(self) -> float:
         """For how long the node can sleep if no message comes."""
-        return 0.0 if self.backlog or not self._surveyed else 0.05
+        return 0.0 if self.backlog or not self._graph_polled else 0.05
 
     def step(self) -> None:
-        if time.monotonic() - self._surveyed >= _SURVEY_PERIOD:
-            self._surveyed = time.monotonic()
+        if time.monotonic() - self._graph_polled >= _GRAPH_PERIOD:
+            self._graph_polled = time.monotonic()
             with self.health.guard("a change in the ROS graph"):
-                self.survey()
+                self.poll_graph()
             for subscriber in self.input_topics:
                 with self.health.guard(f"the subscription to {subscriber.topic}"):
                     subscriber.match()
@@ -164,7 +164,7 @@ class BaseNode(Node):
         try:
             if not (values := settings.changes(self, parameters)):
                 return SetParametersResult(successful=True)
-            config = adjusting.adjusted(self._executable, self.config, values)
+            config = reconfigure.adjusted(self._executable, self.config, values)
             if not self._started:
                 raise InputError("the node is not ready yet")
             remark = self.reconfigure(config)

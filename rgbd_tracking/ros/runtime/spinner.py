@@ -11,8 +11,8 @@ from typing import Any
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.impl.implementation_singleton import rclpy_implementation
 
+from rgbd_tracking.ros.runtime.compat import call_back
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.releases import call_back
 
 _LONGEST_DRAIN = 0.1
 """Seconds of taking messages after which a flood of them must make way for work."""

@@ -31,7 +31,7 @@ NEARBY_FRAME = "rgbd_nearby"
 
 
 @dataclass(frozen=True)
-class Link:
+class StampedAnchor:
     """Between the stages' frame and the world, at one stamp."""
 
     stamp: float
@@ -46,13 +46,13 @@ class AnchorPublisher:
         self._tf, self._nearby = TfWriter(node), node.frame_prefix + NEARBY_FRAME
         self._is_needed = False
 
-    def publish(self, link: Link) -> None:
+    def publish(self, link: StampedAnchor) -> None:
         """If there is need."""
         self._is_needed |= link.anchor is not None or link.world != link.ground
         if self._is_needed:
             self._publisher.publish(link)
 
-    def in_world(self, cloud: Cloud, link: Link) -> Framed[Cloud]:
+    def in_world(self, cloud: Cloud, link: StampedAnchor) -> Framed[Cloud]:
         """Publish the link, and return the cloud as it should follow."""
         self.publish(link)
         if link.anchor is None or np.abs(link.anchor[:2, 3]).max() <= FAR:
@@ -65,7 +65,7 @@ class AnchorSubscriber:
     """Until a link comes, everything passes as it is."""
 
     def __init__(self, node: BaseNode, prefix: str = "") -> None:
-        self._links: Anchors[Link] = Anchors()
+        self._links: Anchors[StampedAnchor] = Anchors()
         self.subscriber = Subscriber(
             node,
             TransformStamped,
@@ -74,7 +74,7 @@ class AnchorSubscriber:
             _decode,
         )
 
-    def at(self, stamp: float) -> Link | None:
+    def at(self, stamp: float) -> StampedAnchor | None:
         return self._links.at(stamp)
 
     def grounded(self, framed: Framed[Value], move: Move[Value]) -> Framed[Value]:
@@ -93,12 +93,14 @@ class AnchorSubscriber:
         return framed
 
 
-def _encode(link: Link) -> TransformStamped:
+def _encode(link: StampedAnchor) -> TransformStamped:
     pose = np.eye(4) if link.anchor is None else link.anchor
     (fields,) = tf_message(link.stamp, [(link.world, link.ground, pose)]).fields["transforms"]
     return build(TransformStamped, fields)
 
 
-def _decode(message: Any) -> Link:
+def _decode(message: Any) -> StampedAnchor:
     anchor = pose_matrix(transform_values(message.transform))
-    return Link(stamp_of(message), frame_of(message), frame_name(message.child_frame_id), anchor)
+    return StampedAnchor(
+        stamp_of(message), frame_of(message), frame_name(message.child_frame_id), anchor
+    )

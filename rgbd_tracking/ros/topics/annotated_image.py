@@ -14,8 +14,8 @@ from rgbd_tracking.report.overlay import draw_tracks
 from rgbd_tracking.ros.conversions.fields import build
 from rgbd_tracking.ros.conversions.people_messages import decode_tracks
 from rgbd_tracking.ros.conversions.values import Framed, TrackFrame
+from rgbd_tracking.ros.runtime.names import pipeline_of
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.wiring import pipeline_of
 from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.sensors.messages.encoding import camera_frame, header_fields, image_fields
 
@@ -36,7 +36,7 @@ class AnnotatedImage:
     def wanted(self) -> bool:
         return self._tracks is not None
 
-    def survey(self, cameras: Sequence[str]) -> None:
+    def poll_graph(self, cameras: Sequence[str]) -> None:
         """`cameras` are the names of all that this node takes."""
         self._cameras = cameras
         is_wanted = bool(cameras) and self._publisher.wanted

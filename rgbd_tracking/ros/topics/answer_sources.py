@@ -48,7 +48,7 @@ class ModelAnswers:
         self._faults: dict[str, str] = {}
         Subscriber(node, Views, "views", self._note_views, decode_views, depth=5)
 
-    def survey(self) -> None:
+    def poll_graph(self) -> None:
         pass
 
     def add(self, frame: PendingFrame) -> None:
@@ -98,7 +98,7 @@ class TopicAnswers:
         self._diagnostics = Diagnostics()
         self._obstacle, self._began = "", time.monotonic()
 
-    def survey(self) -> None:
+    def poll_graph(self) -> None:
         """The topic's type is only known once somebody publishes it."""
         while self._diagnostics.notices:
             self._node.get_logger().info(self._diagnostics.notices.pop(0))

@@ -15,8 +15,8 @@ from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.pipeline import create_camera_input
 from rgbd_tracking.ros.conversions.fields import message_class
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.names import NAMESPACE
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.wiring import NAMESPACE
 from rgbd_tracking.ros.topics.endpoints import Subscriber
 from rgbd_tracking.ros.topics.tf import NO_TF, TfReader, TfWriter
 from rgbd_tracking.sensors.messages.tf import TF_TYPES
@@ -46,7 +46,7 @@ class CameraTopics:
             node.config.input,
             self._cameras,
             self._transforms,
-            executor=ThreadPoolExecutor(1, "survey"),
+            executor=ThreadPoolExecutor(1, "extrinsics"),
             namespace=node.get_namespace(),
         )
         self.diagnostics = self.input.diagnostics
@@ -57,7 +57,7 @@ class CameraTopics:
     def tf_topics(self) -> list[str]:
         return self._transforms.topics
 
-    def survey(self) -> None:
+    def poll_graph(self) -> None:
         shown = self._node.outside_topics()
         topics = {
             topic: kind

@@ -9,9 +9,9 @@ from rgbd_tracking.base.limits import MAX_CAMERAS
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.geometry.anchors import between_anchors, moved_cloud
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.runtime.names import pipeline_of
 from rgbd_tracking.ros.runtime.node import VIEWS_TYPE, BaseNode
-from rgbd_tracking.ros.runtime.wiring import pipeline_of
-from rgbd_tracking.ros.topics.anchor_topic import Link
+from rgbd_tracking.ros.topics.anchor_topic import StampedAnchor
 from rgbd_tracking.ros.topics.cloud_topics import CloudSubscriber
 from rgbd_tracking.ros.topics.endpoints import SILENCE
 from rgbd_tracking.sensors.sync.frame_sets import FrameSet, StampedFrame
@@ -31,7 +31,7 @@ class EdgeTopics:
         self._lead = ""
         self._began = time.monotonic()
 
-    def survey(self) -> None:
+    def poll_graph(self) -> None:
         own = self._node.resolve_topic_name("views")
         pipeline = pipeline_of(self._node.get_namespace())
         for topic, kinds in self._node.get_topic_names_and_types():
@@ -54,7 +54,7 @@ class EdgeTopics:
                     )
         return groups + (self._synchroniser.flush if everything else self._synchroniser.poll)(now)
 
-    def clouds(self, group: FrameSet) -> tuple[list[Cloud], Link]:
+    def clouds(self, group: FrameSet) -> tuple[list[Cloud], StampedAnchor]:
         """In the stages' frame of the first edge that was heard, to which the others are moved."""
         self._lead = self._lead or group.shots[0].camera
         lead, clouds = self._link(self._lead, group.stamp, self._frame), []
@@ -63,8 +63,8 @@ class EdgeTopics:
             clouds.append(moved_cloud(shot.content.value, between_anchors(lead.anchor, own)))
         return clouds, replace(lead, stamp=group.stamp)
 
-    def _link(self, edge: str, stamp: float, frame: str) -> Link:
-        return self._edges[edge].anchors.at(stamp) or Link(stamp, frame, frame, None)
+    def _link(self, edge: str, stamp: float, frame: str) -> StampedAnchor:
+        return self._edges[edge].anchors.at(stamp) or StampedAnchor(stamp, frame, frame, None)
 
     def problems(self) -> list[str]:
         now = time.monotonic()

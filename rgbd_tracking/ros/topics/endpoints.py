@@ -12,7 +12,7 @@ from rclpy.duration import Duration
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
-from rgbd_tracking.ros.runtime.releases import quiet_publisher, quiet_subscription, with_info
+from rgbd_tracking.ros.runtime.compat import quiet_publisher, quiet_subscription, with_info
 
 BaseNode = Any
 """The node that owns a topic: a `stage.Stage`, which imports this module."""
@@ -30,7 +30,7 @@ def _unchanged(value: Any) -> Any:
     return value
 
 
-class Meter:
+class RateMeter:
     """Counts a topic's messages."""
 
     def __init__(self, topic: str) -> None:
@@ -44,7 +44,7 @@ class Meter:
         return (self.count - count) / max(self._mark[0] - then, 1e-3)
 
 
-class Subscriber(Meter):
+class Subscriber(RateMeter):
     """A subscription whose reliability follows its publishers'.
 
     A reliable subscription hears nothing from a best-effort publisher, while a best-effort one
@@ -163,7 +163,7 @@ class Subscriber(Meter):
             self._node.health.drop("lost in transport", reason, self._sequence - last - 1)
 
 
-class Publisher(Meter):
+class Publisher(RateMeter):
     """A reliable publisher, which every subscription can hear."""
 
     def __init__(

@@ -50,7 +50,7 @@ class ExternalTopic:
         if topic := config.external.camera_info:
             Subscriber(node, CameraInfo, absolute(topic), lambda info: setattr(self, "_info", info))
 
-    def survey(self) -> None:
+    def poll_graph(self) -> None:
         """The topic's type is only known once somebody publishes it."""
         self._transforms.listen(tf_topics_for(self._topic, self._node.outside_topics()))
         if self._subscriber is None:

@@ -96,7 +96,7 @@ class Pairing(_Waiting):
         return pairs
 
 
-class Preference(_Waiting):
+class PreferredTopic(_Waiting):
     """Passes each frame on once: from the preferred topic if it comes in time, else the other."""
 
     def __init__(self, patience: float, first_wait: float = _FIRST_WAIT) -> None:

@@ -8,7 +8,7 @@ from sensor_msgs.msg import PointCloud2
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.ros.conversions.cloud_messages import encode_cloud
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.drawing.held import Held
+from rgbd_tracking.ros.drawing.latest import LatestPerCamera
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher
 
@@ -24,7 +24,7 @@ class ShownCloud:
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._publisher = Publisher(node, PointCloud2, "shown_points", encode_cloud, depth=1)
-        self._held: Held[tuple[Cloud, np.ndarray, int]] = Held()
+        self._held: LatestPerCamera[tuple[Cloud, np.ndarray, int]] = LatestPerCamera()
 
     @property
     def wanted(self) -> bool:

@@ -14,7 +14,7 @@ ABOVE_FLOOR = np.array([0, 0, 0.04])
 
 
 @dataclass(frozen=True)
-class Pen:
+class MarkerFactory:
     """Draws the parts of one thing, each in a namespace that RViz can hide."""
 
     number: int

@@ -7,9 +7,9 @@ from typing import Any
 from rclpy.callback_groups import CallbackGroup
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
+from rgbd_tracking.ros.runtime.compat import quiet_subscription
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.releases import quiet_subscription
-from rgbd_tracking.ros.topics.endpoints import Meter
+from rgbd_tracking.ros.topics.endpoints import RateMeter
 
 _DEPTH = 4000
 
@@ -27,7 +27,7 @@ class _NeverRun(CallbackGroup):
         pass
 
 
-class PolledSubscriber(Meter):
+class BatchSubscriber(RateMeter):
     """Best effort unless node.reliability insists: a message that is sent again comes too late."""
 
     def __init__(self, node: BaseNode, kind: type, topic: str) -> None:

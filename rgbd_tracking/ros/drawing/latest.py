@@ -9,7 +9,7 @@ HOLD = 1.0
 """Seconds of stamps after which a camera is no longer late, but gone."""
 
 
-class Held(Generic[Value]):
+class LatestPerCamera(Generic[Value]):
     def __init__(self) -> None:
         self._frame = ""
         self._latest: dict[str, tuple[float, Value]] = {}

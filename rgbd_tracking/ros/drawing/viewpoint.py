@@ -17,7 +17,7 @@ _GLIDE = 0.1
 _MARGIN = np.array([1.0, 1.0, 0.0])
 
 
-class Framing:
+class OrbitFocus:
     def __init__(self) -> None:
         self._stamp = -math.inf
         self._goal: np.ndarray | None = None

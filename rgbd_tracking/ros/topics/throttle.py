@@ -13,7 +13,7 @@ _LONGEST_PAUSE = 5.0
 """Seconds of a gap in the recording that are played."""
 
 
-class Pace:
+class ReplayThrottle:
     """Keeps to the stamps at `rate`, but slows down sooner than run ahead of the tracker."""
 
     def __init__(self, rate: float) -> None:

@@ -22,8 +22,8 @@ class _Inspector(BaseNode):
         self.cameras, self.census = CameraTopics(self), Census()
         self._looked = 0.0
 
-    def survey(self) -> None:
-        self.cameras.survey()
+    def poll_graph(self) -> None:
+        self.cameras.poll_graph()
 
     def gather(self) -> None:
         for pending in self.cameras.release(everything=False):
