@@ -11,8 +11,7 @@ import numpy as np
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.view import View
-from rgbd_tracking.geometry.poses import inverse
-from rgbd_tracking.geometry.projection import moved
+from rgbd_tracking.geometry.projection import Projector, depth_at
 
 HEADROOM = 0.2
 """How far above a detection's height its points are sought."""
@@ -49,11 +48,8 @@ def measure_bodies(
         measures[:, _STATURE_WEIGHT] *= 0.3
     for camera in np.unique(cameras).tolist() if views else ():
         view, people = views[camera], np.flatnonzero(cameras == camera)
-        lens = view.intrinsics
-        pinhole = float(lens.fx), float(lens.fy), lens.cx + 0.5, lens.cy + 0.5
-        sight = np.array(view.depth, np.uint16, order="C"), inverse(view.pose), pinhole
-        origin = np.array(view.pose[:3, 3], float)
-        _silhouettes(measures, points, starts, positions, people, sight, origin, voxel_size)
+        projector, origin = Projector.of(view), np.array(view.pose[:3, 3], float)
+        _silhouettes(measures, points, starts, positions, people, projector, origin, voxel_size)
 
 
 @kernel
@@ -84,7 +80,7 @@ def _silhouettes(
     starts: np.ndarray,
     positions: np.ndarray,
     people: np.ndarray,
-    sight: tuple,
+    view: Projector,
     origin: np.ndarray,
     size: float,
 ) -> None:
@@ -95,7 +91,7 @@ def _silhouettes(
         ahead, stature = away / max(abs(away), 1e-6), own[_STATURE]
         own[_BEARING], own[_BEARING + 1] = away.real, away.imag
         sharpness = 1 / (1 + (abs(away) / _SHARP_RANGE) ** 4)
-        own[_STATURE_WEIGHT] *= sharpness * _is_open(sight, axis, stature + _CLEARANCE)
+        own[_STATURE_WEIGHT] *= sharpness * _is_open(view, axis, stature + _CLEARANCE)
         if not own[_STATURE_WEIGHT]:
             continue
         ends[:, 0], ends[:, 1] = np.inf, -np.inf
@@ -110,8 +106,8 @@ def _silhouettes(
                 right, left, z = ends[row, 0], ends[row, 1], (row + 0.5) * size
                 if (
                     left > right
-                    and _is_open(sight, axis + 1j * ahead * (left + _CLEARANCE), z)
-                    and _is_open(sight, axis + 1j * ahead * (right - _CLEARANCE), z)
+                    and _is_open(view, axis + 1j * ahead * (left + _CLEARANCE), z)
+                    and _is_open(view, axis + 1j * ahead * (right - _CLEARANCE), z)
                 ):
                     share = (min(high, row + 1) - max(low, row)) / (high - low)
                     total, weight = total + share * (left - right + size), weight + share
@@ -120,12 +116,7 @@ def _silhouettes(
 
 
 @inner_kernel
-def _is_open(sight: tuple, place: complex, height: float) -> bool:
+def _is_open(view: Projector, place: complex, height: float) -> bool:
     """Whether a point is in the image, with nothing before it or as near as the body."""
-    depth, from_world, (fx, fy, cx, cy) = sight
-    x, y, z = moved(from_world, place.real, place.imag, height)
-    column, row = fx * x / z + cx, fy * y / z + cy
-    if not (z > 0.1 and 0 <= row < depth.shape[0] and 0 <= column < depth.shape[1]):
-        return False
-    measured = depth[int(row), int(column)] * 1e-3
-    return measured == 0 or measured > z + 0.05
+    depth, measured = depth_at(view, place.real, place.imag, height)
+    return measured == 0 or measured > max(depth + 0.05, 0.0)

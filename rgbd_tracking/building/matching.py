@@ -3,7 +3,7 @@
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
-from rgbd_tracking.geometry.visibility import probe, sideways
+from rgbd_tracking.geometry.visibility import sees_through, unpack_view
 
 _DISPLACED = 0.3
 """What it adds to a match that a camera sees empty space where the other host puts somebody."""
@@ -94,18 +94,6 @@ def _denied(
             host = hosts[pairs[index, side]]
             place = places[pairs[index, 1 - side]] + offsets[host]
             for view in range(starts[host], starts[host + 1]):
-                denied[index] |= _sees_through(table[view], depths, place.real, place.imag)
+                projector, camera = unpack_view(table[view], depths)
+                denied[index] |= sees_through(projector, camera, place)
     return denied
-
-
-@inner_kernel
-def _sees_through(view: np.ndarray, depths: np.ndarray, x: float, y: float) -> bool:
-    """Whether the camera sees past where a trunk would be."""
-    (east, north), free = sideways(view, x, y), 0
-    for step in range(9):
-        side, level = 0.1 * (step % 3 - 1), 0.8 + 0.2 * (step // 3)
-        depth, measured = probe(view, depths, x + east * side, y + north * side, level)
-        if 0 < measured <= depth + 0.2:
-            return False
-        free += measured > 0
-    return free >= 4

@@ -9,6 +9,7 @@ from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.anchors import Anchor
+from rgbd_tracking.geometry.linking import link
 
 _LOOK_PERIOD, _VIEW_PERIOD = 0.19, 0.09
 """Seconds between looks at one person, and between views: a little under 0.2 and 0.1."""
@@ -45,13 +46,8 @@ class Reporter:
 
     def _follow(self, places: np.ndarray) -> None:
         """Whoever clearly is someone of the last frame keeps their tag."""
-        gaps = np.abs(places[:, None] - self._places)
-        rivals = (gaps < _CLEARLY * gaps.min(axis=1, keepdims=True, initial=np.inf) + 1e-3) | (
-            gaps < _CLEARLY * gaps.min(axis=0, initial=np.inf) + 1e-3
-        )
-        near = rivals & (gaps < _CLEARLY * _STEP)
-        alone = (near.sum(axis=1, keepdims=True) == 1) & (near.sum(axis=0) == 1)
-        new, old = np.nonzero(alone & near & (gaps < _STEP))
+        links = link(places.view(float), self._places.view(float), _STEP, ratio=_CLEARLY)
+        new, old = links >= 0, links[links >= 0]
         tags, looked = self._last_tag + 1 + np.arange(len(places)), np.full(len(places), -np.inf)
         tags[new], looked[new] = self._tags[old], self._looked[old]
         self._last_tag = (self._last_tag + len(places)) % (1 << 31)

@@ -3,8 +3,10 @@
 import numpy as np
 
 from rgbd_tracking.base.compiled import kernel
+from rgbd_tracking.geometry.projection import Projector
+from rgbd_tracking.geometry.visibility import sees_through as is_empty
 from rgbd_tracking.perception.depth.sightings import HEIGHT, LOG_ODDS, POSTURE, RADIUS, probability
-from rgbd_tracking.perception.depth.surface import Sight, Surface, project
+from rgbd_tracking.perception.depth.surface import Surface
 
 _SURE = 2.0
 """Log odds from which a sighting is trusted to measure how cameras disagree."""
@@ -119,16 +121,9 @@ def _combine(rows: np.ndarray, trust: np.ndarray, groups: np.ndarray) -> np.ndar
 
 
 @kernel
-def sees_through(sight: Sight, places: np.ndarray) -> np.ndarray:
+def sees_through(sight: Projector, places: np.ndarray) -> np.ndarray:
     """(N,) whether the camera sees past where a trunk would be at each local x + iy."""
     empty = np.empty(len(places), np.bool_)
     for index in range(len(places)):
-        free = blocked = 0
-        for probe in range(9):
-            place = places[index] * (1 + 0.1j * (probe % 3 - 1) / abs(places[index]))
-            row, column, depth = project(sight, place.real, place.imag, 0.8 + 0.2 * (probe // 3))
-            if row >= 0 and sight.depth[row, column] > 0:
-                beyond = sight.depth[row, column] * 1e-3 > depth + 0.2
-                free, blocked = free + beyond, blocked + (not beyond)
-        empty[index] = free >= 4 and blocked == 0
+        empty[index] = is_empty(sight, 0j, places[index])
     return empty

@@ -194,7 +194,7 @@ class PersonDetector:
 
 def _is_headless(surface: Surface, sightings: np.ndarray) -> np.ndarray:
     """(N,) whether the head of each local sighting would be outside the image."""
-    projection, (rows, columns) = surface.sight.projection, surface.sight.depth.shape
+    projection, (rows, columns) = surface.sight.matrix, surface.sight.depth.shape
     above = sightings[:, [X, Y, HEIGHT]] + (0, 0, _HEADROOM)
     x, y, depth = projection[:, :3] @ above.T + projection[:, 3:]
     return (np.minimum(x, y) < 0) | (x > columns * depth) | (y > rows * depth)

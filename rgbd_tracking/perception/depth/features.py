@@ -6,12 +6,12 @@ Both are turned to face the camera: `ahead` runs along the line of sight, `acros
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
+from rgbd_tracking.geometry.projection import depth_at
 from rgbd_tracking.perception.depth.surface import (
     BOTTOM,
     CELL,
     SLICES,
     Surface,
-    project,
     run_near,
     slice_of,
 )
@@ -210,12 +210,12 @@ def _probe_view(
         free = _GRID_SIZE + 3 * probe
         hidden, outside = free + 1, free + 2
         for level in range(SLICES):
-            row, column, depth = project(sight, probe_x, probe_y, BOTTOM + (level + 0.5) * CELL)
-            if row < 0:
+            depth, measured = depth_at(sight, probe_x, probe_y, BOTTOM + (level + 0.5) * CELL)
+            if measured < 0:
                 slices[level, outside] = 1.0
-            elif sight.depth[row, column] == 0:
+            elif measured == 0:
                 slices[level, free] = slices[level, outside] = 0.5
             else:
-                beyond = sight.depth[row, column] * 1e-3 - depth
+                beyond = measured - depth
                 slices[level, free] = min(max(beyond * 2.5, 0.0), 1.0)
                 slices[level, hidden] = min(max(-beyond * 4 - 0.8, 0.0), 1.0)

@@ -6,7 +6,8 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.data.view import View
-from rgbd_tracking.perception.depth.surface import CELL, Sight, Surface, project, run_near
+from rgbd_tracking.geometry.projection import Projector, depth_at, depth_tolerance, project
+from rgbd_tracking.perception.depth.surface import CELL, Surface, run_near
 
 MAX_GLIMPSES = 8
 _INTERVAL = 0.4
@@ -54,9 +55,9 @@ class CameraMemory:
             ages = stamp + _INTERVAL - np.array([glimpse.stamp for glimpse in self._glimpses])
             del self._glimpses[1 + int(np.argmin(ages[:-2] / ages[2:]))]
         self._origin = np.array(view.pose[:2, 3], float)
-        sights = [Sight.of(glimpse.view, self._origin) for glimpse in self._glimpses]
+        sights = [Projector.of(glimpse.view, self._origin) for glimpse in self._glimpses]
         self._stamps = np.array([glimpse.stamp for glimpse in self._glimpses])
-        self._projections = np.array([sight.projection for sight in sights])
+        self._projections = np.array([sight.matrix for sight in sights])
         self._depths = np.array([sight.depth for sight in sights])
 
     def compare(self, stamp: float, surface: Surface, places: np.ndarray) -> np.ndarray:
@@ -83,7 +84,7 @@ def _compare(
         samples = min(count, _SAMPLES)
         settled[:] = 0.0
         for glimpse in range(len(ages)):
-            sight = Sight(projections[glimpse], depths[glimpse])
+            sight = Projector(projections[glimpse], depths[glimpse])
             for sample in range(samples):
                 if settled[sample] < 0:
                     continue
@@ -111,20 +112,15 @@ def _core_points(surface: Surface, x: float, y: float, core: np.ndarray) -> int:
         for index in range(first, last):
             px, py, pz = points[index, 0], points[index, 1], points[index, 2]
             if pz > 0.6 and (px - x) ** 2 + (py - y) ** 2 < _CORE**2:
-                row, column, depth = project(sight, px, py, pz)
-                if row >= 0 and abs(sight.depth[row, column] * 1e-3 - depth) < _tolerance(depth):
+                depth, measured = depth_at(sight, px, py, pz)
+                if measured >= 0 and abs(measured - depth) < depth_tolerance(depth):
                     core[count] = index
                     count += 1
     return count
 
 
 @inner_kernel
-def _tolerance(depth: float) -> float:
-    return 0.07 + 0.005 * depth * depth
-
-
-@inner_kernel
-def _gaps(sight: Sight, x: float, y: float, z: float) -> tuple[float, float]:
+def _gaps(sight: Projector, x: float, y: float, z: float) -> tuple[float, float]:
     """How many tolerances beyond a point the view saw: at the least nearby, and on its own ray."""
     row, column, depth = project(sight, x, y, z)
     height, width = sight.depth.shape
@@ -133,4 +129,5 @@ def _gaps(sight: Sight, x: float, y: float, z: float) -> tuple[float, float]:
     nearest = own = sight.depth[row, column]
     for step in (-1, 1):
         nearest = min(nearest, sight.depth[row + step, column], sight.depth[row, column + step])
-    return (nearest * 1e-3 - depth) / _tolerance(depth), (own * 1e-3 - depth) / _tolerance(depth)
+    tolerance = depth_tolerance(depth)
+    return (nearest * 1e-3 - depth) / tolerance, (own * 1e-3 - depth) / tolerance

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rgbd_tracking.base.compiled import kernel
+from rgbd_tracking.geometry.projection import project
 from rgbd_tracking.perception.depth.sightings import HEIGHT, LOG_ODDS
-from rgbd_tracking.perception.depth.surface import CELL, Surface, project
+from rgbd_tracking.perception.depth.surface import CELL, Surface
 from rgbd_tracking.perception.fusion import sees_through
 
 _TWIN = 0.3

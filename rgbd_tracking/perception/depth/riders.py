@@ -3,12 +3,14 @@
 import numpy as np
 
 from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.projection import depth_tolerance, view_points
 
 _REACH = 1.6
 """Metres from the camera within which a robot's parts may be."""
 _AROUND = 0.3
 _LEAST_TRAVEL, _STRIDE = 0.025, 0.4
 """Metres by which the camera must have moved to tell, and between the views that are kept."""
+_RIGID_MARGIN = 0.011
 _RIGID = 0.9
 """The share of its pixels that a rider keeps. Nobody who walks with the robot is so steady."""
 
@@ -28,8 +30,11 @@ class Riders:
         near = np.flatnonzero(np.hypot(*(places - view.pose[:2, 3]).T) < _REACH)
         earlier = [each for each in earlier if len(near) and _travel(each, view) > _LEAST_TRAVEL]
         if earlier:
-            points, depth = _points(view), view.depth.astype(float)
-            same = [np.abs(each.depth - depth) < 8 + 0.008 * depth for each in earlier]
+            points, depth = view_points(view), view.depth * 1e-3
+            same = [
+                np.abs(each.depth * 1e-3 - depth) < depth_tolerance(depth, _RIGID_MARGIN)
+                for each in earlier
+            ]
             for index in near:
                 own = (np.hypot(*np.moveaxis(points[..., :2] - places[index], -1, 0)) < _AROUND) & (
                     points[..., 2] > 0.2
@@ -50,13 +55,3 @@ def _travel(first: View, second: View) -> float:
     turn = second.pose[:3, :3] @ first.pose[:3, :3].T
     heading = np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1])
     return float(np.hypot(*(second.pose[:2, 3] - first.pose[:2, 3])) + 0.7 * abs(heading))
-
-
-def _points(view: View) -> np.ndarray:
-    """(h, w, 3) in the world."""
-    lens = view.intrinsics
-    rows, columns = np.indices(view.depth.shape)
-    rays = np.stack(
-        [(columns - lens.cx) / lens.fx, (rows - lens.cy) / lens.fy, np.ones(rows.shape)], axis=-1
-    )
-    return rays * view.depth[..., None] * 1e-3 @ view.pose[:3, :3].T + view.pose[:3, 3]

@@ -7,7 +7,7 @@ import numpy as np
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.base.parallel import halved
 from rgbd_tracking.data.cloud import Cloud
-from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.projection import Projector, depth_at
 
 CELL = 0.1
 """Metres: the side of a column, and the thickness of a slice."""
@@ -17,25 +17,6 @@ REACH = 20.0
 """Metres along x and y from a surface's origin; points beyond are left out."""
 MAX_TILES = 64
 _TILE = 2 * (REACH - 2)
-
-
-class Sight(NamedTuple):
-    """A view in the form that kernels take."""
-
-    projection: np.ndarray
-    """(3, 4), from the local frame to depth times (column, row, 1), counted from the corner."""
-    depth: np.ndarray
-    """(h, w) uint16 millimetres; empty if the camera is unknown."""
-
-    @classmethod
-    def of(cls, view: View, origin: np.ndarray) -> "Sight":
-        """`origin` is the world x, y of the local frame, whose axes are the world's."""
-        lens, pose = view.intrinsics, view.pose
-        matrix = np.array([[lens.fx, 0, lens.cx + 0.5], [0, lens.fy, lens.cy + 0.5], [0, 0, 1]])
-        projection = np.empty((3, 4))
-        projection[:, :3] = matrix @ pose[:3, :3].T
-        projection[:, 3] = projection[:, :3] @ ((origin[0], origin[1], 0.0) - pose[:3, 3])
-        return cls(projection, np.array(view.depth, np.uint16, order="C"))
 
 
 class Surface(NamedTuple):
@@ -51,7 +32,8 @@ class Surface(NamedTuple):
     """(X, Y) int32: one bit for each occupied slice."""
     corner: np.ndarray
     """(2,) the local x, y where column (0, 0) begins."""
-    sight: Sight
+    sight: Projector
+    """For local points. Its image is empty if the camera is unknown."""
     camera_height: float
     voxel_size: float
 
@@ -63,17 +45,17 @@ def surfaces_of(cloud: Cloud) -> list[Surface]:
         owners = np.require(cloud.view_indices, np.uint8, ["C", "W"])
         origins = [np.array(view.pose[:2, 3], float) for view in cloud.views]
         cameras = [
-            (index, origin, Sight.of(view, origin), float(view.pose[2, 3]))
+            (index, origin, Projector.of(view, origin), float(view.pose[2, 3]))
             for index, (view, origin) in enumerate(zip(cloud.views, origins, strict=True))
         ]
     else:
         owners = np.zeros(len(points), np.uint8)
-        blind = Sight(np.zeros((3, 4)), np.zeros((0, 0), np.uint16))
+        blind = Projector(np.zeros((3, 4)), np.zeros((0, 0), np.uint16))
         cameras = [(0, origin, blind, 0.0) for origin in _tile_centres(points)]
     if len(owners) != len(points):
         raise ValueError(f"a cloud of {len(points)} points has {len(owners)} view indices")
 
-    def surface_of(camera: tuple[int, np.ndarray, Sight, float]) -> Surface:
+    def surface_of(camera: tuple[int, np.ndarray, Projector, float]) -> Surface:
         index, origin, sight, height = camera
         columns = _sort_into_columns(_select(points, owners, index, origin, sight))
         return Surface(origin, *columns, sight, height, float(cloud.voxel_size))
@@ -100,20 +82,9 @@ def _tile_centres(points: np.ndarray) -> list[np.ndarray]:
     return [middle + _TILE * np.array([tile.real, tile.imag]) for tile in fullest]
 
 
-@inner_kernel
-def project(sight: Sight, x: float, y: float, z: float) -> tuple[int, int, float]:
-    """A local point's row, column and depth in metres; the row is -1 if it is out of view."""
-    matrix = sight.projection
-    depth = matrix[2, 0] * x + matrix[2, 1] * y + matrix[2, 2] * z + matrix[2, 3]
-    column = (matrix[0, 0] * x + matrix[0, 1] * y + matrix[0, 2] * z + matrix[0, 3]) / depth
-    row = (matrix[1, 0] * x + matrix[1, 1] * y + matrix[1, 2] * z + matrix[1, 3]) / depth
-    inside = depth > 0.05 and 0 <= row < sight.depth.shape[0] and 0 <= column < sight.depth.shape[1]
-    return int(row if inside else -1.0), int(column if inside else -1.0), depth
-
-
 @kernel
 def _select(
-    points: np.ndarray, owners: np.ndarray, camera: int, origin: np.ndarray, sight: Sight
+    points: np.ndarray, owners: np.ndarray, camera: int, origin: np.ndarray, sight: Projector
 ) -> np.ndarray:
     """The camera's own points, and other cameras' that lie on what it sees.
 
@@ -126,8 +97,8 @@ def _select(
         if not (BOTTOM < z < BOTTOM + SLICES * CELL - 1e-3 and abs(x) < REACH and abs(y) < REACH):
             continue
         if owners[index] != camera:
-            row, column, depth = project(sight, x, y, z)
-            if row < 0 or abs(sight.depth[row, column] * 1e-3 - depth) > 0.07 + 0.01 * depth:
+            depth, measured = depth_at(sight, x, y, z)
+            if measured < 0 or abs(measured - depth) > 0.07 + 0.01 * depth:
                 continue
         chosen[count, 0], chosen[count, 1], chosen[count, 2] = x, y, z
         count += 1
