@@ -4,8 +4,8 @@ import json
 import math
 from collections.abc import Iterator
 
-from rgbd_tracking.base.parameter import ParameterGroup, Spec
-from rgbd_tracking.config.config import NAMED, groups
+from rgbd_tracking.base.parameter import Spec
+from rgbd_tracking.config.config import NAMED, groups, ungrouped_specs
 
 _INTRODUCTION = """\
 # Parameters
@@ -29,16 +29,18 @@ over files. An unknown name or an impossible value is refused at start.
 def page() -> str:
     """The whole page."""
     sections = {group.prefix: group for group in NAMED.values()} | groups()
-    lines = (line for prefix, group in sections.items() for line in _section(prefix, group))
+    lines = list(_section("Every stage", ungrouped_specs()))
+    for prefix, group in sections.items():
+        lines += _section(prefix, {f"{prefix}.{key}": spec for key, spec in group.specs().items()})
     return _INTRODUCTION + "".join(f"{line}\n" for line in lines)
 
 
-def _section(prefix: str, group: type[ParameterGroup]) -> Iterator[str]:
-    yield f"\n## {prefix}\n\n| name | default | allowed | meaning |\n|---|---|---|---|"
-    for name, spec in group.specs().items():
+def _section(title: str, specs: dict[str, Spec]) -> Iterator[str]:
+    yield f"\n## {title}\n\n| name | default | allowed | meaning |\n|---|---|---|---|"
+    for name, spec in specs.items():
         default = f"`{json.dumps(spec.default)}` {spec.unit}".strip()
         meaning = spec.description.replace("|", "\\|").replace("<", "&lt;")
-        yield f"| `{prefix}.{name}` | {default} | {_allowed(spec)} | {meaning} |"
+        yield f"| `{name}` | {default} | {_allowed(spec)} | {meaning} |"
 
 
 def _allowed(spec: Spec) -> str:

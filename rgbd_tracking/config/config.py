@@ -12,9 +12,10 @@ from rgbd_tracking.base.documents import parse_yaml, read_yaml
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_TEXT_LENGTH, MAX_ZONES
 from rgbd_tracking.base.notices import warn
-from rgbd_tracking.base.parameter import ParameterGroup, Spec
+from rgbd_tracking.base.parameter import ParameterGroup, Spec, parameter
 from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
 from rgbd_tracking.config.dataset_parameters import DatasetParameters
+from rgbd_tracking.config.event_parameters import EventParameters
 from rgbd_tracking.config.node_parameters import (
     DisplayParameters,
     MarkerParameters,
@@ -68,6 +69,15 @@ class Config:
     zones: Mapping[str, ZoneParameters] = field(default_factory=dict)
     display: DisplayParameters = field(default_factory=DisplayParameters)
     outputs: OutputParameters = field(default_factory=OutputParameters)
+    privacy: bool = parameter(
+        False,
+        "True: nothing that shows a person, in colour or depth, is stored, published or served.",
+    )
+    events: EventParameters = field(default_factory=EventParameters)
+
+    def __post_init__(self) -> None:
+        for name, spec in ungrouped_specs().items():
+            spec.checked(name, getattr(self, name))
 
     @classmethod
     def load(
@@ -84,7 +94,7 @@ class Config:
             grouped.setdefault(prefix, {})[leaf] = find_spec(name).checked(name, value)
         parts = {prefix: group(**grouped.pop(prefix, {})) for prefix, group in groups().items()}
         named: dict[str, Any] = {kind: _named(kind, grouped) for kind in NAMED}
-        return cls(**parts, **named)
+        return cls(**parts, **named, **grouped.get("", {}))
 
 
 @cache
@@ -99,9 +109,15 @@ def groups() -> dict[str, Any]:
 
 
 @cache
+def ungrouped_specs() -> dict[str, Spec]:
+    """The definitions of the parameters that have no prefix, as they concern every stage."""
+    return {item.name: item.metadata["spec"] for item in fields(Config) if item.metadata}
+
+
+@cache
 def specs() -> dict[str, Spec]:
     """Every parameter's definition by dotted name, except those in `NAMED`."""
-    return {
+    return ungrouped_specs() | {
         f"{prefix}.{name}": spec
         for prefix, group in groups().items()
         for name, spec in group.specs().items()

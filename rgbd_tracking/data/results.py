@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from rgbd_tracking.data.alerts import Alert
 from rgbd_tracking.data.groups import Groups
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.tracks import Tracks
@@ -21,6 +22,10 @@ class CurrentFrame:
     """The same in the stages' frame."""
     people: Callable[[], PersonStates]
     groups: Callable[[], Groups]
+    alerts: tuple[Alert, ...] = ()
+    """Those that this frame has raised."""
+    fallen: tuple[Alert, ...] = ()
+    """The `fallen` alert of everyone who is still down."""
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from rgbd_tracking.config.config import (
     is_ros_parameter,
     parse_assignment,
     read_ros_parameters,
+    ungrouped_specs,
 )
 from rgbd_tracking.config.config import groups as group_classes
 
@@ -62,7 +63,10 @@ def declare(node: Node, config: Config, refusal: Callable[[str], str]) -> None:
     groups = {prefix: getattr(config, prefix) for prefix in group_classes()}
     for kind in NAMED:
         groups |= {f"{kind}.{name}": group for name, group in getattr(config, kind).items()}
-    declarations = []
+    declarations = [
+        (name, getattr(config, name), _descriptor(spec, refusal(name)))
+        for name, spec in ungrouped_specs().items()
+    ]
     for prefix, group in groups.items():
         for leaf, spec in group.specs().items():
             name, value = f"{prefix}.{leaf}", _ros_value(getattr(group, leaf))

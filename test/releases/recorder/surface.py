@@ -155,6 +155,9 @@ def _installed_files(root):
 def _parameters():
     config = Config.load(overrides={"cameras.NAME.time_offset": 0.0})
     groups = {field.name: getattr(config, field.name) for field in dataclasses.fields(config)}
+    for field in dataclasses.fields(config):
+        if "spec" in field.metadata:
+            yield field.name, {"type": type(field.default).__name__}
     for prefix, group in (groups | {"cameras.NAME": config.cameras["NAME"]}).items():
         for name, spec in group.specs().items() if dataclasses.is_dataclass(group) else ():
             limits = {"low": spec.low, "high": spec.high}

@@ -1,0 +1,55 @@
+-- A store as format 1 wrote it, with a stay that is still open. Never edit it.
+PRAGMA application_id = 1380401732;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE alerts (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, stamp REAL NOT NULL, track_id INTEGER NOT NULL,
+    alert TEXT NOT NULL, x REAL, y REAL, fall INTEGER NOT NULL
+);
+INSERT INTO "alerts" VALUES(1,1750075209.0,1750075209.0,2,'fallen',3.1,0.1,1);
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY, time REAL NOT NULL, stamp REAL NOT NULL,
+    zone INTEGER NOT NULL REFERENCES zones, track_id INTEGER NOT NULL, event TEXT NOT NULL,
+    x REAL, y REAL, stay REAL, interrupted INTEGER NOT NULL
+);
+INSERT INTO "events" VALUES(1,1750075201.0,1750075201.0,1,1,'forward',1.0,0.1,NULL,0);
+INSERT INTO "events" VALUES(2,1750075202.0,1750075202.0,2,1,'enter',3.1,0.1,NULL,0);
+INSERT INTO "events" VALUES(3,1750075205.0,1750075205.0,2,1,'leave',1.0,0.1,3.0,0);
+INSERT INTO "events" VALUES(4,1750075206.0,1750075206.0,1,1,'backward',-1.0,0.1,NULL,0);
+INSERT INTO "events" VALUES(5,1750075207.0,1750075207.0,2,2,'enter',3.1,0.1,NULL,0);
+CREATE TABLE heat (quarter INTEGER PRIMARY KEY, cells BLOB NOT NULL);
+INSERT INTO "heat" VALUES(1944528,X'7801FBF3FFFF7F063068B067813040A4030F9C7DC00100A2450609');
+CREATE TABLE open_stays (
+    zone INTEGER REFERENCES zones, track_id INTEGER, time REAL NOT NULL, x REAL, y REAL,
+    PRIMARY KEY (zone, track_id)
+) WITHOUT ROWID;
+INSERT INTO "open_stays" VALUES(2,2,1750075207.0,3.1,0.1);
+CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, sink TEXT NOT NULL, json TEXT NOT NULL);
+CREATE TABLE store (
+    id TEXT NOT NULL, last_message INTEGER NOT NULL, last_time REAL NOT NULL,
+    last_stamp REAL NOT NULL
+);
+INSERT INTO "store" VALUES('d15e915fa773',0,1750075209.0,1750075209.0);
+CREATE TABLE totals (
+    quarter INTEGER, zone INTEGER REFERENCES zones, entered INTEGER NOT NULL,
+    "left" INTEGER NOT NULL, forward INTEGER NOT NULL, backward INTEGER NOT NULL,
+    seconds REAL NOT NULL, person_seconds REAL NOT NULL, peak INTEGER NOT NULL,
+    PRIMARY KEY (quarter, zone)
+) WITHOUT ROWID;
+INSERT INTO "totals" VALUES(1944528,1,0,0,1,1,9.0,0.0,0);
+INSERT INTO "totals" VALUES(1944528,2,2,1,0,0,9.0,6.0,1);
+INSERT INTO "totals" VALUES(1944528,3,0,0,0,0,9.0,9.0,1);
+CREATE TABLE zones (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, kind TEXT NOT NULL,
+    entered INTEGER NOT NULL DEFAULT 0, "left" INTEGER NOT NULL DEFAULT 0,
+    forward INTEGER NOT NULL DEFAULT 0, backward INTEGER NOT NULL DEFAULT 0,
+    UNIQUE (name, kind)
+);
+INSERT INTO "zones" VALUES(1,'door','line',0,0,1,1);
+INSERT INTO "zones" VALUES(2,'till','polygon',2,1,0,0);
+INSERT INTO "zones" VALUES(3,'','view',0,0,0,0);
+CREATE INDEX events_by_time ON events (time);
+CREATE INDEX stays_by_time ON events (time, zone, stay, interrupted) WHERE stay IS NOT NULL;
+CREATE INDEX outbox_by_sink ON outbox (sink);
+DELETE FROM "sqlite_sequence";
+COMMIT;
