@@ -14,6 +14,11 @@ JUMP = 1.0
 """Seconds. A stamp that is behind the newest by less than this is merely late."""
 
 
+def is_jump_back(before: float, after: float) -> bool:
+    """Whether the stamp `after` starts a new pass, for code that already holds the one before."""
+    return after < before - JUMP
+
+
 class TimeJumps:
     """Follows one stream. Steps of up to `tolerance` seconds, either way, are no jump."""
 
@@ -39,7 +44,7 @@ class TimeJumps:
         return max(self._tolerance, 2 * self._step) < stamp - self._newest < math.inf
 
     def refutes_leap(self, stamp: float) -> bool:
-        """Whether `stamp` shows that the leap in doubt was a stray, which is then forgotten."""
+        """Whether `stamp` shows that the leap in doubt was a faulty stamp. If so, forget that."""
         if self._before_leap is None or not self.is_back(stamp):
             return False
         self._newest, self._before_leap, self._step = self._before_leap, None, 0.0
@@ -53,7 +58,7 @@ class TimeJumps:
             self._newest = stamp
 
     def starts_afresh(self, stamp: float) -> bool:
-        """Take a stamp, for a stage whose memory is void once time has gone back."""
+        """Take a stamp, and return whether time has jumped back to it."""
         if is_back := self.is_back(stamp):
             self.restart()
         self.advance(stamp)
@@ -63,7 +68,7 @@ class TimeJumps:
 def without_strays(
     items: Iterable[Item], stamp_of: Callable[[Item], float], drop: Callable[[Item], None]
 ) -> Iterator[Item]:
-    """For recorded input, which can wait for the next item before it believes a leap."""
+    """For recorded input, which can wait for the next item to confirm a leap."""
     jumps, held = TimeJumps(), list[Item]()
     for item in items:
         if jumps.refutes_leap(stamp := stamp_of(item)):

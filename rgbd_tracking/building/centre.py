@@ -11,19 +11,21 @@ from rgbd_tracking.building.fusion import fuse
 from rgbd_tracking.building.host import Host
 from rgbd_tracking.building.report import HostReport
 from rgbd_tracking.building.reporter import Reporter
-from rgbd_tracking.building.rounds import Rounds
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.anchors import Anchor
 from rgbd_tracking.perception.depth.parameters import DetectorParameters
 from rgbd_tracking.sensors.parameters import InputParameters
 from rgbd_tracking.sensors.sync.frame_sets import FrameSet, StampedFrame
+from rgbd_tracking.sensors.sync.synchroniser import Synchroniser
 
+_MIN_WAIT = 0.1
+"""Seconds for which a host is awaited that has never been late."""
 _BLIND = 2.0
 """Seconds for which what an absent host covers is hidden. After that it is out of view."""
 _LOST = 2.5
 """Seconds of silence after which a host is said to be lost."""
 _LOOK_PERIOD = 0.08
-"""The least time between rounds with descriptors. Hosts send new ones less often still."""
+"""The least time between frames with descriptors. Hosts send new ones less often still."""
 _NOTABLE_CLOCK = 0.1
 _NOTABLE_OFFSET, _LEAST_LESSONS = 0.15, 100
 _NAMED = 5
@@ -42,7 +44,15 @@ class Centre:
         self.ground: Anchor = None
         """From the frame of the detections to the world: the first host's floor."""
         self._tolerance = (detector or DetectorParameters()).camera_tolerance
-        self._rounds = Rounds(timing.max_wait, self.diagnostics)
+        self._synchroniser = Synchroniser(
+            timing.sync_tolerance,
+            timing.max_wait,
+            self.diagnostics,
+            min_wait=_MIN_WAIT,
+            kind="host",
+            corrects_clocks=False,  # HostClock does, and more precisely.
+        )
+        self._ready: list[FrameSet] = []
         self._hosts: dict[str, Host] = {}
         self._heard = self._described = -np.inf
 
@@ -72,15 +82,18 @@ class Centre:
             raise InputError(f"from {report.host}: {error}") from None
         self._hosts[report.host] = host
         host.heard = self._heard = arrival
-        self._rounds.add(StampedFrame(report.host, stamp, arrival, entry))
+        self._ready += (
+            self._synchroniser.add(StampedFrame(report.host, stamp, arrival, entry)) or []
+        )
 
     def release(self, now: float, *, everything: bool = False) -> list[FrameSet]:
-        """The rounds that are ready to be fused. Any of them may be skipped."""
-        return self._rounds.release(now, everything=everything)
+        """The sets of reports that are ready to be fused. Any of them may be skipped."""
+        ready, self._ready = self._ready, []
+        return ready + (self._synchroniser.flush if everything else self._synchroniser.poll)(now)
 
     def fuse(self, group: FrameSet) -> Detections:
         """In the frame that `ground` places."""
-        entries = [shot.content for shot in group.shots]
+        entries = [frame.content for frame in group.frames]
         for entry in entries:
             entry.host.used = group.stamp
         absent = [host for host in self._hosts.values() if 0 < group.stamp - host.used < _BLIND]
@@ -89,7 +102,7 @@ class Centre:
         unseen = [host.blind() for host in absent]
         return fuse(group.stamp, entries, unseen, self._tolerance, describe=describe)
 
-    def figures(self, now: float) -> dict[str, object]:
+    def statistics(self, now: float) -> dict[str, object]:
         """For diagnostics."""
         live = [host for host in self._hosts.values() if now - host.heard < _LOST]
         worst = max((abs(host.clock.correction) for host in live), default=0.0)
@@ -145,7 +158,7 @@ class Centre:
 
     def _forget(self, name: str) -> None:
         del self._hosts[name]
-        self._rounds.forget(name)
+        self._synchroniser.forget(name)
 
 
 def _some(names: list[str]) -> str:

@@ -7,13 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
+from rgbd_tracking.base.time_jumps import is_jump_back
 from rgbd_tracking.geometry.poses import checked_pose, interpolate, inverse, pose_matrix
 
 _MEMORY = 30.0
 """Seconds of each moving frame that are kept."""
 _MAX_SAMPLES = 30_000
-_LOOP = 1.0
-"""Seconds back after which a frame's history starts afresh."""
 
 
 class TransformError(Exception):
@@ -57,7 +56,7 @@ class TransformBuffer:
             return
         values = checked_pose(pose)
         link = self._links.get(child)
-        looped = link is not None and link.static is None and stamp < link.stamps[-1] - _LOOP
+        looped = link is not None and link.static is None and is_jump_back(link.stamps[-1], stamp)
         if link is None or link.parent != parent or link.static is not None or looped:
             link = self._links[child] = _Link(parent)
         index = bisect_left(link.stamps, stamp)

@@ -18,18 +18,18 @@ class NotYet(Exception):  # noqa: N818
 
 
 class Assembler:
-    """With no `placement`, every pose is the identity."""
+    """With no `poses`, every pose is the identity."""
 
     def __init__(
         self,
         tolerance: float,
         max_wait: float,
-        placement: StatedPoses | None,
+        poses: StatedPoses | None,
         transforms: Transforms,
         diagnostics: Diagnostics,
     ) -> None:
         self._tolerance, self._max_wait = tolerance, max_wait
-        self._placement, self._transforms, self._diagnostics = placement, transforms, diagnostics
+        self._poses, self._transforms, self._diagnostics = poses, transforms, diagnostics
         self._unpaired: dict[str, int] = {}
 
     def assemble(
@@ -46,13 +46,13 @@ class Assembler:
             )
             return None
         frame = PendingFrame(camera.name, stamp, np.eye(4), part)
-        if self._placement:
+        if self._poses:
             try:
-                pose, hints = self._placement.pose(
+                pose, hints = self._poses.pose(
                     camera.name, stamp if source.stamp else None, now, overdue, stamp - source.stamp
                 )
             except TransformError as error:
-                if not (overdue or self._placement.is_lost(camera.name)):
+                if not (overdue or self._poses.is_lost(camera.name)):
                     raise NotYet from error
                 shared = str(error).startswith("the cameras")
                 text = str(error) if shared else f"camera {camera.name} has no pose: {error}"

@@ -1,4 +1,4 @@
-"""What cameras have given, in words."""
+"""Describes the cameras and their captures, for `inspect`."""
 
 import math
 from collections import Counter
@@ -12,7 +12,7 @@ from rgbd_tracking.sensors.pending import PendingCapture
 from rgbd_tracking.sensors.streams import Stream
 
 
-class Census:
+class CaptureStatistics:
     """Counts captures without decoding them."""
 
     def __init__(self) -> None:
@@ -35,7 +35,7 @@ class Census:
     def describe(self, cameras: CameraInput) -> list[str]:
         """A camera's pose is known once one of its frames has been decoded."""
         lines: list[str] = []
-        for camera in cameras.roster.cameras:
+        for camera in cameras.cameras:
             lines += _camera(camera, self._frames[camera.name])
             if found := cameras.extrinsics.cameras().get(camera.name):
                 x, y, z = found["pose"][:3]

@@ -51,10 +51,15 @@ class DiscoveredCamera:
         return _frame(self.colour, self.colour_info)
 
     @property
-    def doubt(self) -> int:
-        """0 if nothing that tracking needs is known to be missing."""
-        lacks_info = self.source.is_image and (self.info is None or self.info.doubt > 0)
-        return max(self.source.doubt * 2, lacks_info)
+    def is_usable(self) -> bool:
+        """Whether nothing that tracking needs is known to be missing."""
+        return not self.penalty
+
+    @property
+    def penalty(self) -> int:
+        """For ranking: 0 if it is usable, and higher the more it lacks."""
+        lacks_info = self.source.is_image and (self.info is None or self.info.penalty > 0)
+        return max(self.source.penalty * 2, lacks_info)
 
 
 def find_cameras(
@@ -121,7 +126,7 @@ def _is_derived(stream: Stream, owner: tuple[str, ...], group: list[Stream]) -> 
 
 
 def _named(streams: Sequence[Stream], topic: str, kind: str) -> list[Stream]:
-    """The configured topic in any transport, or a stand-in that never delivers."""
+    """The configured topic in any transport, or a placeholder if it does not exist."""
     topic, kinds = absolute(topic), (IMAGE, COMPRESSED) if kind == IMAGE else (kind,)
     found = [s for s in streams if topic in (s.topic, s.name.base) and s.type in kinds]
     return found or [Stream(topic, kind)]
@@ -162,7 +167,7 @@ def _info(image: Stream, topic: str, streams: Sequence[Stream]) -> Stream | None
 
 
 def _may_describe(info: Stream, image: Stream) -> bool:
-    """A camera's other sensor has other intrinsics, so being the only one is not enough."""
+    """Even a camera's only CameraInfo may be that of its other sensor, with other intrinsics."""
     if info.frame and info.frame == image.frame:
         return True
     if info.name.owner != image.name.owner or info.name.size != image.name.size:
@@ -181,7 +186,7 @@ def _info_rank(info: Stream, image: Stream) -> tuple[object, ...]:
     other_frame = bool(info.frame and image.frame and info.frame != image.frame)
     differing_words = len(set(info.name.words) ^ set(image.name.words))
     other_owner = info.name.owner != image.name.owner
-    return info.doubt, other_owner, other_frame, -shared_path, differing_words, info.topic
+    return info.penalty, other_owner, other_frame, -shared_path, differing_words, info.topic
 
 
 def _registered(depth: Stream, colour: Stream) -> bool:
@@ -194,7 +199,7 @@ def _registered(depth: Stream, colour: Stream) -> bool:
 
 def _colour_rank(depth: Stream, colour: Stream) -> tuple[object, ...]:
     return (
-        colour.doubt,
+        colour.penalty,
         colour.name.has("mono", "gray", "stereo") or colour.encoding.startswith("mono"),
         not _registered(depth, colour),
         colour.name.rectified != depth.name.rectified,
@@ -204,11 +209,11 @@ def _colour_rank(depth: Stream, colour: Stream) -> tuple[object, ...]:
 
 
 def _camera_rank(camera: DiscoveredCamera) -> tuple[object, ...]:
-    """What works; then colour, images, registration, fewer pixels and no compression."""
+    """Prefer usable topics; then colour, images, registration, fewer pixels, no compression."""
     source, colour = camera.source, camera.colour
-    coloured = colour is not None and not colour.doubt
+    coloured = colour is not None and not colour.penalty
     return (
-        camera.doubt,
+        camera.penalty,
         not (coloured or (source.type == CLOUD and "rgb" in source.encoding)),
         source.type == CLOUD,
         not (colour and _registered(source, colour)),

@@ -28,19 +28,20 @@ def floor_frames(parents: dict[str, str], frame: str) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Robot:
+class RobotFrames:
     """The frames of whatever carries a camera. Each is empty if tf has none."""
 
     odom: str = ""
     footprint: str = ""
-    is_one: bool = False
+    exists: bool = False
+    """Whether the camera is on a robot at all."""
 
     @classmethod
-    def carrying(cls, parents: dict[str, str], frame: str) -> "Robot":
+    def carrying(cls, parents: dict[str, str], frame: str) -> "RobotFrames":
         line = ancestry(parents, frame)
         odom = next((name for name in line if role_of(name) == "odom"), "")
         body = {name for name in line if role_of(name) not in FIXED_FRAMES}
-        # Some robots hang the footprint from their base, and not the base from it.
+        # On some robots base_footprint is a child of base_link, and not its parent.
         feet = [*line, *sorted(name for name, parent in parents.items() if parent in body)]
         footprint = next((name for name in feet if role_of(name) == "base_footprint"), "")
         has_base = any(role_of(name) == "base_link" for name in line)

@@ -12,7 +12,6 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.transforms import Transforms
 from rgbd_tracking.sensors.assembly import Assembler, NotYet
-from rgbd_tracking.sensors.clocks import Clocks
 from rgbd_tracking.sensors.discovery import DiscoveredCamera
 from rgbd_tracking.sensors.imu import Accelerometers
 from rgbd_tracking.sensors.messages.zipped_image import as_image
@@ -24,23 +23,24 @@ from rgbd_tracking.sensors.pending import (
     report_bad_message,
 )
 from rgbd_tracking.sensors.robots import RobotChoice
-from rgbd_tracking.sensors.roster import Roster
-from rgbd_tracking.sensors.silence import SILENT_AFTER, silences
 from rgbd_tracking.sensors.stated_poses import StatedPoses, World
 from rgbd_tracking.sensors.streams import Received
 from rgbd_tracking.sensors.sync.frame_sets import FrameSet, StampedFrame
 from rgbd_tracking.sensors.sync.synchroniser import MAX_WAITING, Synchroniser
+from rgbd_tracking.sensors.tf_clock import TfClockOffsets
+from rgbd_tracking.sensors.topic_problems import SILENT_AFTER, topic_problems
+from rgbd_tracking.sensors.topic_selection import TopicSelector
 
 _REVIEW_EVERY = 0.25
 _RECORDED_HOLD = 0.25
-"""Seconds for which a recording, which is in no hurry, looks ahead for older frames."""
+"""Seconds for which each frame of a recording waits, in case an older one follows it."""
 
 
 @dataclass
 class _Job:
     group: FrameSet
     frames: list[PendingFrame | None] = field(default_factory=list)
-    """One for each of the group's shots that has been dealt with."""
+    """Those assembled so far. None stands for one that was dropped."""
 
 
 class CameraInput:
@@ -63,22 +63,19 @@ class CameraInput:
         namespace: str = "",
     ) -> None:
         self.diagnostics, self.extrinsics = diagnostics, extrinsics
-        self.roster = Roster(cameras)
+        self.topics = TopicSelector(cameras)
         self.robot = RobotChoice(parameters.namespace, cameras, self.diagnostics, namespace)
         self._configured, self._transforms, self._placed = cameras, transforms, placed
         self._max_wait = parameters.max_wait * (2 if recorded else 1)
-        poses = {name: camera.pose for name, camera in cameras.items() if camera.pose}
-        self._placement = StatedPoses(parameters.world_frame, poses, transforms, self.diagnostics)
-        self._accelerometers, self._clocks = (
-            Accelerometers(transforms, self.diagnostics),
-            Clocks(self.diagnostics),
-        )
+        self._poses = StatedPoses(parameters.world_frame, cameras, transforms, diagnostics)
+        self._accelerometers = Accelerometers(transforms, diagnostics)
+        self._clocks = TfClockOffsets(diagnostics)
         timing = parameters.sync_tolerance, self._max_wait
-        self._synchroniser = Synchroniser(
-            *timing, self.diagnostics, _RECORDED_HOLD if recorded else 0
+        hold = _RECORDED_HOLD if recorded else 0.0
+        self._synchroniser = Synchroniser(*timing, diagnostics, hold=hold)
+        self._assembler = Assembler(
+            *timing, self._poses if placed else None, transforms, diagnostics
         )
-        placement = self._placement if placed else None
-        self._assembler = Assembler(*timing, placement, transforms, self.diagnostics)
         self._jobs: deque[_Job] = deque()
         self._ready: list[PendingCapture] = []
         self._by_source: dict[str, DiscoveredCamera] = {}
@@ -89,22 +86,24 @@ class CameraInput:
     @property
     def wanted(self) -> dict[str, str]:
         """The topics to listen to, with their types. Any other call may change them."""
-        unsure = (c for c in self.roster.cameras if not self.extrinsics.is_settled(c.name))
-        return self.roster.wanted | self._accelerometers.wanted(unsure)
+        unsure = (c for c in self.cameras if not self.extrinsics.is_settled(c.name))
+        return self.topics.wanted | self._accelerometers.wanted(unsure)
+
+    @property
+    def cameras(self) -> list[DiscoveredCamera]:
+        return self.topics.cameras
 
     @property
     def camera_names(self) -> list[str]:
-        return [camera.name for camera in self.roster.cameras]
+        return [camera.name for camera in self.cameras]
 
     @property
     def world(self) -> World | None:
         """The frame that the poses lead to, once that has been decided."""
-        world = self._placement.world
-        return (
-            replace(world, pose=self.extrinsics.shift @ world.pose)
-            if world and world.child
-            else world
-        )
+        world = self._poses.world
+        if world and world.child:
+            return replace(world, pose=self.extrinsics.shift @ world.pose)
+        return world
 
     @property
     def counters(self) -> Counter[str]:
@@ -121,12 +120,12 @@ class CameraInput:
         self.robot.offer(topics)
         own = {topic: kind for topic, kind in topics.items() if self.robot.accepts(topic, kind)}
         self._accelerometers.offer(own)
-        if self.roster.withdraw(topics.keys() - own.keys()) | self.roster.offer(own):
+        if self.topics.withdraw(topics.keys() - own.keys()) | self.topics.offer(own):
             self._choose(now)
 
     def preview(self, first_messages: Mapping[str, Any], now: float) -> None:
         """Learn from a look ahead in a recording. A topic that is not given counts as silent."""
-        for topic, stream in self.roster.streams.items():
+        for topic, stream in self.topics.streams.items():
             if topic in first_messages:
                 with suppress(InputError):
                     stream.sample(as_image(first_messages[topic]))
@@ -135,7 +134,7 @@ class CameraInput:
 
     def add(self, topic: str, message: Any, now: float) -> None:
         """Take a message, without decoding it."""
-        stream = self.roster.streams.get(topic)
+        stream = self.topics.streams.get(topic)
         if stream is None:
             self._accelerometers.add(topic, message, now)
             return
@@ -151,7 +150,7 @@ class CameraInput:
             self._add_source(self._by_source[topic], received)
         elif topic in self._colours:
             stream.recent.append(received)
-            stream.rhythm.add(received.stamp)
+            stream.stamps.add(received.stamp)
             while now - stream.recent[0].arrival > 2 * self._max_wait:
                 stream.recent.popleft()
 
@@ -175,34 +174,33 @@ class CameraInput:
 
     def silences(self, now: float) -> list[tuple[str, str]]:
         """The subject and text of each problem with a topic, however briefly it has lasted."""
-        return list(silences(self.roster, self._configured, now))
+        return list(topic_problems(self.topics, self._configured, now))
 
     def rates(self, now: float) -> dict[str, float]:
         """Messages a second on each topic in use."""
-        cameras = self.roster.cameras
-        return {stream.topic: stream.rate(now) for camera in cameras for stream in camera.streams}
+        return {s.topic: s.rate(now) for camera in self.cameras for s in camera.streams}
 
     def _choose(self, now: float) -> None:
-        self.roster.choose(now)
-        cameras = self.roster.cameras
+        self.topics.choose(now)
+        cameras = self.cameras
         self._by_source = {camera.source.topic: camera for camera in cameras}
         self._colours = {camera.colour.topic for camera in cameras if camera.colour}
-        # Silent ones too: cameras that were advertised long ago may all start at once.
+        # Silent cameras are expected too, since they may all start at once.
         self._synchroniser.expect(camera.name for camera in cameras if not camera.source.refusal)
-        heard = [camera for camera in cameras if camera.source.sampled and not camera.doubt]
-        self._placement.frames = {camera.name: camera.frame for camera in heard}
+        heard = [camera for camera in cameras if camera.source.sampled and camera.is_usable]
+        self._poses.frames = {camera.name: camera.frame for camera in heard}
 
     def _review(self, now: float) -> None:
         self._reviewed, self._began = now, min(self._began, now)
-        if self.roster.give_up_on_silent(now):
+        if self.topics.give_up_on_silent(now):
             self._choose(now)
         if now - self._began >= SILENT_AFTER:
-            standing = dict(self.silences(now))
-            for subject in self._silent - standing.keys():
+            current = dict(self.silences(now))
+            for subject in self._silent - current.keys():
                 self.diagnostics.resolve(subject)
-            for subject, text in standing.items():
+            for subject, text in current.items():
                 self.diagnostics.report(subject, text, now)
-            self._silent = set(standing)
+            self._silent = set(current)
 
     def _add_source(self, camera: DiscoveredCamera, received: Received) -> None:
         topic, now = camera.source.topic, received.arrival
@@ -215,8 +213,8 @@ class CameraInput:
             stamp = now
             self.diagnostics.note(f"{topic} has no stamps, so its times of arrival are used")
         stamp += (given := camera.parameters.time_offset)
-        if self._placed and received.stamp and camera.name in self._placement.frames:
-            latest = self._placement.robot_time(camera.name, now)
+        if self._placed and received.stamp and camera.name in self._poses.frames:
+            latest = self._poses.robot_time(camera.name, now)
             stamp += self._clocks.offset(camera.name, stamp, given, latest, now)
         leftover = self._synchroniser.add(StampedFrame(camera.name, stamp, now, (topic, received)))
         if leftover is not None:
@@ -229,9 +227,9 @@ class CameraInput:
             job = self._jobs[0]
             hurry = force or len(self._jobs) > MAX_WAITING
             try:
-                for shot in job.group.shots[len(job.frames) :]:
-                    overdue = hurry or now - shot.arrival >= self._max_wait
-                    job.frames.append(self._assemble(shot, now, overdue))
+                for stamped in job.group.frames[len(job.frames) :]:
+                    overdue = hurry or now - stamped.arrival >= self._max_wait
+                    job.frames.append(self._assemble(stamped, now, overdue))
             except NotYet:
                 return
             self._jobs.popleft()
@@ -240,33 +238,33 @@ class CameraInput:
                 times = job.group.stamp, job.group.arrival
                 self._ready.append(PendingCapture(*times, frames, self.diagnostics, extrinsics))
 
-    def _assemble(self, shot: StampedFrame, now: float, overdue: bool) -> PendingFrame | None:
-        topic, received = shot.content
+    def _assemble(self, stamped: StampedFrame, now: float, overdue: bool) -> PendingFrame | None:
+        topic, received = stamped.content
         camera = self._by_source.get(topic)
-        if camera is None or camera.name != shot.camera:
+        if camera is None or camera.name != stamped.source:
             self.counters["frames_from_abandoned_topics"] += 1
             return None
-        if twin := self._twin_of(camera):
+        if other := self._camera_with_same_frame(camera):
             text = (
-                f"cameras {twin} and {camera.name} both call their frame '{camera.frame}', so tf "
+                f"cameras {other} and {camera.name} both call their frame '{camera.frame}', so tf "
                 f"cannot tell them apart; set cameras.{camera.name}.frame or .pose, or find the "
                 "poses with `rgbd-tracking calibrate`"
             )
             self.diagnostics.report(f"{camera.name} pose", text, now, "frames_without_pose")
             return None
-        self._placement.frames[camera.name] = camera.frame
-        frame = self._assembler.assemble(camera, received, shot.stamp, now, overdue)
+        self._poses.frames[camera.name] = camera.frame
+        frame = self._assembler.assemble(camera, received, stamped.stamp, now, overdue)
         gravity = self._accelerometers.up(camera, now)
         if frame is None or gravity is None:
             return frame
         return replace(frame, hints=replace(frame.hints, gravity=gravity))
 
-    def _twin_of(self, camera: DiscoveredCamera) -> str:
-        """An earlier camera with the same frame id. Clouds may well share a room's or a robot's."""
+    def _camera_with_same_frame(self, camera: DiscoveredCamera) -> str:
+        """An earlier one's name, if any. Clouds may rightly share a room's or a robot's frame."""
         own_frame = camera.source.is_image or "camera" in camera.frame or "optical" in camera.frame
         if camera.parameters.pose or not (own_frame and self._placed):
             return ""
-        alike = (name for name, frame in self._placement.frames.items() if frame == camera.frame)
+        alike = (name for name, frame in self._poses.frames.items() if frame == camera.frame)
         unposed = (n for n in alike if not (n in self._configured and self._configured[n].pose))
         first = min(unposed, default=camera.name)
         return "" if first == camera.name else first

@@ -34,7 +34,7 @@ def nearest_colour(depth: Received, stream: Stream, now: float) -> ColourMatch |
     best = min(stream.recent, key=lambda colour: abs(gap(colour)))
     # By the stamps where they count, since a recording may be played at any speed.
     rate = stream.rate(now) if by_arrival else 0.0
-    near_enough = max(_SIMULTANEOUS, 0.45 * (1 / rate if rate else stream.rhythm.period))
+    near_enough = max(_SIMULTANEOUS, 0.45 * (1 / rate if rate else stream.stamps.period))
     settled = abs(gap(best)) <= near_enough or gap(stream.recent[-1]) >= 0
     return ColourMatch(best, gap(best), by_arrival, settled)
 

@@ -89,7 +89,7 @@ class PendingFrame:
 
 @dataclass(frozen=True)
 class PendingCapture:
-    """A capture that costs nothing to drop."""
+    """A capture that is not yet decoded, and so costs nothing to drop."""
 
     stamp: float
     arrival: float

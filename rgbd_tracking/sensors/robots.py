@@ -1,4 +1,4 @@
-"""Keeps apart the robots in one graph or bag. Each has its own tf, under its namespace."""
+"""Chooses one of the robots in a graph or bag. Each has its own tf, under its namespace."""
 
 from collections.abc import Iterable, Mapping
 
@@ -22,7 +22,7 @@ def robot_of(topic: str, robots: Iterable[str]) -> str:
 
 
 def tf_topics_for(topic: str, topics: Mapping[str, str]) -> set[str]:
-    """Those that are no other robot's than the one that has `topic`."""
+    """The tf topics that are shared, or belong to the robot that has `topic`."""
     robots = robots_in(topics)
     own = robot_of(topic, robots)
     tf = [name for name, kind in topics.items() if kind in TF_TYPES]
@@ -62,7 +62,7 @@ class RobotChoice:
             return
         self._robots |= robots_in(topics) | ({self._named} if self._named else set())
         sources = sorted(topic for topic, kind in topics.items() if _may_be_source(topic, kind))
-        seeing = {robot_of(topic, self._robots): topic for topic in reversed(sources)}
+        cameras_of = {robot_of(topic, self._robots): topic for topic in reversed(sources)}
         near = robot_of(f"{self._near}/", self._robots)
         if self._named or self._hints:
             self._chosen = (
@@ -71,15 +71,15 @@ class RobotChoice:
         elif near:
             self._chosen = {near}
         else:
-            self._first = self._first or (seeing[min(seeing)] if seeing else "")
+            self._first = self._first or (cameras_of[min(cameras_of)] if cameras_of else "")
             self._chosen = {robot_of(self._first, self._robots)}
-        self._shares_tf = "" in self._chosen or "" not in seeing
+        self._shares_tf = "" in self._chosen or "" not in cameras_of
         # A driver may have been left outside the namespace of the only robot.
         is_outside = (
-            self._chosen == {""} and len(self._robots) == 1 and self._robots.isdisjoint(seeing)
+            self._chosen == {""} and len(self._robots) == 1 and self._robots.isdisjoint(cameras_of)
         )
         self._borrowed = min(self._robots) if is_outside else ""
-        if (others := sorted(seeing.keys() - self._chosen)) and not (
+        if (others := sorted(cameras_of.keys() - self._chosen)) and not (
             self._named or self._hints or near
         ):
             self._diagnostics.note(

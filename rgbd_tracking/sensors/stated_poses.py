@@ -10,18 +10,19 @@ import numpy as np
 
 from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.data.pose_hints import PoseHints
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.geometry.transforms import TransformError, Transforms, ancestry
-from rgbd_tracking.sensors.clocks import gap_to_tf
 from rgbd_tracking.sensors.frame_names import (
     FIXED_FRAMES,
     FLOOR_FRAMES,
-    Robot,
+    RobotFrames,
     floor_frames,
     role_of,
 )
+from rgbd_tracking.sensors.tf_clock import gap_to_tf
 
-_MOUNTED = 0.5
+_MIN_MOUNT_HEIGHT = 0.5
 """Metres. A tree that puts a camera this high describes a room or a robot, not just a driver."""
 _AT_ORIGIN = 0.05
 """Metres. A map that has the camera at this height began at the camera, and not on the floor."""
@@ -46,7 +47,7 @@ class World:
 
 
 @dataclass
-class _Motion:
+class _PoseHistory:
     first: np.ndarray | None = None
     moved: bool = False
     stale: bool = False
@@ -65,7 +66,7 @@ class StatedPoses:
     def __init__(
         self,
         world_frame: str,
-        poses: Mapping[str, tuple[float, ...]],
+        cameras: Mapping[str, CameraParameters],
         transforms: Transforms,
         diagnostics: Diagnostics,
     ) -> None:
@@ -73,15 +74,16 @@ class StatedPoses:
         self.frames: dict[str, str] = {}
         """The tf frame of each camera that has delivered. The caller keeps it up to date."""
         self._given = world_frame.strip().lstrip("/")
-        self._poses = {camera: pose_matrix(pose) for camera, pose in poses.items()}
+        self._cameras = cameras
+        self._poses = {name: pose_matrix(each.pose) for name, each in cameras.items() if each.pose}
         self._transforms, self._diagnostics = transforms, diagnostics
         self._reference = ""
         """The tf frame that cameras are looked up in."""
-        self._lineage = ""
-        """The first of the references that lead into one another without a break."""
-        self._is_believed = self._is_posed = True
-        self._motions: dict[str, _Motion] = {}
-        self._robots: dict[str, tuple[float, Robot]] = {}
+        self._first_reference = ""
+        """Stays the same when `map` takes over from `odom`, since tracks then carry on."""
+        self._is_mounted = self._is_posed = True
+        self._histories: dict[str, _PoseHistory] = {}
+        self._robots: dict[str, tuple[float, RobotFrames]] = {}
         self._tried, self._failure = -math.inf, ""
         if self._given:
             self._reference, self.world = self._given, World(self._given)
@@ -89,45 +91,45 @@ class StatedPoses:
     def pose(
         self, camera: str, stamp: float | None, now: float, overdue: bool, offset: float = 0.0
     ) -> tuple[np.ndarray, PoseHints]:
-        """(4, 4) from the camera's frame. `overdue`: there is no more waiting.
+        """(4, 4) from the camera's frame. If it is `overdue`, it cannot wait for tf.
 
         `offset` is what has been added to the stamp.
         """
         if camera in self._poses:
             self.world = self.world or World(FIXED_FRAMES[0])
-            return self._poses[camera], PoseHints("the configuration", self._lineage)
-        motion = self._motions.setdefault(camera, _Motion())
+            return self._poses[camera], PoseHints("the configuration", self._first_reference)
+        history = self._histories.setdefault(camera, _PoseHistory())
         try:
-            self._keep_world_chosen(camera, now, overdue or motion.lost)
+            self._keep_world_chosen(camera, now, overdue or history.lost)
             pose = self._lookup(camera, stamp, overdue, offset)
         except TransformError:
-            motion.lost = motion.lost or (overdue and motion.first is None)
+            history.lost = history.lost or (overdue and history.first is None)
             raise
-        motion.lost = False
-        return pose, self._bearings(camera, stamp, now)
+        history.lost = False
+        return pose, self._hints(camera, stamp, now)
 
     def robot_time(self, camera: str, now: float) -> float | None:
         """tf's newest stamp for the robot that carries a camera, if one does."""
-        if camera in self._poses or not (robot := self._robot(camera, now)).is_one:
+        if camera in self._poses or not (robot := self._robot(camera, now)).exists:
             return None
         return self._transforms.latest(robot.odom or self._reference, self.frames[camera])
 
-    def _robot(self, camera: str, now: float) -> Robot:
-        when, robot = self._robots.get(camera, (-math.inf, Robot()))
+    def _robot(self, camera: str, now: float) -> RobotFrames:
+        when, robot = self._robots.get(camera, (-math.inf, RobotFrames()))
         if now - when >= _RETRY_AFTER:
-            robot = Robot.carrying(self._transforms.parents(), self.frames[camera])
+            robot = RobotFrames.carrying(self._transforms.parents(), self.frames[camera])
             self._robots[camera] = now, robot
         return robot
 
-    def _bearings(self, camera: str, stamp: float | None, now: float) -> PoseHints:
+    def _hints(self, camera: str, stamp: float | None, now: float) -> PoseHints:
         if not self._is_posed:
-            return PoseHints("", self._lineage, keeps_heading=self._is_believed)
+            return PoseHints("", self._first_reference, keeps_heading=self._is_mounted)
         robot, footprint, odometry = self._robot(camera, now), None, None
         if robot.footprint:
             footprint = self._if_known(robot.footprint, self.frames[camera], stamp)
         if robot.odom and role_of(self._reference) in FIXED_FRAMES:
             odometry = self._if_known(self._reference, robot.odom, stamp)
-        return PoseHints("tf", self._lineage, footprint=footprint, odometry=odometry)
+        return PoseHints("tf", self._first_reference, footprint=footprint, odometry=odometry)
 
     def _if_known(self, target: str, source: str, stamp: float | None) -> np.ndarray | None:
         for when in (stamp, None):
@@ -137,46 +139,54 @@ class StatedPoses:
 
     def is_lost(self, camera: str) -> bool:
         """Whether waiting for the camera's pose has already proved useless."""
-        return camera in self._motions and self._motions[camera].lost
+        return camera in self._histories and self._histories[camera].lost
 
     def _lookup(self, camera: str, stamp: float | None, overdue: bool, offset: float) -> np.ndarray:
-        motion, frame = self._motions.setdefault(camera, _Motion()), self.frames[camera]
+        history, frame = self._histories.setdefault(camera, _PoseHistory()), self.frames[camera]
         try:
             pose = self._between(self._reference, frame, stamp)
-            motion.stale = False
+            history.stale = False
         except TransformError as error:
             pose = self._latest(camera)
-            motion.note(pose)
-            if motion.moved or not (overdue or motion.stale):
-                raise TransformError(self._untimely(camera, stamp, offset, error)) from error
-            motion.stale = True
+            history.note(pose)
+            if history.moved or not (overdue or history.stale):
+                raise TransformError(self._timing_error(camera, stamp, offset, error)) from error
+            history.stale = True
             text = f"camera {camera} has not moved, so its latest pose is used, although {error}"
             self._diagnostics.note(text, f"{camera} stale")
-        motion.note(pose)
+        history.note(pose)
         return pose
 
     def _latest(self, camera: str) -> np.ndarray:
         try:
             return self._between(self._reference, self.frames[camera], None)
         except TransformError as error:
+            is_named = camera in self._cameras and bool(self._cameras[camera].frame)
+            source = f"'{self.frames[camera]}'" + f" (cameras.{camera}.frame)" * is_named
+            target = f"'{self._reference}'" + " (input.world_frame)" * bool(self._given)
             raise TransformError(
-                f"no transform leads from '{self.frames[camera]}' to '{self._reference}'; publish "
-                f"it on tf (playing a bag from an offset skips /tf_static), set "
-                f"cameras.{camera}.pose, or find the poses with `rgbd-tracking calibrate`"
+                f"no transform leads from {source} to {target}; publish it on tf (playing a bag "
+                f"from an offset skips /tf_static), set cameras.{camera}.pose, or find the poses "
+                "with `rgbd-tracking calibrate`"
             ) from error
 
     def _between(self, target: str, source: str, stamp: float | None) -> np.ndarray:
         return np.eye(4) if target == source else self._transforms.lookup(target, source, stamp)
 
-    def _untimely(self, camera: str, stamp: float | None, offset: float, error: Exception) -> str:
+    def _timing_error(
+        self, camera: str, stamp: float | None, offset: float, error: Exception
+    ) -> str:
         latest = self._transforms.latest(self._reference, self.frames[camera])
         if stamp is None or latest is None or abs(latest - stamp) < _LAGGING:
             return f"{error}; if tf only lags, raise input.max_wait"
         cause = "tf has stopped, or " if latest < stamp else ""
-        return cause + gap_to_tf(camera, latest - stamp, offset)
+        return cause + gap_to_tf(camera, latest - stamp, offset, self._time_offset(camera))
+
+    def _time_offset(self, camera: str) -> float:
+        return self._cameras[camera].time_offset if camera in self._cameras else 0.0
 
     def _keep_world_chosen(self, camera: str, now: float, overdue: bool) -> None:
-        """The best frame that tf offers, so that the order in which it starts does not matter."""
+        """Move to the best frame that tf offers, so that its publishers may start in any order."""
         if self._given or self._reference == FIXED_FRAMES[0]:
             return
         if now - self._tried < _RETRY_AFTER:
@@ -225,28 +235,31 @@ class StatedPoses:
 
     def _adopt(self, reference: str, members: list[str]) -> None:
         heights = [self._between(reference, self.frames[name], None)[2, 3] for name in members]
-        believed = min(heights) > _MOUNTED or role_of(reference) in (*FLOOR_FRAMES, "base_link")
+        is_mounted = min(heights) > _MIN_MOUNT_HEIGHT or role_of(reference) in (
+            *FLOOR_FRAMES,
+            "base_link",
+        )
         alone = len({self.frames[name] for name in members}) == 1 < len(self.frames)
-        if not believed and (alone or self._poses):
+        if not is_mounted and (alone or self._poses):
             raise TransformError(self._unconnected())
         parents, frames = self._transforms.parents(), [self.frames[name] for name in members]
-        has_floor = any(Robot.carrying(parents, frame).footprint for frame in frames)
+        has_floor = any(RobotFrames.carrying(parents, frame).footprint for frame in frames)
         has_floor = has_floor or reference in frames or max(map(abs, heights)) > _AT_ORIGIN
-        is_posed = believed and (has_floor or bool(self._poses))
+        is_posed = is_mounted and (has_floor or bool(self._poses))
         world = World(reference)
         if not is_posed:
             root = ancestry(parents, reference)[-1]
             world = World(
-                "floor" if believed else "world", root, self._between(reference, root, None)
+                "floor" if is_mounted else "world", root, self._between(reference, root, None)
             )
         if self._reference:
             self._diagnostics.note(
                 f"tf has changed, so tracking moves to the frame '{world.frame}'"
             )
             goes_on = is_posed and self._is_posed and role_of(self._reference) == "odom"
-            self._lineage = self._lineage if goes_on else reference
-        self._is_believed, self._is_posed = believed, is_posed
-        self._reference, self.world, self._motions, self._robots = reference, world, {}, {}
+            self._first_reference = self._first_reference if goes_on else reference
+        self._is_mounted, self._is_posed = is_mounted, is_posed
+        self._reference, self.world, self._histories, self._robots = reference, world, {}, {}
 
     def _unconnected(self) -> str:
         listed = ", ".join(f"{name} ('{frame}')" for name, frame in sorted(self.frames.items()))

@@ -1,4 +1,4 @@
-"""One topic, and what has been heard on it."""
+"""One topic, and what its messages have shown."""
 
 import math
 from collections import deque
@@ -35,7 +35,7 @@ class Received:
 
 
 class Stream:
-    """A topic of one of `MESSAGE_TYPES`. Its name is believed until a message says better."""
+    """A topic of one of `MESSAGE_TYPES`. Its name gives its role, or else its encoding does."""
 
     def __init__(self, topic: str, kind: str) -> None:
         self.topic, self.type = topic, kind
@@ -59,9 +59,9 @@ class Stream:
         self.info: Any = None
         """The latest message, if it is a CameraInfo."""
         self.recent: deque[Received] = deque(maxlen=_MAX_RECENT)
-        """The messages that wait for a partner, if they are colour images."""
-        self.rhythm = FramePeriod()
-        """Of the stamps, if they are colour images."""
+        """The messages that wait for a depth image, if they are colour images."""
+        self.stamps = FramePeriod()
+        """Gives the period, if they are colour images."""
         self._arrivals: deque[float] = deque(maxlen=_MAX_RECENT)
 
     @property
@@ -69,8 +69,8 @@ class Stream:
         return self.type in (IMAGE, COMPRESSED)
 
     @property
-    def doubt(self) -> int:
-        """0 if it works or may work, and higher the less use it is."""
+    def penalty(self) -> int:
+        """For ranking: 0 if it works or may work, 1 if it is silent, 2 if it is unusable."""
         return 2 if self.refusal else int(self.silent)
 
     def sample(self, message: Any) -> bool:

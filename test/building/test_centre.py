@@ -47,8 +47,8 @@ def ids_of(walker, run):
 
 
 def share_with(run, host, after=0.0):
-    rounds = zip(run.fused, run.hosts, strict=True)
-    return np.mean([host in hosts for found, hosts in rounds if found.stamp > START + after])
+    fused = zip(run.fused, run.hosts, strict=True)
+    return np.mean([host in hosts for found, hosts in fused if found.stamp > START + after])
 
 
 def test_someone_keeps_one_id_from_host_to_host_and_neighbours_stay_two():
@@ -84,7 +84,7 @@ def test_a_host_too_slow_to_await_is_left_out_and_named():
     run = Run(*hosts, sent("slow", seen(3, PAIR, 7.0), work=0.9))
     assert len(run.fused) == 240
     assert max(run.delays) < 0.05
-    assert run.said("slow is 0.9 s behind", "input.max_wait")
+    assert run.said("host slow are 0.88 s behind", "input.max_wait")
 
 
 @pytest.mark.parametrize("offset", [0.06, -0.06, 0.4, -0.4, 3600.0, -3600.0])
@@ -166,6 +166,34 @@ def test_it_follows_when_all_hosts_start_again():
     assert stamps[-25:] == pytest.approx(START + np.arange(5, 30) / 10)
 
 
+@pytest.mark.parametrize(
+    ("stamps", "lost"),
+    [
+        ([0, 1, 2, 3, *np.arange(3.1, 6, 0.1)], 0),
+        ([*np.arange(0, 3, 0.1), *np.arange(0, 3, 0.1)], 0),
+        ([*np.arange(0, 3, 0.1), 9000, *np.arange(3, 6, 0.1)], 1),
+        ([*np.arange(0, 3, 0.1), *np.arange(2.25, 6, 0.1)], 7),
+    ],
+    ids=["speeds up", "loops", "has a stray stamp", "steps back"],
+)
+def test_a_lone_host_is_never_compared_with_others(stamps, lost):
+    centre, released, problems = Centre(), [], []
+    arrivals = np.cumsum([step if 0 < step <= 1 else 0.1 for step in np.diff(stamps, prepend=0)])
+    for stamp, now in zip(stamps, arrivals.tolist(), strict=True):
+        centre.add(HostReport("only", "map", START + stamp), now)
+        released += centre.release(now)
+        problems += centre.problems(now)
+    assert len(released) == len(stamps) - lost
+    assert not [text for text in problems if "others" in text]
+
+
+def test_a_slow_host_that_started_first_does_not_shut_out_the_rest():
+    hosts = [sent(f"host{x}", seen(x, PAIR))[120:] for x in (0, 1)]
+    run = Run(*hosts, sent("slow", seen(3, PAIR), work=0.9))
+    assert share_with(run, "host0", after=4.5) > 0.97
+    assert run.said("host slow", "behind") and not run.said("time_offset")
+
+
 def test_hosts_may_work_in_frames_of_their_own():
     floors = [pose_matrix((5e5, 4e6, 31.0, 0, 0, sine, (1 - sine**2) ** 0.5)) for sine in (0, 0.6)]
     floors[1][:2, 3] += 7
@@ -224,4 +252,4 @@ def test_hosts_past_the_limit_are_refused_until_others_are_lost():
     with pytest.raises(InputError, match=f"limit of {MAX_VIEWS}"):
         centre.add(HostReport("one more", "map", START), 0.0)
     centre.add(HostReport("one more", "map", START + 10), 10.0)
-    assert centre.figures(10.0)["hosts lost"] == MAX_VIEWS - 1
+    assert centre.statistics(10.0)["hosts lost"] == MAX_VIEWS - 1

@@ -86,6 +86,6 @@ def test_damaged_bytes_are_refused_or_harmless():
         with suppress(InputError):
             centre.add(decode(damaged.tobytes()), 0.0)
         for group in centre.release(0.0, everything=True):
-            found, fused = centre.fuse(group), fused + len(group.shots) - 1
+            found, fused = centre.fuse(group), fused + len(group.frames) - 1
             assert np.isfinite([*found.positions.flat, *found.scores, *found.postures.flat]).all()
     assert fused > 100

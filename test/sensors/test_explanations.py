@@ -74,6 +74,12 @@ def test_frames_that_do_not_connect_are_both_named():
     assert mended.cameras()[-1] == ("cam1", "cam2", "cam3")
 
 
+@pytest.mark.parametrize("parameter", ["cameras.cam1.frame", "input.world_frame"])
+def test_a_frame_that_tf_lacks_is_traced_to_its_parameter(parameter):
+    settings = {"input.world_frame": "world", parameter: "misspelt"}
+    assert Live(messages(cameras=1), settings).said(f"'misspelt' ({parameter})")
+
+
 def test_tf_that_lags_is_awaited():
     live = Live(faults.lagging_tf(messages(), 0.035))
     assert len(live.captures) == 60

@@ -13,7 +13,7 @@ from support.mounts import moved, on_robot, robot
 
 from rgbd_tracking import Config, open_recording
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
-from rgbd_tracking.sensors.presumed import presumed_topics
+from rgbd_tracking.sensors.configured_topics import configured_topics
 from rgbd_tracking.sensors.streams import CLOUD, COMPRESSED, IMAGE, INFO
 
 
@@ -39,7 +39,7 @@ def test_two_robots_in_one_bag_do_not_mix(settings, name, x, tmp_path):
     assert any("input.namespace" in text for text in recording.warnings) == (not settings)
 
 
-def test_a_driver_outside_the_only_robots_namespace_rides_with_it(tmp_path):
+def test_a_driver_outside_the_only_robots_namespace_belongs_to_it(tmp_path):
     messages = [
         replace(m, topic=m.topic.removeprefix("/a") if "cam1" in m.topic else m.topic)
         for m in under("/a", 5.0)
@@ -102,11 +102,11 @@ def test_zstd_images_are_read_and_damaged_ones_counted(tmp_path):
     assert Live(faults.corrupted(messages, 0.2)).input.counters["bad_messages"]
 
 
-def test_configured_topics_are_presumed_only_where_the_graph_shows_none():
+def test_configured_topics_are_added_only_where_the_graph_shows_none():
     cameras = {"door": CameraParameters(depth="door/depth/image_raw", colour="none")}
-    assert presumed_topics(cameras, "", {}) == {
+    assert configured_topics(cameras, "", {}) == {
         "/door/depth/image_raw": IMAGE,
         "/door/depth/camera_info": INFO,
     }
     shown = {"/door/depth/image_raw/compressedDepth": COMPRESSED, "/door/camera_info": INFO}
-    assert presumed_topics(cameras, "", shown) == {}
+    assert configured_topics(cameras, "", shown) == {}

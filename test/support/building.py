@@ -62,7 +62,7 @@ class Run:
             for group in self.centre.release(now):
                 self.fused.append(self.centre.fuse(group))
                 self.delays.append(now - group.stamp)
-                self.hosts.append({shot.camera for shot in group.shots})
+                self.hosts.append({frame.source for frame in group.frames})
             if step % 50 == 0:
                 self.problems.update(self.centre.problems(now))
 

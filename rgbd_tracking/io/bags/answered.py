@@ -8,6 +8,7 @@ from typing import Any
 
 from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.time_jumps import is_jump_back
 from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
@@ -24,9 +25,6 @@ from rgbd_tracking.sensors.messages.header import stamp_of
 from rgbd_tracking.sensors.names import absolute
 from rgbd_tracking.sensors.parameters import InputParameters
 from rgbd_tracking.sensors.pending import report_bad_message
-
-_FAR_AHEAD = 1.0
-"""Seconds by which a stamp must pass the next message's to be taken for a faulty one."""
 
 
 class AnsweredBagRecording(BagRecording):
@@ -80,13 +78,13 @@ class AnsweredBagRecording(BagRecording):
         bag = Bag(self._bag.path, (DEFINITIONS, FOXY_DEFINITIONS))
         messages = messages_after_tf(bag, self._topic, 0.0, TransformBuffer(), self._diagnostics)
         for message, following in pairwise(chain(messages, [None])):
-            if following is None or stamp_of(message) < stamp_of(following) + _FAR_AHEAD:
+            if following is None or not is_jump_back(stamp_of(message), stamp_of(following)):
                 yield message
             else:
                 report_bad_message(self._diagnostics, self._topic, "its stamp is out of order", 0.0)
 
     def _answers(self, message: Any, capture: Capture) -> list[BoxDetections]:
-        camera = camera_of(message, self._topic, self._playback.input.roster.cameras)
+        camera = camera_of(message, self._topic, self._playback.input.cameras)
         stamp = stamp_of(message)
         frame = next((frame for frame in capture.frames if frame.camera == camera.name), None)
         if frame is None or capture.stamp - stamp > self._tolerance:

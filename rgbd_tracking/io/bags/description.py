@@ -2,7 +2,7 @@
 
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.playback import Playback
-from rgbd_tracking.sensors.description import Census
+from rgbd_tracking.sensors.description import CaptureStatistics
 from rgbd_tracking.sensors.messages.tf import TF_TYPES
 
 _MAX_LISTED = 30
@@ -10,14 +10,14 @@ _MAX_LISTED = 30
 
 def describe_bag(bag: Bag, playback: Playback) -> list[str]:
     """Play the whole bag, decoding only its first depth images, and say what came of that."""
-    census = Census()
+    statistics = CaptureStatistics()
     for capture in playback:
-        if not census.captures:
+        if not statistics.captures:
             capture.decode(colour=False)
-        census.add(capture)
-    cameras = playback.input.roster.cameras
+        statistics.add(capture)
+    cameras = playback.input.cameras
     lines = [f"bag {bag.path}: {', '.join(_listed([file.name for file in bag.files]))}"]
-    lines += census.describe(playback.input) + _transforms(playback)
+    lines += statistics.describe(playback.input) + _transforms(playback)
     used = {stream.topic for camera in cameras for stream in camera.streams}
     used |= {topic for topic, kind in bag.topics.items() if kind in TF_TYPES}
     others = [f"{t} ({kind})" for t, kind in sorted(bag.topics.items()) if t not in used]

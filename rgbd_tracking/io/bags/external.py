@@ -173,7 +173,7 @@ class DetectorBagRecording(BagRecording):
 
     def _colour_size(self, frame: ImageFrame) -> tuple[int, int] | None:
         """Of the colour image as the detector had it. The frame's may be smaller, or missing."""
-        for camera in self._playback.input.roster.cameras:
+        for camera in self._playback.input.cameras:
             if camera.name == frame.camera and camera.colour and all(camera.colour.size):
                 if frame.colour is None and camera.colour_frame not in ("", camera.source_frame):
                     raise InputError(f"its boxes are in an image that {camera.colour.topic} lacks")
@@ -182,7 +182,7 @@ class DetectorBagRecording(BagRecording):
 
     def _from_camera(self, frame: Frame, source: str, stamp: float | None) -> np.ndarray:
         """(4, 4) from `source` to a camera's depth image or cloud."""
-        cameras = self._playback.input.roster.cameras
+        cameras = self._playback.input.cameras
         own = next((camera.frame for camera in cameras if camera.name == frame.camera), "")
         return self._transforms.lookup(own, source, stamp)
 

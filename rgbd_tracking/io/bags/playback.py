@@ -66,10 +66,10 @@ class Playback:
 
     def problems(self) -> list[str]:
         """All that has been wrong so far. What began later than the bag says when."""
-        cameras = self.input.roster.cameras
+        cameras = self.input.cameras
         found = {subject: (self.began, text) for subject, text in self.input.silences(self.now)}
         found |= self.input.diagnostics.history
-        is_timed = any(camera.source.count for camera in cameras if not camera.doubt)
+        is_timed = any(camera.source.count for camera in cameras if camera.is_usable)
         times = {text: when - self.began for when, text in reversed(found.values())}
         return [
             f"at {time:.1f} s: {text}" if is_timed and time > 1.5 else text
@@ -112,9 +112,9 @@ class Playback:
                 heard.add(entry.topic)
                 self.input.preview(first, now)
                 first.clear()
-                if any(not camera.doubt for camera in self.input.roster.cameras):
+                if any(camera.is_usable for camera in self.input.cameras):
                     usable_at = min(usable_at, now)
-            if now - usable_at >= self._horizon(heard) or self.input.roster.refusal:
+            if now - usable_at >= self._horizon(heard) or self.input.topics.refusal:
                 break
         self._offer(now)
         self.input.preview({}, now)

@@ -44,7 +44,7 @@ class BagRecording(Recording):
     @property
     def has_cameras(self) -> bool:
         """Whether any camera has what it takes to give frames."""
-        return any(not camera.doubt for camera in self._playback.input.roster.cameras)
+        return any(camera.is_usable for camera in self._playback.input.cameras)
 
     @property
     def world(self) -> World | None:
@@ -52,7 +52,7 @@ class BagRecording(Recording):
         return self._playback.input.world
 
     def capture_count(self) -> int | None:
-        cameras = self._playback.input.roster.cameras
+        cameras = self._playback.input.cameras
         return max((self._bag.counts.get(c.source.topic, 0) for c in cameras), default=0) or None
 
     def cameras(self) -> dict[str, dict[str, Any]]:

@@ -78,7 +78,7 @@ class SightingFuserNode(BaseNode):
 
     def figures(self) -> dict[str, object]:
         rate = {f"{self._subscriber.topic} (Hz)": f"{self._subscriber.rate():.1f}"}
-        return rate | self._centre.figures(time.monotonic())
+        return rate | self._centre.statistics(time.monotonic())
 
     def _encode(self, found: Framed[Detections]) -> DetectionsMessage:
         in_world = moved_detections(found.value, self._centre.ground)

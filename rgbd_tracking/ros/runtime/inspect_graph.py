@@ -10,7 +10,7 @@ from rgbd_tracking.config.config import Config
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.spinner import Spinner
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
-from rgbd_tracking.sensors.description import Census
+from rgbd_tracking.sensors.description import CaptureStatistics
 
 _LOOK_PERIOD = 0.25
 
@@ -19,7 +19,7 @@ class _Inspector(BaseNode):
     """Publishes no cloud, no transform and no diagnostics."""
 
     def connect(self) -> None:
-        self.cameras, self.census = CameraTopics(self), Census()
+        self.cameras, self.statistics = CameraTopics(self), CaptureStatistics()
         self._looked = 0.0
 
     def poll_graph(self) -> None:
@@ -27,9 +27,9 @@ class _Inspector(BaseNode):
 
     def gather(self) -> None:
         for pending in self.cameras.release(everything=False):
-            self.census.add(pending)
+            self.statistics.add(pending)
             if time.monotonic() - self._looked > _LOOK_PERIOD:
-                self.census.decoded += pending.decode() is not None
+                self.statistics.decoded += pending.decode() is not None
                 self._looked = time.monotonic()
 
     def report(self) -> None:
@@ -49,9 +49,9 @@ def inspect_graph(config: Config, seconds: float) -> tuple[list[str], list[str],
             node.step()
         cameras, problems = node.cameras.input, node.cameras.problems()
         lines = [f"ROS domain {node.context.get_domain_id()}, heard for {seconds:g} s"]
-        lines += node.census.describe(cameras)
+        lines += node.statistics.describe(cameras)
         lines.append(f"tf: {', '.join(node.cameras.tf_topics) or 'none'}")
-        if node.census.decoded:
+        if node.statistics.decoded:
             return lines, cameras.notices + problems, ""
         return lines, cameras.notices, "; ".join(problems) or "no frame came"
     finally:

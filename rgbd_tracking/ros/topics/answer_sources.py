@@ -129,7 +129,7 @@ class TopicAnswers:
     def _receive(self, message: Any) -> None:
         if not self._frames:
             return
-        camera = camera_of(message, self._topic, self._cameras.roster.cameras)
+        camera = camera_of(message, self._topic, self._cameras.cameras)
         if pending := self._frames.get(camera.name):
             # The camera's own stamps may have been moved to the robot's clock.
             stamp = stamp_of(message) + pending.stamp - stamp_of(pending.source.message)

@@ -19,10 +19,10 @@ from rgbd_tracking.ros.runtime.names import NAMESPACE
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Subscriber
 from rgbd_tracking.ros.topics.tf import NO_TF, TfReader, TfWriter
+from rgbd_tracking.sensors.configured_topics import configured_topics
 from rgbd_tracking.sensors.messages.tf import TF_TYPES
 from rgbd_tracking.sensors.names import absolute
 from rgbd_tracking.sensors.pending import PendingCapture
-from rgbd_tracking.sensors.presumed import presumed_topics
 from rgbd_tracking.sensors.stated_poses import World
 
 _DEPTH = 10
@@ -66,7 +66,9 @@ class CameraTopics:
             or kind in TF_TYPES
             if self._node.count_publishers(topic)
         }
-        topics = presumed_topics(self._cameras, self._node.config.input.namespace, topics) | topics
+        topics = (
+            configured_topics(self._cameras, self._node.config.input.namespace, topics) | topics
+        )
         self.input.offer(topics, time.monotonic())
         self._follow_tf(topics)
         wanted = self.input.wanted

@@ -25,7 +25,9 @@ class EdgeTopics:
         self._node = node
         self.diagnostics = Diagnostics()
         timing = node.config.input
-        self._synchroniser = Synchroniser(timing.sync_tolerance, timing.max_wait, self.diagnostics)
+        self._synchroniser = Synchroniser(
+            timing.sync_tolerance, timing.max_wait, self.diagnostics, kind="host"
+        )
         self._frame = timing.world_frame.strip().lstrip("/")
         self._edges: dict[str, CloudSubscriber] = {}
         self._lead = ""
@@ -56,11 +58,11 @@ class EdgeTopics:
 
     def clouds(self, group: FrameSet) -> tuple[list[Cloud], StampedAnchor]:
         """In the stages' frame of the first edge that was heard, to which the others are moved."""
-        self._lead = self._lead or group.shots[0].camera
+        self._lead = self._lead or group.frames[0].source
         lead, clouds = self._link(self._lead, group.stamp, self._frame), []
-        for shot in group.shots:
-            own = self._link(shot.camera, shot.stamp, shot.content.frame).anchor
-            clouds.append(moved_cloud(shot.content.value, between_anchors(lead.anchor, own)))
+        for each in group.frames:
+            own = self._link(each.source, each.stamp, each.content.frame).anchor
+            clouds.append(moved_cloud(each.content.value, between_anchors(lead.anchor, own)))
         return clouds, replace(lead, stamp=group.stamp)
 
     def _link(self, edge: str, stamp: float, frame: str) -> StampedAnchor:

@@ -9,6 +9,7 @@ from sensor_msgs.msg import CameraInfo
 
 from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.time_jumps import is_jump_back
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.poses import inverse
@@ -102,7 +103,7 @@ class ExternalTopic:
 
     def _receive(self, message: Any) -> None:
         stamp, self._stamp = self._stamp, stamp_of(message)
-        if self._stamp < stamp - 1.0:
+        if is_jump_back(stamp, self._stamp):
             self._transforms.clear()
         self._pairing.add(self._stamp, message)
 

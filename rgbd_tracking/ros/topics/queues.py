@@ -4,6 +4,8 @@ import time
 from collections import OrderedDict, deque
 from typing import Any, Generic, TypeVar
 
+from rgbd_tracking.base.time_jumps import is_jump_back
+
 Item = TypeVar("Item")
 
 IN_FLIGHT = 2
@@ -13,8 +15,6 @@ _MAX_WAITING = 1000
 _MAX_PARTNERS = 32
 _FIRST_WAIT = 1.0
 """At most so many seconds are spent on a topic that has never delivered."""
-_REORDERING = 1.0
-"""Stamps that are further apart than this are taken to be from different passes of a loop."""
 
 
 class Backlog(Generic[Item]):
@@ -88,7 +88,8 @@ class Pairing(_Waiting):
                 key=lambda candidate: candidate[0],
                 default=(float("inf"), None),
             )
-            passed = bool(self._partners) and 0 < self._partners[-1][0] - stamp < _REORDERING
+            newest = self._partners[-1][0] if self._partners else stamp
+            passed = newest > stamp and not is_jump_back(newest, stamp)
             if gap > 0 and partners_expected and not passed and not self._oldest_is_overdue():
                 break
             self._waiting.popleft()

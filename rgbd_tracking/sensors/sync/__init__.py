@@ -1,1 +1,1 @@
-"""Groups the frames of free-running cameras by their stamps."""
+"""Groups the frames of free-running sources, such as cameras or hosts, by their stamps."""

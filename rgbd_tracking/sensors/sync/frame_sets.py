@@ -1,17 +1,16 @@
-"""Frames as the synchroniser sees them: two times, and contents that it does not open."""
+"""What the synchroniser takes and gives. It reads only the times, never the content."""
 
 import statistics
 from collections import deque
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 
-@dataclass(frozen=True)
-class StampedFrame:
-    """One camera's frame."""
+class StampedFrame(NamedTuple):
+    """One frame of a camera or a host."""
 
-    camera: str
+    source: str
     stamp: float
     arrival: float
     """On the receiver's clock, which never runs back."""
@@ -20,24 +19,24 @@ class StampedFrame:
 
 @dataclass(frozen=True)
 class FrameSet:
-    """Shots of one instant, at most one from each camera, in order of the cameras' names."""
+    """The frames of one instant, at most one from each source, in order of the sources' names."""
 
     stamp: float
     """The mean of their stamps."""
     arrival: float
     """That of the first to arrive."""
-    shots: tuple[StampedFrame, ...]
+    frames: tuple[StampedFrame, ...]
 
     @classmethod
-    def of(cls, shots: list[StampedFrame]) -> "FrameSet":
-        first = shots[0].stamp
-        stamp = round(first + sum(shot.stamp - first for shot in shots) / len(shots), 6)
-        in_order = sorted(shots, key=lambda shot: shot.camera)
-        return cls(stamp, min(shot.arrival for shot in shots), tuple(in_order))
+    def of(cls, frames: list[StampedFrame]) -> "FrameSet":
+        first = frames[0].stamp
+        stamp = round(first + sum(frame.stamp - first for frame in frames) / len(frames), 6)
+        in_order = sorted(frames, key=lambda frame: frame.source)
+        return cls(stamp, min(frame.arrival for frame in frames), tuple(in_order))
 
 
 class FramePeriod:
-    """The usual step in a series of times, unmoved by a few that are missing or out of order."""
+    """The median step between recent stamps, so that lost or reordered frames do not matter."""
 
     def __init__(self) -> None:
         self.period = 0.0
@@ -46,7 +45,5 @@ class FramePeriod:
 
     def add(self, time: float) -> None:
         self._times.append(time)
-        ordered = sorted(set(self._times))
-        if len(ordered) > 1:
-            steps = (after - before for before, after in pairwise(ordered))
+        if steps := [after - before for before, after in pairwise(sorted(set(self._times)))]:
             self.period = statistics.median_low(steps)

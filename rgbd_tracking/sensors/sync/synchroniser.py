@@ -1,84 +1,106 @@
-"""Groups shots by stamp, waiting for a camera only while it can be expected to deliver."""
+"""Approximate-time synchronisation, which waits for a source only while a frame of it is due."""
 
 import math
 from bisect import insort
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import attrgetter
 
 from rgbd_tracking.base.diagnostics import Diagnostics
+from rgbd_tracking.base.time_jumps import JUMP
+from rgbd_tracking.sensors.sync.common_clock import MAX_DELAY, CommonClock
 from rgbd_tracking.sensors.sync.frame_sets import FramePeriod, FrameSet, StampedFrame
-from rgbd_tracking.sensors.sync.timeline import NO_DELAY, Timeline
 
 MAX_WAITING = 64
-"""Shots from one camera. Beyond this the oldest goes on at once, which bounds the memory."""
-_LOOP = 1.0
-"""Seconds back that make a new start and not merely old frames."""
+"""Frames from one source. Beyond this the oldest goes on at once, which bounds the memory."""
 _MAX_GAP_WAIT = 0.25
-"""Seconds for which a shot waits for its missing predecessor, in case the two were swapped."""
+"""Seconds for which a frame waits for its missing predecessor, in case the two were swapped."""
+_STAMP = attrgetter("stamp")
 
 
 @dataclass
 class _Queue:
-    shots: list[StampedFrame] = field(default_factory=list)
+    timeout: float
+    """Seconds for which the others wait for this source."""
+    may_reorder: bool
+    frames: list[StampedFrame] = field(default_factory=list)
     """In order of stamp."""
-    rhythm: FramePeriod = field(default_factory=FramePeriod)
-    heard: float | None = None
-    """The latest arrival."""
+    stamps: FramePeriod = field(default_factory=FramePeriod)
+    last: StampedFrame | None = None
+    """The latest to arrive."""
     released: float = -math.inf
-    """The stamp of the last shot that went on."""
+    """The stamp of the last frame that went on."""
 
 
 class Synchroniser:
-    """Gives groups in order of stamp, each within `max_wait` of its first shot's arrival.
+    """Gives sets of frames in order of stamp, each within `max_wait` of its first arrival.
 
-    `tolerance` bounds a group's spread. Every shot waits `hold` seconds for any older one.
+    `tolerance` bounds the spread of a set's stamps. Every frame waits `hold` seconds for any older
+    one. Given `min_wait`, a source is awaited only for that long until it has needed longer, and
+    is taken to deliver in order until it has not: among many sources, one has always just lost a
+    frame. `kind` and `corrects_clocks` are those of `CommonClock`.
     """
 
     def __init__(
-        self, tolerance: float, max_wait: float, diagnostics: Diagnostics, hold: float = 0
+        self,
+        tolerance: float,
+        max_wait: float,
+        diagnostics: Diagnostics,
+        *,
+        hold: float = 0.0,
+        min_wait: float = math.inf,
+        kind: str = "camera",
+        corrects_clocks: bool = True,
     ) -> None:
         self._tolerance, self._max_wait, self._hold = tolerance, max_wait, hold
-        self._diagnostics = diagnostics
-        self._timeline = Timeline(max_wait, diagnostics)
+        self._min_wait, self._diagnostics, self._kind = min(min_wait, max_wait), diagnostics, kind
+        self._clock = CommonClock(max_wait, diagnostics, kind, corrects_clocks=corrects_clocks)
         self._queues: dict[str, _Queue] = {}
-        self._began: float | None = None
-        self._released = -math.inf
+        self._began, self._released = math.inf, -math.inf
 
-    def expect(self, cameras: Iterable[str]) -> None:
-        """Name the cameras, so that even the first group waits for all of them."""
-        self._queues = {name: self._queues.get(name) or _Queue() for name in cameras}
+    def expect(self, sources: Iterable[str]) -> None:
+        """Name the sources, so that even the first set waits for all of them."""
+        self._queues = {name: self._queue(name) for name in sources}
 
-    def add(self, shot: StampedFrame) -> list[FrameSet] | None:
-        """Take a shot. If time has started afresh, returns the groups left from before."""
-        self._began = shot.arrival if self._began is None else self._began
-        shots, jump = self._timeline.admit(shot)
+    def forget(self, source: str) -> None:
+        self._queues.pop(source, None)
+        self._clock.forget(source)
+
+    def add(self, frame: StampedFrame) -> list[FrameSet] | None:
+        """Take a frame. If time has jumped back, returns the sets that were left from before."""
+        self._began = min(self._began, frame.arrival)
+        frames, jump = self._clock.admit(frame)
         leftover = None
         if jump and self._released == -math.inf:
-            near = abs(jump) < NO_DELAY
-            self._discard_all_but({admitted.camera for admitted in shots if near})
-        if jump < -_LOOP:
-            leftover = self._take(shot.arrival, force=True)
+            self._discard_all_but({each.source for each in frames if abs(jump) < MAX_DELAY})
+        if jump < -JUMP:
+            leftover = self._release(frame.arrival, force=True)
             self._restart()
-        for admitted in shots:
+        for admitted in frames:
             self._enqueue(admitted)
         return leftover
 
     def poll(self, now: float) -> list[FrameSet]:
-        """The groups that need wait no longer."""
-        return self._take(now, force=False)
+        """The sets that need wait no longer."""
+        return self._release(now, force=False)
 
     def flush(self, now: float) -> list[FrameSet]:
-        """All the groups that are left."""
-        self._timeline.close()
-        return self._take(now, force=True)
+        """All the sets that are left."""
+        self._clock.close()
+        return self._release(now, force=True)
 
-    def _discard_all_but(self, cameras: set[str]) -> None:
-        """The camera that spoke first was outvoted, so its shots are from another time."""
+    def _queue(self, source: str) -> _Queue:
+        if source not in self._queues:
+            self._queues[source] = _Queue(self._min_wait, self._min_wait == self._max_wait)
+        return self._queues[source]
+
+    def _discard_all_but(self, sources: set[str]) -> None:
+        """The source that delivered first was outvoted, so its frames are from another time."""
         for name, queue in self._queues.items():
-            if name not in cameras and queue.shots:
-                self._diagnostics.counters["frames_out_of_step"] += len(queue.shots)
-                queue.shots.clear()
+            if name not in sources and queue.frames:
+                self._diagnostics.counters["frames_out_of_step"] += len(queue.frames)
+                queue.frames.clear()
 
     def _restart(self) -> None:
         if self._released > -math.inf:
@@ -86,89 +108,94 @@ class Synchroniser:
             self._diagnostics.note("time jumped back, as when a bag loops; starting afresh")
         self._released = -math.inf
         for queue in self._queues.values():
-            queue.released, queue.rhythm = -math.inf, FramePeriod()
+            queue.released, queue.stamps = -math.inf, FramePeriod()
 
-    def _enqueue(self, shot: StampedFrame) -> None:
-        queue = self._queues.setdefault(shot.camera, _Queue())
-        queue.heard = shot.arrival
-        name = f"camera {shot.camera}"
-        if shot.stamp == queue.released or any(shot.stamp == s.stamp for s in queue.shots):
-            text = f"{name} repeats the stamp {shot.stamp:.6f}; only the first such frame is used"
-            self._diagnostics.report(f"{name} repeats", text, shot.arrival, "frames_repeated")
+    def _enqueue(self, frame: StampedFrame) -> None:
+        queue, name = self._queue(frame.source), f"{self._kind} {frame.source}"
+        if queue.last and 0 < queue.last.stamp - frame.stamp < self._max_wait:
+            queue.may_reorder = True
+        queue.last = frame
+        if frame.stamp == queue.released or frame.stamp in map(_STAMP, queue.frames):
+            text = f"{name} repeats the stamp {frame.stamp:.6f}; only the first such frame is used"
+            self._diagnostics.report(f"{name} repeats", text, frame.arrival, "frames_repeated")
             return
-        queue.rhythm.add(shot.stamp)
-        if shot.stamp <= max(self._released, queue.released):
-            age = max(self._released, queue.released) - shot.stamp
-            text = f"{name} sent a frame {age:.3f} s older than those already merged; it is dropped"
-            self._diagnostics.report(f"{name} late", text, shot.arrival, "frames_late")
-            queue.released = max(queue.released, shot.stamp)
+        queue.stamps.add(frame.stamp)
+        if (age := max(self._released, queue.released) - frame.stamp) < 0:
+            insort(queue.frames, frame, key=_STAMP)
+            return
+        self._diagnostics.counters["frames_late"] += 1
+        queue.released = max(queue.released, frame.stamp)
+        if queue.timeout < self._max_wait:
+            needed = 1.5 * self._clock.age(frame.stamp)
+            queue.timeout = min(max(queue.timeout, needed), self._max_wait)
         else:
-            insort(queue.shots, shot, key=lambda queued: queued.stamp)
+            text = f"{name} sent a frame {age:.3f} s older than those already merged; it is dropped"
+            self._diagnostics.report(f"{name} late", text, frame.arrival)
 
-    def _take(self, now: float, *, force: bool) -> list[FrameSet]:
-        groups = []
-        while fronts := [queue.shots[0] for queue in self._queues.values() if queue.shots]:
-            shots, next_round = self._round(sorted(fronts, key=lambda shot: shot.stamp))
-            full = any(len(queue.shots) > MAX_WAITING for queue in self._queues.values())
-            if not (force or full) and self._should_wait(shots, next_round, now):
+    def _release(self, now: float, *, force: bool) -> list[FrameSet]:
+        released = []
+        while oldest := [queue.frames[0] for queue in self._queues.values() if queue.frames]:
+            frames, next_cycle = self._first_cycle(sorted(oldest, key=_STAMP))
+            full = any(len(queue.frames) > MAX_WAITING for queue in self._queues.values())
+            if not (force or full) and self._should_wait(frames, next_cycle, now):
                 break
-            group = FrameSet.of(_before_widest_gap(shots, next_round))
-            for shot in group.shots:
-                queue = self._queues[shot.camera]
-                queue.released = queue.shots.pop(0).stamp
-            self._released = group.stamp
-            groups.append(group)
-        return groups
+            released.append(FrameSet.of(_before_widest_gap(frames, next_cycle)))
+            self._released = released[-1].stamp
+            for frame in released[-1].frames:
+                queue = self._queues[frame.source]
+                queue.released = queue.frames.pop(0).stamp
+        return released
 
-    def _round(self, fronts: list[StampedFrame]) -> tuple[list[StampedFrame], float]:
-        """The earliest shots up to where any of their cameras shoots again, and that stamp."""
-        shots: list[StampedFrame] = []
-        next_round = math.inf
-        for shot in fronts:
-            if shot.stamp >= next_round or shot.stamp - fronts[0].stamp > self._tolerance + 1e-6:
+    def _first_cycle(self, oldest: list[StampedFrame]) -> tuple[list[StampedFrame], float]:
+        """The earliest frames, up to the next frame of any of their sources; and its stamp."""
+        frames: list[StampedFrame] = []
+        next_cycle, latest = math.inf, oldest[0].stamp + self._tolerance + 1e-6
+        for frame in oldest:
+            if frame.stamp >= next_cycle or frame.stamp > latest:
                 break
-            shots.append(shot)
-            queue = self._queues[shot.camera]
-            following = queue.shots[1].stamp if len(queue.shots) > 1 else math.inf
-            next_round = min(next_round, following, shot.stamp + (queue.rhythm.period or math.inf))
-        return shots, next_round
+            frames.append(frame)
+            queue = self._queues[frame.source]
+            following = queue.frames[1].stamp if len(queue.frames) > 1 else math.inf
+            next_cycle = min(next_cycle, following, frame.stamp + (queue.stamps.period or math.inf))
+        return frames, next_cycle
 
-    def _should_wait(self, shots: list[StampedFrame], next_round: float, now: float) -> bool:
-        waited = now - min(shot.arrival for shot in shots)
+    def _should_wait(self, frames: list[StampedFrame], next_cycle: float, now: float) -> bool:
+        waited = now - min(frame.arrival for frame in frames)
         if waited >= self._max_wait:
             return False
-        if waited < self._hold or any(self._follows_gap(shot, now) for shot in shots):
-            return True
-        end = min(next_round, shots[0].stamp + self._tolerance)
-        return any(
-            not queue.shots and self._is_due(name, queue, end, now)
-            for name, queue in self._queues.items()
+        end = min(next_cycle, frames[0].stamp + self._tolerance)
+        missing = ((name, queue) for name, queue in self._queues.items() if not queue.frames)
+        return (
+            waited < self._hold
+            or any(self._is_due(name, queue, end, waited, now) for name, queue in missing)
+            or any(self._follows_gap(frame, now) for frame in frames)
         )
 
-    def _follows_gap(self, shot: StampedFrame, now: float) -> bool:
-        queue = self._queues[shot.camera]
-        period = queue.rhythm.period
-        missing = 1.5 * period < shot.stamp - queue.released < self._max_wait
-        return missing and now - shot.arrival < min(2.5 * period, _MAX_GAP_WAIT)
+    def _is_due(self, name: str, queue: _Queue, end: float, waited: float, now: float) -> bool:
+        """Whether a source with nothing waiting may still deliver a stamp before `end`."""
+        if queue.last is None:
+            return now - self._began < self._max_wait
+        period = queue.stamps.period
+        # By stamps too: if all sources have paused, as on a busy machine, none has fallen silent.
+        silent_for = min(now - queue.last.arrival, self._released - queue.released)
+        is_alive = max(silent_for, waited) < queue.timeout + period
+        is_next = queue.released + 0.9 * period <= end
+        return is_alive and is_next and not self._clock.is_out_of_step(name)
 
-    def _is_due(self, name: str, queue: _Queue, end: float, now: float) -> bool:
-        """Whether a camera with nothing waiting may still deliver a stamp before `end`."""
-        if queue.heard is None:
-            return self._began is not None and now - self._began < self._max_wait
-        period = queue.rhythm.period
-        # By stamps too: if all cameras have paused, as on a busy machine, none has fallen silent.
-        alive = min(now - queue.heard, self._released - queue.released) < self._max_wait + period
-        due = queue.released + 0.9 * period <= end
-        return alive and due and not self._timeline.is_out_of_step(name)
+    def _follows_gap(self, frame: StampedFrame, now: float) -> bool:
+        queue = self._queues[frame.source]
+        period = queue.stamps.period
+        is_gap = queue.may_reorder and 1.5 * period < frame.stamp - queue.released < self._max_wait
+        return is_gap and now - frame.arrival < min(2.5 * period, _MAX_GAP_WAIT)
 
 
-def _before_widest_gap(shots: list[StampedFrame], next_round: float) -> list[StampedFrame]:
-    """Cameras' shots repeat in a cycle, and cutting it at its widest gap gives the least spread.
+def _before_widest_gap(frames: list[StampedFrame], next_cycle: float) -> list[StampedFrame]:
+    """The sources' frames repeat in a cycle. Cutting it at its widest gap gives the least spread.
 
-    The cut only moves for a clear gain, or jitter would keep splitting evenly spaced cameras.
+    The cut only moves for a clear gain, or jitter would keep splitting evenly spaced sources.
     """
-    gaps = [after.stamp - before.stamp for before, after in pairwise(shots)]
-    margin = 0.25 * (next_round - shots[0].stamp)
-    if gaps and max(gaps) > next_round - shots[-1].stamp + margin:
-        return shots[: gaps.index(max(gaps)) + 1]
-    return shots
+    gaps = [after.stamp - before.stamp for before, after in pairwise(frames)]
+    margin = 0.25 * (next_cycle - frames[0].stamp)
+    if gaps and max(gaps) > next_cycle - frames[-1].stamp + margin:
+        return frames[: gaps.index(max(gaps)) + 1]
+    return frames

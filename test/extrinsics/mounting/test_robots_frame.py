@@ -155,6 +155,12 @@ def test_another_clock_is_named_with_the_offset_that_mends_it(plain, tmp_path):
         assert rows(each.tracks) == pytest.approx(rows(plain.tracks), abs=0.02)
 
 
+def test_a_wrong_time_offset_is_named_and_the_clock_is_not():
+    live = Live(localised(lambda time: np.eye(4)), {"cameras.cam1.time_offset": 5.0})
+    assert live.said("cameras.cam1.time_offset = 5 puts", "ahead of tf's")
+    assert not live.said("the clock of")
+
+
 def test_a_clock_a_few_seconds_ahead_is_named_too():
     live = Live(faults.wrong_clock(localised(lambda time: np.eye(4)), 5.0, "/cam1/"))
     assert live.said("ahead of tf's", "cameras.cam1.time_offset to -")

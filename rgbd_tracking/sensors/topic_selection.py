@@ -1,4 +1,4 @@
-"""Keeps the list of cameras, and of topics worth listening to, up to date."""
+"""Keeps the list of cameras, and of the topics to subscribe to, up to date."""
 
 from collections.abc import Iterable, Mapping
 
@@ -13,10 +13,10 @@ _GIVE_UP_AFTER = 1.5
 _MAX_TOPICS = 32 * MAX_CAMERAS
 
 
-class Roster:
-    """Listening to a topic makes its driver compute it, so names choose first.
+class TopicSelector:
+    """Chooses by topic name where it can, since a driver computes whatever is subscribed to.
 
-    Other topics are only heard once, and only where a name says too little or the choice fails.
+    Other topics are sampled once, and only if their names say too little or the choice fails.
     """
 
     def __init__(self, configured: Mapping[str, CameraParameters]) -> None:
@@ -82,10 +82,10 @@ class Roster:
         if stream.is_image and not stream.role:
             return stream.type != COMPRESSED or self._raw_is_useless(stream)
         return any(
-            other.doubt and other.name.owner == stream.name.owner and other.type != INFO
+            other.penalty and other.name.owner == stream.name.owner and other.type != INFO
             for other in self.streams.values()
         )
 
     def _raw_is_useless(self, compressed: Stream) -> bool:
         raw = self.streams.get(compressed.name.base)
-        return raw is None or raw is compressed or raw.doubt > 0
+        return raw is None or raw is compressed or raw.penalty > 0

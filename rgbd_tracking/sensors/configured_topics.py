@@ -11,10 +11,10 @@ from rgbd_tracking.sensors.names import TopicName, absolute
 from rgbd_tracking.sensors.streams import CLOUD, COMPRESSED, IMAGE, INFO
 
 
-def presumed_topics(
+def configured_topics(
     cameras: Mapping[str, CameraParameters], robot: str, shown: Mapping[str, str]
 ) -> dict[str, str]:
-    """With their types. An image that is `shown` in any transport needs no presuming."""
+    """With their types. An image that the graph has `shown`, in any transport, is left out."""
     topics = {f"{absolute(robot).rstrip('/')}/tf": TF_TYPES[0]} if robot else {}
     bases = {TopicName(topic).base for topic in shown}
     infos = [TopicName(topic) for topic, kind in shown.items() if kind == INFO]
