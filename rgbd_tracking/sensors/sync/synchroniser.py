@@ -164,15 +164,14 @@ class Synchroniser:
         if waited >= self._max_wait:
             return False
         end = min(next_cycle, frames[0].stamp + self._tolerance)
-        missing = ((name, queue) for name, queue in self._queues.items() if not queue.frames)
-        return (
-            waited < self._hold
-            or any(self._is_due(name, queue, end, waited, now) for name, queue in missing)
-            or any(self._follows_gap(frame, now) for frame in frames)
+        return waited < self._hold or any(
+            self._has_gap(queue, now) if queue.frames else self._is_due(name, end, waited, now)
+            for name, queue in self._queues.items()
         )
 
-    def _is_due(self, name: str, queue: _Queue, end: float, waited: float, now: float) -> bool:
+    def _is_due(self, name: str, end: float, waited: float, now: float) -> bool:
         """Whether a source with nothing waiting may still deliver a stamp before `end`."""
+        queue = self._queues[name]
         if queue.last is None:
             return now - self._began < self._max_wait
         period = queue.stamps.period
@@ -182,9 +181,9 @@ class Synchroniser:
         is_next = queue.released + 0.9 * period <= end
         return is_alive and is_next and not self._clock.is_out_of_step(name)
 
-    def _follows_gap(self, frame: StampedFrame, now: float) -> bool:
-        queue = self._queues[frame.source]
-        period = queue.stamps.period
+    def _has_gap(self, queue: _Queue, now: float) -> bool:
+        """Whether the frame before a source's oldest is missing, and may still come."""
+        frame, period = queue.frames[0], queue.stamps.period
         is_gap = queue.may_reorder and 1.5 * period < frame.stamp - queue.released < self._max_wait
         return is_gap and now - frame.arrival < min(2.5 * period, _MAX_GAP_WAIT)
 
