@@ -1,6 +1,7 @@
 """A report as a serialised Sightings message, in ROS 2's CDR.
 
-A centre takes thousands a second, and rclpy would make an object of every person in each.
+Written by hand, as a centre takes thousands a second and rosbags or rclpy take four to six times
+the CPU time. It reads little-endian CDR version 1; the subscriber has rclpy convert any other.
 """
 
 import struct
@@ -54,9 +55,13 @@ def encode(report: HostReport) -> bytes:
     return bytes(data)
 
 
+def is_little_endian_cdr(data: bytes) -> bool:
+    return data[:2] == _LITTLE_ENDIAN[:2]
+
+
 def decode(data: bytes) -> HostReport:
     """Whatever the bytes, the result is usable or there is an InputError."""
-    if data[:2] != _LITTLE_ENDIAN[:2]:
+    if not is_little_endian_cdr(data):
         raise InputError("it is not in little-endian CDR")
     host = ""
     try:

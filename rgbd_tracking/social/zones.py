@@ -164,7 +164,10 @@ class ZoneCounter:
         return self._lose(math.inf)
 
     def reshape(self, zones: Mapping[str, ZoneParameters]) -> list[ZoneEvent]:
-        """Go on counting with other outlines or margins for the same names."""
+        """Go on counting with other outlines or margins, and begin to count in new zones."""
+        new = zones.keys() - {watch.name for watch in self._watches}
+        self._watches += [_Watch(name, zones[name]) for name in new]
+        self._watches.sort(key=lambda watch: watch.name)
         events = []
         for watch in self._watches:
             if (zone := zones[watch.name]) != watch.parameters:

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from scipy.spatial.transform import Rotation
+from support import ros
 
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.geometry.transforms import TransformBuffer
@@ -10,6 +12,7 @@ from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.ros.conversions.cloud_messages import encode_cloud
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.topics.tf import TfReader
 from rgbd_tracking.sensors.messages.encoding import tf_message
 from rgbd_tracking.sensors.messages.point_cloud import decode_points
 from rgbd_tracking.sensors.messages.tf import store_transforms, transform_values
@@ -35,6 +38,23 @@ def test_a_bags_transforms_are_interpolated_as_tf2_does():
         expected = theirs.lookup_transform("other", "camera", tf2_ros.Time(seconds=stamp))
         expected = pose_matrix(transform_values(expected.transform))
         assert np.allclose(ours.lookup("other", "camera", stamp), expected, atol=1e-6)
+
+
+def test_the_tree_of_frames_is_the_one_that_tf2_holds(graph):
+    pytest.importorskip("tf2_ros")
+    kind, reader = message_class("tf2_msgs/msg/TFMessage"), TfReader(graph.node)
+    fixed = tf_message(0.0, [("/base", "camera", np.eye(4))])
+    links = [("map", "base"), ("base", "base"), ("base", "no_rotation"), ("base", "last")]
+    moving = build(kind, tf_message(1.0, [(*link, np.eye(4)) for link in links]).fields)
+    moving.transforms[2].transform.rotation.w = 0.0
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    publishers = graph.publisher(kind, "/tf_static", latched), graph.publisher(kind, "/tf")
+    graph.connected()
+    publishers[0].publish(build(kind, fixed.fields))
+    publishers[1].publish(moving)
+    ros.wait_until(lambda: reader.parents() == {"camera": "base", "base": "map", "last": "base"})
+    reader.clear()
+    assert reader.parents() == {"camera": "base"}
 
 
 def test_sensor_msgs_py_reads_our_cloud_and_we_read_its(room):

@@ -1,10 +1,13 @@
 """Hosts that send people, and their centre, over DDS."""
 
+import os
+
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.msg import Look, People, Sighting, Sightings
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from support import ros
 from support.drivers import publish
 
@@ -48,8 +51,22 @@ def test_the_launch_file_starts_both_sides(graph, room):
     follow_the_room(graph, room)
 
 
-def test_another_program_may_be_a_host_and_its_mistakes_are_named(graph):
-    graph.start("sighting_fuser")
+def big_endian(message):
+    store, kind = get_typestore(Stores.ROS2_JAZZY), "rgbd_tracking/msg/Sightings"
+    for name in ("Sighting", "Look", "View", "Sightings"):
+        text = (ros.ROOT / f"msg/{name}.msg").read_text()
+        store.register(get_types_from_msg(text, f"rgbd_tracking/msg/{name}"))
+    fields = store.deserialize_cdr(serialize_message(message), kind)
+    return bytes(store.serialize_cdr(fields, kind, little_endian=False))
+
+
+@pytest.mark.parametrize("untested_rclpy", [False, True])
+def test_another_program_may_be_a_host_in_either_byte_order(untested_rclpy, graph, tmp_path):
+    """Only the version that rclpy reports is changed, which selects the executor."""
+    (tmp_path / "rclpy-99.0.dist-info").mkdir()
+    (tmp_path / "rclpy-99.0.dist-info/METADATA").write_text("Name: rclpy\nVersion: 99.0\n")
+    path = os.pathsep.join([str(tmp_path)] * untested_rclpy + [os.environ["PYTHONPATH"]])
+    graph.run(ros.node_command("sighting_fuser", {"node.max_delay": 60}), {"PYTHONPATH": path})
     found = graph.collect(DetectionsMessage, "/rgbd/detections")
     publisher = graph.publisher(Sightings, "/rgbd/sightings")
     graph.connected()
@@ -57,12 +74,14 @@ def test_another_program_may_be_a_host_and_its_mistakes_are_named(graph):
         message = Sightings(host="lidar", people=[Sighting(x=float(x), y=2.0)])
         message.header.stamp.sec, message.header.frame_id = 100 + second, "map"
         message.floor[3] = 4e5
-        publisher.publish(message)
+        publisher.publish(big_endian(message) if second == 3 else message)
         ros.wait_until(lambda n=second: len(found) >= n)
     assert [each.detections[0].position.x - 4e5 for each in found] == pytest.approx(range(5))
     assert found[0].header.frame_id == "map"
     ros.wait_until(lambda: graph.status("sighting_fuser").get("bad messages") == "1")
     assert "from lidar: positions must be finite" in graph.processes[0].log
+    assert ("rclpy 99.0 is untested" in graph.processes[0].log) == untested_rclpy
+    assert graph.set_parameter("/rgbd/sighting_fuser", "node.max_delay", 30.0).successful
 
 
 def test_the_bytes_are_those_of_rclpy():

@@ -2,7 +2,7 @@
 
 import pytest
 from rcl_interfaces.srv import GetParameters
-from rgbd_tracking.msg import Detections, Tracks
+from rgbd_tracking.msg import Detections, Tracks, ZoneEvent
 from std_srvs.srv import Trigger
 from support import ros
 from support.people_topics import walk
@@ -11,6 +11,10 @@ from visualization_msgs.msg import MarkerArray
 from rgbd_tracking.sensors.messages.header import stamp_of
 
 TRACKER = "/rgbd/tracker"
+
+
+def values_of(graph, *names):
+    return graph.call(GetParameters, f"{TRACKER}/get_parameters", names=names).values
 
 
 def test_parameters_change_or_are_refused_and_a_reset_ends_the_tracks(graph):
@@ -25,15 +29,20 @@ def test_parameters_change_or_are_refused_and_a_reset_ends_the_tracks(graph):
         (TRACKER, "tracker.window", -1.0, "between 0 and 10 s"),
         (TRACKER, "tracker.window", "long", "finite number"),
         (TRACKER, "tracker.algorithm", "smp", "compiles"),
+        (TRACKER, "tracker.windo", 1.0, "did you mean tracker.window?"),
+        (TRACKER, "qos_overrides.depth", 1, "unknown parameter"),
+        (TRACKER, "zones.door.margin", 0.1, "give zones.door.polygon or zones.door.line"),
+        (TRACKER, "zones.door.line", [1.0, 2.0, 3.0], "zones.door.line"),
+        (TRACKER, "zones.door.line", "[1, 2", "zones.door.line"),
+        (TRACKER, "cameras.new.depth", "/depth", "only read at start"),
+        ("/rgbd/cloud_merger", "zones.door.line", [2, 1, 2, -1], "set it on tracker"),
         (TRACKER, "detector.min_score", 0.5, "set it on person_detector"),
         ("/rgbd/cloud_merger", "input.world_frame", "map", "only read at start"),
     ):
         result = graph.set_parameter(node, name, value)
         assert not result.successful
         assert reason in result.reason
-    (kept,) = graph.call(
-        GetParameters, f"{TRACKER}/get_parameters", names=["tracker.window"]
-    ).values
+    (kept,) = values_of(graph, "tracker.window")
     assert kept.double_value == 2.0
     for node, name, value in (
         (TRACKER, "tracker.algorithm", "nomt"),
@@ -56,6 +65,28 @@ def test_parameters_change_or_are_refused_and_a_reset_ends_the_tracks(graph):
     assert walk(graph, now, range(80, 100)) == [2]
 
 
+def test_a_zone_that_is_added_while_tracking_counts_and_can_be_changed(graph):
+    graph.start("tracker")
+    now, events = graph.collect(Tracks, "/rgbd/tracks"), graph.collect(ZoneEvent, "/rgbd/events")
+    graph.publisher(Detections, "/rgbd/detections")
+    graph.connected()
+    assert walk(graph, now, range(30)) == [1]
+    for name, value in (
+        ("zones.door.line", [4.0, 1.0, 4.0, -1.0]),
+        ("zones.back.line", "[5, -1.5, 5, 1.5]"),
+        ("zones.door.margin", 0.1),
+    ):
+        assert graph.set_parameter(TRACKER, name, value).successful
+    line, margin = values_of(graph, "zones.back.line", "zones.back.margin")
+    assert (list(line.double_array_value), margin.double_value) == ([5, -1.5, 5, 1.5], 0.3)
+    assert walk(graph, now, range(30, 90)) == [1]
+    ros.wait_until(lambda: len(events) == 2)
+    assert [(each.zone, each.event) for each in events] == [
+        ("door", "forward"),
+        ("back", "backward"),
+    ]
+
+
 def test_the_ros2_command_shows_the_reason(graph):
     pytest.importorskip("ros2param")
     graph.start("tracker")
@@ -70,5 +101,6 @@ def test_the_ros2_command_shows_the_reason(graph):
         return said("param", verb, "--no-daemon", "--spin-time", "3", TRACKER, *words)
 
     assert "Set parameter successful" in param("set", "tracker.max_speed", "3")
+    assert "Set parameter successful" in param("set", "zones.door.line", "[2, 1.5, 2, -1.5]")
     assert "tables and their ids belong together" in param("set", "node.out", "elsewhere")
     assert "success=True" in said("service", "call", "/rgbd/reset", "std_srvs/srv/Trigger")

@@ -12,7 +12,7 @@ from rgbd_tracking.data.postures import POSTURES
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.outputs.output import Output, OutputFrame
-from rgbd_tracking.ros.runtime.compat import quiet_publisher
+from rgbd_tracking.ros.runtime.compat import QUIET_PUBLISHER
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.tf import TfWriter
 from rgbd_tracking.sensors.messages.encoding import Link
@@ -49,7 +49,7 @@ class _Person:
     def send(self, topic: str, message: Any, qos: QoSProfile | int) -> None:
         if topic not in self._publishers:
             self._publishers[topic] = self._node.create_publisher(
-                type(message), f"{self._root}/{topic}", qos, event_callbacks=quiet_publisher()
+                type(message), f"{self._root}/{topic}", qos, event_callbacks=QUIET_PUBLISHER
             )
         self._publishers[topic].publish(message)
 

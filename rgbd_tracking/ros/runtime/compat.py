@@ -1,36 +1,27 @@
-"""Where the rclpy of Humble differs from that of later releases."""
+"""Differences between the versions of rclpy."""
 
 from collections.abc import Callable, Mapping
+from importlib.metadata import distributions
 from typing import Any
 
 from rclpy.subscription import Subscription
 
 try:
     from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
-except ImportError:
+except ImportError:  # Humble
     from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
 
+RCLPY_VERSION = next((each.version for each in distributions(name="rclpy")), "0")
+USES_WAIT_SETS = 3 <= int(RCLPY_VERSION.partition(".")[0]) <= 9
+"""Whether `spinner` may use rclpy's private bindings: from Humble (3.x) to Kilted (9.x)."""
 
-def quiet_publisher() -> Any:
-    """For `event_callbacks`. rclpy's own would log mismatches that a node explains or mends."""
-    return PublisherEventCallbacks(use_default_callbacks=False)
-
-
-def quiet_subscription() -> Any:
-    return SubscriptionEventCallbacks(use_default_callbacks=False)
+QUIET_PUBLISHER = PublisherEventCallbacks(use_default_callbacks=False)
+QUIET_SUBSCRIPTION = SubscriptionEventCallbacks(use_default_callbacks=False)
+"""For `event_callbacks`. rclpy's own would log QoS mismatches that a node explains or resolves."""
 
 
 def with_info(callback: Callable[[Any, Mapping[str, Any]], None]) -> Callable[..., None]:
-    """A subscription's callback that also takes the message's info, which is empty on Humble."""
+    """Adapt a subscription callback that also takes the message info, which Humble lacks."""
     if hasattr(Subscription, "CallbackType"):
         return callback
     return lambda message: callback(message, {})
-
-
-def call_back(subscription: Any, message: Any, info: Mapping[str, Any]) -> None:
-    """Give a message to a subscription's callback, with its info if that takes it."""
-    kind = getattr(subscription, "_callback_type", None)
-    if kind is None or kind.name == "MessageOnly":
-        subscription.callback(message)
-    else:
-        subscription.callback(message, info)

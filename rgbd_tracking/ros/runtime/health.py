@@ -12,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.ros.runtime.compat import quiet_publisher
+from rgbd_tracking.ros.runtime.compat import QUIET_PUBLISHER
 
 _REPEAT_AFTER = 30.0
 """Seconds before the log repeats a warning."""
@@ -28,7 +28,7 @@ class Health:
         self.counters: Counter[str] = Counter()
         self._node = node
         self._publisher = node.create_publisher(
-            DiagnosticArray, "/diagnostics", 10, event_callbacks=quiet_publisher()
+            DiagnosticArray, "/diagnostics", 10, event_callbacks=QUIET_PUBLISHER
         )
         self._logged: dict[str, float] = {}
         self._incidents: dict[str, tuple[float, str]] = {}

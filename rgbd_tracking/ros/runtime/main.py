@@ -1,4 +1,4 @@
-"""Runs a node's executable: its exit status, its signals and its loop."""
+"""Runs a node's executable: its arguments, its signals, its loop and its exit status."""
 
 import gc
 import importlib
@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import nullcontext
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -16,9 +17,14 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.notices import printed_warnings
 from rgbd_tracking.base.text import readable
 from rgbd_tracking.compiling import helped
+from rgbd_tracking.config.config import (
+    Config,
+    is_ros_parameter,
+    parse_assignment,
+    read_ros_parameters,
+)
 from rgbd_tracking.ros.runtime.names import PROCESSES
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.settings import read_arguments
 from rgbd_tracking.ros.runtime.spinner import Spinner
 
 _PROGRESS_PERIOD = 10.0
@@ -32,7 +38,7 @@ def main(executable: str) -> int:
         signal.signal(number, lambda *_: stop.set())
     try:
         with printed_warnings(executable):
-            config, ros_arguments = read_arguments(sys.argv)
+            config, ros_arguments = _read_arguments(sys.argv)
         _start_ros(ros_arguments)
         names = PROCESSES.get(executable, (executable,))
         nodes = [_node_class(name)(name, config) for name in names]
@@ -46,6 +52,34 @@ def main(executable: str) -> int:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
     return 0
+
+
+def _read_arguments(argv: Sequence[str]) -> tuple[Config, list[str]]:
+    """The configuration that --params-file and -p give, and the arguments that are left for ROS.
+
+    ROS's own parser would refuse a list such as [0, 0, 1.5], and ignore a misspelt name.
+    """
+    values: dict[str, Any] = {}
+    files: list[Path] = []
+    rest: list[str] = []
+    words = iter(argv)
+    for word in words:
+        if word not in ("--params-file", "-p", "--param"):
+            rest.append(word)
+        elif (operand := next(words, None)) is None:
+            raise InputError(f"{word} needs a value")
+        elif word == "--params-file":
+            files.append(Path(operand))
+            for name, value in read_ros_parameters(files[-1]).items():
+                rest += ["-p", f"{name}:={value}"]
+        else:
+            name, _, value = operand.partition(":=")
+            name = name.rpartition(":")[2]
+            if is_ros_parameter(name):
+                rest += [word, operand]
+            else:
+                values.update([parse_assignment(f"{name}={value}")])
+    return Config.load(files, values), rest
 
 
 def _start_ros(arguments: list[str]) -> None:
@@ -64,13 +98,13 @@ def _node_class(name: str) -> Any:
 def _run(nodes: Sequence[BaseNode], stop: threading.Event) -> None:
     spinner = Spinner(nodes)
     try:
-        # A node that is alone in its process compiles beside the others already.
+        # Nodes in separate processes already compile in parallel.
         with helped(lambda _: None) if len(nodes) > 1 else nullcontext():
             if not _prepare(nodes, spinner, stop):
                 return
         for node in nodes:
             node.start()
-        # A full collection among all that the libraries have loaded would hold frames up.
+        # A full garbage collection over the libraries' objects would delay frames.
         gc.freeze()
         while not stop.is_set() and not any(node.done for node in nodes):
             spinner.spin(min(node.idle_time() for node in nodes))
@@ -97,11 +131,11 @@ def _prepare(nodes: Sequence[BaseNode], spinner: Spinner, stop: threading.Event)
 
     thread = threading.Thread(target=prepare_all, daemon=True)
     thread.start()
-    said = 0
+    reports = 0
     while thread.is_alive() and not stop.is_set():
         thread.join(0.1)
-        if (age := nodes[0].age) > _PROGRESS_PERIOD * (said + 1):
-            said += 1
+        if (age := nodes[0].age) > _PROGRESS_PERIOD * (reports + 1):
+            reports += 1
             nodes[0].get_logger().info(f"compiling, as only the first run does: {age:.0f} s")
         spinner.spin(0.0)
         for node in nodes:

@@ -1,7 +1,6 @@
 """What all the nodes share: parameters, a queue of frames, and diagnostics."""
 
 import time
-from collections.abc import Sequence
 from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
@@ -9,7 +8,7 @@ from rclpy.node import Node
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.ros.runtime import reconfigure, settings
+from rgbd_tracking.ros.runtime import reconfigure
 from rgbd_tracking.ros.runtime.health import Health
 from rgbd_tracking.ros.runtime.names import NAMESPACE, frame_prefix
 from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher, Subscriber
@@ -32,10 +31,11 @@ class BaseNode(Node):
     """
 
     def __init__(self, name: str, config: Config) -> None:
-        super().__init__(name, namespace=NAMESPACE)
-        settings.declare(self, config, lambda each: reconfigure.refusal(name, each, config))
-        self.add_on_set_parameters_callback(self._set_parameters_now)
+        # An undeclared name then reaches the callback, which adds a zone or explains the refusal.
+        super().__init__(name, namespace=NAMESPACE, allow_undeclared_parameters=True)
         self.config, self._executable = config, name
+        reconfigure.declare_missing(self, name, config)
+        self.add_on_set_parameters_callback(self._on_set_parameters)
         self.frame_prefix = frame_prefix(self.get_namespace())
         """For the tf frames that the node makes, so that copies of the pipeline do not clash."""
         self.health = Health(self)
@@ -65,7 +65,7 @@ class BaseNode(Node):
         raise NotImplementedError
 
     def reconfigure(self, config: Config) -> str:
-        """Take up what `reconfigure` lets this node change, and return any remark for the user.
+        """Apply changed parameters, and return any remark for the user.
 
         `self.config` is still the old one. After an InputError, nothing may have changed.
         """
@@ -160,18 +160,20 @@ class BaseNode(Node):
             subscriber.count < _FIRST_MESSAGES for subscriber in self.input_topics
         )
 
-    def _set_parameters_now(self, parameters: Sequence[Any]) -> SetParametersResult:
+    def _on_set_parameters(self, parameters: list[Any]) -> SetParametersResult:
         try:
-            if not (values := settings.changes(self, parameters)):
+            if not (changes := reconfigure.requested_changes(self, self.config, parameters)):
                 return SetParametersResult(successful=True)
-            config = reconfigure.adjusted(self._executable, self.config, values)
+            config = reconfigure.changed_config(self._executable, self.config, changes)
             if not self._started:
                 raise InputError("the node is not ready yet")
             remark = self.reconfigure(config)
-        except InputError as error:
-            return SetParametersResult(successful=False, reason=str(error))
+        except Exception as error:  # If it escaped, the caller would never get an answer.
+            reason = str(error) if isinstance(error, InputError) else f"internal error: {error!r}"
+            return SetParametersResult(successful=False, reason=reason)
         self.config, self.backlog.max_delay = config, config.node.max_delay
-        self.get_logger().info("; ".join(f"{name} is now {new}" for name, new in values.items()))
+        reconfigure.declare_missing(self, self._executable, config)
+        self.get_logger().info("; ".join(f"{name} is now {new}" for name, new in changes.items()))
         return SetParametersResult(successful=True, reason=remark)
 
     def _work(self) -> None:

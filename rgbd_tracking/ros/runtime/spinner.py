@@ -1,7 +1,7 @@
-"""Waits for messages and hands them to their callbacks.
+"""Waits for messages and service requests, and runs their callbacks.
 
-rclpy's executor lists every entity of every node in Python for each message, which costs more than
-tracking does. Here it is left the services, and runs only when one of them has a request.
+Messages are taken through rclpy's private wait sets, as its executor takes twice the CPU time.
+With a version of rclpy that `compat.USES_WAIT_SETS` does not cover, the executor does everything.
 """
 
 import time
@@ -9,96 +9,97 @@ from collections.abc import Sequence
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
-from rclpy.impl.implementation_singleton import rclpy_implementation
 
-from rgbd_tracking.ros.runtime.compat import call_back
+from rgbd_tracking.ros.runtime.compat import RCLPY_VERSION, USES_WAIT_SETS
 from rgbd_tracking.ros.runtime.node import BaseNode
 
+if USES_WAIT_SETS:
+    from rclpy.impl.implementation_singleton import rclpy_implementation
+
 _LONGEST_DRAIN = 0.1
-"""Seconds of taking messages after which a flood of them must make way for work."""
+"""Seconds after which taking messages stops, so that a flood of them cannot starve the nodes."""
 _SERVICE_PERIOD = 0.05
 _EXECUTOR_PERIOD = 2.0
 """For what is neither a message nor a request, such as a warning of incompatible QoS."""
 
 
-class _WaitSet:
-    """Of subscriptions, or of services."""
-
-    def __init__(self, kind: str, context: Any) -> None:
-        self._kind, self._context, self._size = kind, context, -1
-
-    def ready(self, entities: Sequence[Any], timeout: float) -> list[int]:
-        """The indices of those that have something to take."""
-        if not entities:
-            time.sleep(timeout)
-            return []
-        if len(entities) != self._size:
-            self._size = len(entities)
-            subscriptions, services = (self._size, 0)[:: 1 if self._kind == "subscription" else -1]
-            sizes = subscriptions, 0, 0, 0, services, 0
-            self._set = rclpy_implementation.WaitSet(*sizes, self._context.handle)
-        self._set.clear_entities()
-        add = getattr(self._set, f"add_{self._kind}")
-        for entity in entities:
-            add(entity.handle)
-        self._set.wait(int(1e9 * timeout))
-        return [index for index in range(self._size) if self._set.is_ready(self._kind, index)]
-
-
 class Spinner:
-    """Callbacks run in the caller's thread, under their node's guard."""
+    """Callbacks run in the caller's thread, and their node counts any exception that they raise."""
 
     def __init__(self, nodes: Sequence[BaseNode]) -> None:
         self._nodes, self._executor = nodes, SingleThreadedExecutor()
         for node in nodes:
             self._executor.add_node(node)
-        self._messages = _WaitSet("subscription", self._executor.context)
-        self._requests = _WaitSet("service", self._executor.context)
+        self._wait_sets: dict[tuple[int, ...], Any] = {}
         self._polled = self._executed = 0.0
+        if not USES_WAIT_SETS:
+            text = f"rclpy {RCLPY_VERSION} is untested, so its slower executor takes the messages"
+            nodes[0].get_logger().info(text)
 
     def spin(self, timeout: float) -> None:
         """Wait for a message, then take all that are there, so that nodes can skip stale ones."""
-        owned = [
-            (node, each)
-            for node in self._nodes
-            for each in node.subscriptions
-            if each.callback_group.can_execute(each)
-        ]
-        ready = self._messages.ready([each for _, each in owned], max(timeout, 0.0))
-        flowing, deadline = [owned[index] for index in ready], time.monotonic() + _LONGEST_DRAIN
-        # Each round takes one message from every subscription that has any.
-        while flowing := [each for each in flowing if _take(*each)]:
-            if time.monotonic() > deadline:
-                break
-        self._serve()
+        if USES_WAIT_SETS:
+            self._take_messages(timeout)
+            self._serve_requests()
+        else:
+            self._run_executor(timeout)
 
-    def _serve(self) -> None:
+    def _take_messages(self, timeout: float) -> None:
+        owners = {each: node for node in self._nodes for each in node.subscriptions}
+        batched = [each for each in owners if not each.callback_group.can_execute(each)]
+        waking = [each for each in owners if each not in batched]
+        ready = self._wait("subscription", waking, timeout) + batched
+        deadline = time.monotonic() + _LONGEST_DRAIN
+        while ready and time.monotonic() < deadline:
+            ready = [each for each in ready if _take_one(owners[each], each)]
+
+    def _serve_requests(self) -> None:
         if (now := time.monotonic()) - self._polled < _SERVICE_PERIOD:
             return
         self._polled = now
         services = [service for node in self._nodes for service in node.services]
-        if now - self._executed > _EXECUTOR_PERIOD or self._requests.ready(services, 0.0):
+        if now - self._executed > _EXECUTOR_PERIOD or self._wait("service", services, 0.0):
             self._executed = now
-            while self._execute() and time.monotonic() - now < _LONGEST_DRAIN:
-                pass
+            self._run_executor(0.0)
 
-    def _execute(self) -> bool:
-        try:
-            handler, _, node = self._executor.wait_for_ready_callbacks(timeout_sec=0.0)
-        except TimeoutException:
-            return False
-        with node.health.guard("a message"):
-            handler()
-            handler.result()
-        return True
+    def _wait(self, kind: str, entities: Sequence[Any], timeout: float) -> list[Any]:
+        """Those of the subscriptions, or of the services, that have something to take."""
+        if not entities:
+            time.sleep(timeout)
+            return []
+        count = len(entities)
+        sizes = (count, 0, 0, 0, 0, 0) if kind == "subscription" else (0, 0, 0, 0, count, 0)
+        if sizes not in self._wait_sets:
+            context = self._executor.context.handle
+            self._wait_sets[sizes] = rclpy_implementation.WaitSet(*sizes, context)
+        wait_set = self._wait_sets[sizes]
+        wait_set.clear_entities()
+        for entity in entities:
+            getattr(wait_set, f"add_{kind}")(entity.handle)
+        wait_set.wait(int(1e9 * timeout))
+        return [entity for index, entity in enumerate(entities) if wait_set.is_ready(kind, index)]
+
+    def _run_executor(self, timeout: float) -> None:
+        deadline = time.monotonic() + timeout + _LONGEST_DRAIN
+        while time.monotonic() < deadline:
+            try:
+                handler, _, node = self._executor.wait_for_ready_callbacks(timeout_sec=timeout)
+            except TimeoutException:
+                return
+            with node.health.guard("a message"):
+                handler()
+                handler.result()
+            timeout = 0.0
 
 
-def _take(node: BaseNode, subscription: Any) -> bool:
-    """Whether there was a message."""
+def _take_one(node: BaseNode, subscription: Any) -> bool:
+    """Run the callback on the next message. Returns whether there was one."""
     taken = None
     with node.health.guard("a message"):
         with subscription.handle:
             taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
         if taken is not None:
-            call_back(subscription, *taken)
+            kind = getattr(subscription, "_callback_type", None)
+            takes_info = kind is not None and kind.name != "MessageOnly"
+            subscription.callback(*(taken if takes_info else taken[:1]))
     return taken is not None

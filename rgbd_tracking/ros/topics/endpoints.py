@@ -12,7 +12,7 @@ from rclpy.duration import Duration
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
-from rgbd_tracking.ros.runtime.compat import quiet_publisher, quiet_subscription, with_info
+from rgbd_tracking.ros.runtime.compat import QUIET_PUBLISHER, QUIET_SUBSCRIPTION, with_info
 
 BaseNode = Any
 """The node that owns a topic: a `stage.Stage`, which imports this module."""
@@ -132,7 +132,7 @@ class Subscriber(RateMeter):
             self._name,
             with_info(self._on_message),
             QoSProfile(depth=self._depth, reliability=reliability),
-            event_callbacks=quiet_subscription(),
+            event_callbacks=QUIET_SUBSCRIPTION,
             raw=self._raw,
         )
         if reliability == ReliabilityPolicy.BEST_EFFORT:
@@ -171,9 +171,7 @@ class Publisher(RateMeter):
     ) -> None:
         super().__init__(node.resolve_topic_name(topic))
         self._node, self._encode = node, encode
-        self._publisher = node.create_publisher(
-            kind, topic, depth, event_callbacks=quiet_publisher()
-        )
+        self._publisher = node.create_publisher(kind, topic, depth, event_callbacks=QUIET_PUBLISHER)
         _publishers[self.topic].append(self)
         node.output_topics.append(self)
 

@@ -1,8 +1,8 @@
 """Reads tf through tf2_ros and writes to it. Both do nothing where ROS 2 lacks the packages."""
 
-import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.geometry.transforms import TransformError
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.sensors.messages.encoding import Link, tf_message
-from rgbd_tracking.sensors.messages.header import split_stamp, stamp_of
+from rgbd_tracking.sensors.messages.header import frame_name, frame_of, split_stamp, stamp_of
 from rgbd_tracking.sensors.messages.tf import TF_TYPES, transform_values
 
 NO_TF = "tf2_ros is not installed, so tf is not read; give poses as cameras.NAME.pose"
@@ -29,6 +29,8 @@ class TfReader:
         """A frame that this node puts on tf, and so must not take for the user's."""
         self._node = node
         self._subscriptions: dict[str, Any] = {}
+        self._parents: dict[str, str] = {}
+        """Noted from the messages, as tf2 gives its tree only as debugging text."""
         self._buffer: Any = None
         with suppress(ImportError):
             import tf2_ros
@@ -44,28 +46,28 @@ class TfReader:
         if not self.available or wanted == self._subscriptions.keys():
             return
         if self._subscriptions.keys() - wanted:
-            # What came from there is another robot's, and what is latched has to be heard again.
+            # The buffer holds another robot's transforms. New subscriptions refill the static ones.
             for subscription in self._subscriptions.values():
                 self._node.destroy_subscription(subscription)
-            self._buffer, self._subscriptions = self._new_buffer(), {}
+            self._buffer, self._subscriptions, self._parents = self._new_buffer(), {}, {}
         for topic in wanted - self._subscriptions.keys():
             static = topic.endswith("_static")
             durability = DurabilityPolicy.TRANSIENT_LOCAL if static else DurabilityPolicy.VOLATILE
             self._subscriptions[topic] = self._node.create_subscription(
                 message_class(TF_TYPES[0]),
                 topic,
-                self._store_static if static else self._store,
+                partial(self._store, static),
                 QoSProfile(depth=100, durability=durability),
             )
 
-    def _store(self, message: Any) -> None:
+    def _store(self, static: bool, message: Any) -> None:
+        store = self._buffer.set_transform_static if static else self._buffer.set_transform
         for transform in message.transforms:
-            if transform.child_frame_id != self.own_frame:
-                self._buffer.set_transform(transform, "tf")
-
-    def _store_static(self, message: Any) -> None:
-        for transform in message.transforms:
-            self._buffer.set_transform_static(transform, "tf_static")
+            parent, child = frame_of(transform), frame_name(transform.child_frame_id)
+            if static or child != self.own_frame:
+                store(transform, "tf")
+                if parent and child and parent != child:
+                    self._parents[child] = parent
 
     @property
     def topics(self) -> list[str]:
@@ -98,9 +100,12 @@ class TfReader:
             return None
 
     def parents(self) -> dict[str, str]:
-        text = self._buffer.all_frames_as_string() if self._buffer else ""
-        links = re.findall(r"^Frame (.+) exists with parent (.+)\.$", text, re.MULTILINE)
-        return {child: parent for child, parent in links if parent != "NO_PARENT"}
+        """Without the links that tf2 has refused, or that `clear` has removed."""
+        return {
+            child: parent
+            for child, parent in self._parents.items()
+            if self._buffer.can_transform_core(parent, child, Time())[0]
+        }
 
     def clear(self) -> None:
         if self._buffer:
