@@ -235,9 +235,7 @@ class TrackStep:
 
     def flush(self) -> tuple[FinalFrame, ...]:
         """End all tracks, and return the frames that were still revisable."""
-        final = self._final(self.tracker.flush())
-        self.social.restart()
-        return final
+        return self.social.flush(self._final(self.tracker.flush()))
 
     def replace_tracker(self, config: Config) -> tuple[FinalFrame, ...] | None:
         """Take up new parameters, and return the frames that this makes final. Ids carry over.

@@ -47,21 +47,55 @@ class _Loader(_Base):
 _Loader.add_constructor("tag:yaml.org,2002:python/tuple", _Loader.construct_sequence)
 
 
-def read_yaml(path: Path, max_bytes: int, *, unique_keys: bool = False) -> Any:
-    """The document in a YAML file. With `unique_keys`, no key may silently replace another."""
-    return parse_yaml(read_text(path, max_bytes), str(path), unique_keys=unique_keys)
+class SpacedList(list[Any]):
+    """A list that remembers how it was typed, so that a decimal comma can be noticed."""
+
+    words: list[list[str]]
+    """The items' texts, grouped where only a comma parts them: [2, 1,5] gives [2], [1, 5]."""
 
 
-def parse_yaml(text: str, source: str, *, unique_keys: bool = False) -> Any:
-    """The document in `text`, or an InputError that begins with `source`."""
+class _ParameterLoader(_Loader):
+    """Keys stay the text that was typed, where YAML would read 010 as 8 and no as False."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        self.flatten_mapping(node)
+        for key, _ in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise yaml.MarkedYAMLError(None, None, "a name must be text", key.start_mark)
+        return {key.value: self.construct_object(value, deep) for key, value in node.value}
+
+    def construct_spaced_list(self, node: yaml.SequenceNode) -> SpacedList:
+        items = SpacedList(self.construct_sequence(node))
+        items.words, end = [], None
+        for item in node.value:
+            if item.start_mark.index - 1 != end:
+                items.words.append([])
+            items.words[-1].append(item.value if isinstance(item, yaml.ScalarNode) else "")
+            end = item.end_mark.index
+        return items
+
+
+_ParameterLoader.add_constructor("tag:yaml.org,2002:seq", _ParameterLoader.construct_spaced_list)
+
+
+def read_yaml(path: Path, max_bytes: int, *, parameters: bool = False) -> Any:
+    """The document in a YAML file. See `parse_yaml`."""
+    return parse_yaml(read_text(path, max_bytes), str(path), parameters=parameters)
+
+
+def parse_yaml(text: str, source: str, *, parameters: bool = False) -> Any:
+    """The document in `text`, or an InputError that begins with `source`.
+
+    In `parameters`, keys are text and may not be repeated, and each list is a `SpacedList`.
+    """
     text = _as_typed(text)
     try:
         if odd := yaml.reader.Reader.NON_PRINTABLE.search(text):
             line = text.count("\n", 0, odd.start()) + 1
             raise InputError(f"{source}, line {line}: not valid YAML: it holds {odd[0]!a}")
-        _check_size(text, source, unique_keys)
+        _check_size(text, source, unique_keys=parameters)
         with _without_collection():
-            return yaml.load(text, _Loader)
+            return yaml.load(text, _ParameterLoader if parameters else _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         problem = shortened(str(error.problem), 200) + _hint(text, line)

@@ -1,6 +1,7 @@
 """Declares a parameter once; validation, ROS declarations and the reference derive from that."""
 
 import math
+import re
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, TypeVar
 
@@ -22,6 +23,8 @@ class Spec:
     high: float = math.inf
     choices: tuple[str, ...] = ()
     lengths: tuple[int, ...] = ()
+    min_points: int = 0
+    """Above 0, the list is x y x y …, and may also be given as a list of pairs."""
 
     def checked(self, name: str, value: Any) -> Any:
         """Return `value` in this parameter's type, or raise an InputError that names it."""
@@ -56,8 +59,10 @@ class Spec:
         return value
 
     def _numbers(self, name: str, value: Any) -> tuple[float, ...]:
-        if isinstance(value, str | bytes | dict | set) or not hasattr(value, "__len__"):
+        if not _is_list(value):
             raise InputError(f"parameter {name} must be a list of numbers, not {quoted(value)}")
+        if self.min_points and all(map(_is_list, value)):
+            value = _flattened_pairs(name, value)
         if len(value) and self.lengths and len(value) not in self.lengths:
             counts = " or ".join(map(str, self.lengths))
             raise InputError(f"parameter {name} must hold {counts} numbers, not {len(value)}")
@@ -70,11 +75,27 @@ class Spec:
         except (TypeError, ValueError, OverflowError):
             number = math.nan
         if not math.isfinite(number):
-            raise InputError(f"parameter {name} must be a finite number, not {quoted(value)}")
+            has_comma = isinstance(value, str) and re.fullmatch(r"[-+]?\d+,\d+", value)
+            kind = "a number with a decimal point" if has_comma else "a finite number"
+            raise InputError(f"parameter {name} must be {kind}, not {quoted(value)}")
         if not self.low <= number <= self.high:
             bounds = f"{self.low:g} and {self.high:g} {self.unit}".strip()
             raise InputError(f"parameter {name} must be between {bounds}, not {quoted(value)}")
         return number
+
+
+def _is_list(value: Any) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str | bytes | dict | set)
+
+
+def _flattened_pairs(name: str, points: Any) -> list[Any]:
+    for number, point in enumerate(points, 1):
+        if len(point) != 2:
+            raise InputError(
+                f"parameter {name}: point {number} has {len(point)} numbers; give x and y, "
+                "with no z, and with decimal points rather than commas"
+            )
+    return [coordinate for point in points for coordinate in point]
 
 
 def parameter(default: Value, description: str, unit: str = "", **constraints: Any) -> Value:

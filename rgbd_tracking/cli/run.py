@@ -59,6 +59,7 @@ def track_recording(
             stack.enter_context(helped(_Compiling(stack)))
             try:
                 _feed(recording, pipeline, [each for each in (tables, page, film) if each])
+                tables.finish(pipeline._track.social.counter)
             except KeyboardInterrupt:
                 stack.close()
                 raise KeyboardInterrupt(_keep(folder, Path(out)) if tables.frames else "") from None

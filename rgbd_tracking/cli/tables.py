@@ -10,6 +10,7 @@ from rgbd_tracking.data.zones import LINE, POLYGON, Zones
 from rgbd_tracking.io.tables import results
 from rgbd_tracking.io.tables.result_tables import ResultTables
 from rgbd_tracking.pipeline import Step
+from rgbd_tracking.social.zones import ZoneCounter
 
 _COUNTS = {
     POLYGON: ("entered", "left", "occupancy", "time_spent"),
@@ -45,6 +46,10 @@ class Tables:
         self._zones = frame.zones
         self._ids.update(frame.tracks.ids.tolist())
         self._group_ids.update(group.id for group in frame.groups().groups)
+
+    def finish(self, counter: ZoneCounter) -> None:
+        self._tables.add_events(counter.flush())
+        self._zones = counter.zones()
 
     def totals(self) -> dict[str, int]:
         return {

@@ -1,6 +1,7 @@
 """All parameters together, and the ROS 2 parameter files that set them."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
@@ -23,6 +24,7 @@ from rgbd_tracking.config.node_parameters import (
     OutputParameters,
     ReplayParameters,
 )
+from rgbd_tracking.config.number_lists import check_number_list
 from rgbd_tracking.following.parameters import FollowParameters
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.merging.parameters import MergeParameters
@@ -30,7 +32,7 @@ from rgbd_tracking.perception.depth.parameters import DetectorParameters
 from rgbd_tracking.perception.image.parameters import VisionParameters
 from rgbd_tracking.sensors.external.parameters import ExternalParameters
 from rgbd_tracking.sensors.parameters import InputParameters
-from rgbd_tracking.social.parameters import ZoneParameters
+from rgbd_tracking.social.parameters import ZoneParameters, describe_empty_zone
 from rgbd_tracking.tracking.mcmcda.parameters import McmcdaParameters
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.parameters import TrackerParameters
@@ -87,11 +89,11 @@ class Config:
         values: dict[str, Any] = {}
         for path in files:
             values.update(read_parameter_file(Path(path)))
-        values.update(overrides or {})
+        values |= {name: checked_value(name, value) for name, value in (overrides or {}).items()}
         grouped: dict[str, dict[str, Any]] = {}
         for name, value in values.items():
             prefix, _, leaf = name.rpartition(".")
-            grouped.setdefault(prefix, {})[leaf] = find_spec(name).checked(name, value)
+            grouped.setdefault(prefix, {})[leaf] = value
         parts = {prefix: group(**grouped.pop(prefix, {})) for prefix, group in groups().items()}
         named: dict[str, Any] = {kind: _named(kind, grouped) for kind in NAMED}
         return cls(**parts, **named, **grouped.get("", {}))
@@ -131,8 +133,8 @@ def find_spec(name: str) -> Spec:
     parts = name.split(".")
     if (kind := parts[0]) in NAMED:
         own = parts[1] if len(parts) > 2 else "NAME"
-        if kind == "zones":
-            own = ".".join(parts[1:-1]) or "NAME"
+        if kind == "zones" and len(parts) > 2 and not (own := ".".join(parts[1:-1])):
+            raise InputError(f"a zone needs a name, as in zones.door.{shortened(parts[-1])}")
         known = {f"{kind}.{own}.{key}": spec for key, spec in NAMED[kind].specs().items()}
     if name in known:
         return known[name]
@@ -144,6 +146,14 @@ def find_spec(name: str) -> Spec:
     raise InputError(f"unknown parameter {shown}; {shortened(hint, 200)}")
 
 
+def checked_value(name: str, value: Any) -> Any:
+    """A value that the user gave, in its parameter's type. Raises an InputError, or warns."""
+    spec = find_spec(name)
+    if not isinstance(value, tuple):  # A tuple comes from a Config, and has been warned of.
+        check_number_list(shortened(name), value, spec)
+    return spec.checked(name, value)
+
+
 def parse_assignment(text: str) -> tuple[str, Any]:
     """Split `name=value`, reading the value as YAML unless the parameter is text."""
     # A zone's name may be any text, while its values hold no equals sign.
@@ -153,7 +163,8 @@ def parse_assignment(text: str) -> tuple[str, Any]:
         raise InputError(f"expected name=value, not {quoted(text)}")
     if isinstance(find_spec(name).default, str):
         return name, value.strip("'\"")
-    return name, parse_yaml(value, f"parameter {shortened(name)} cannot be {quoted(value)}")
+    source = f"parameter {shortened(name)} cannot be {quoted(value)}"
+    return name, parse_yaml(value, source, parameters=True)
 
 
 def read_parameter_file(path: Path) -> dict[str, Any]:
@@ -164,7 +175,7 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
     try:
         for name, value in leaves:
             if not is_ros_parameter(name):
-                values[name] = find_spec(name).checked(name, value)
+                values[name] = checked_value(name, value)
             if isinstance(value, str) and has_legacy_bytes(value):
                 warn(f"{path}: {shortened(name)} reads as {quoted(value)}; save the file as UTF-8")
     except InputError as error:
@@ -187,7 +198,7 @@ def is_ros_parameter(name: str) -> bool:
 
 
 def _leaves(path: Path) -> list[tuple[str, Any]]:
-    document = read_yaml(path, _MAX_FILE_BYTES, unique_keys=True)
+    document = read_yaml(path, _MAX_FILE_BYTES, parameters=True)
     if document is not None and not isinstance(document, dict):
         raise InputError(f"{path}: expected parameters under '/**:' and 'ros__parameters:'")
     try:
@@ -196,23 +207,33 @@ def _leaves(path: Path) -> list[tuple[str, Any]]:
         raise InputError(f"{path}: {error}") from error
 
 
-def _flatten(tree: dict[Any, Any], path: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
+def _flatten(tree: dict[str, Any], path: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
     """Leaves by dotted name below `ros__parameters`."""
     if len(path) > _MAX_DEPTH:
         raise InputError(f"{shortened('.'.join(path))} is nested too deeply")
     for key, value in tree.items():
-        here = (*path, str(key))
+        here = (*path, key)
         dotted = ".".join(here)
-        name = dotted.rpartition("ros__parameters.")[2]
+        name = re.sub(r"^(?!zones\.)(.*?\.)??(ros__parameters\.)+", "", dotted)
         _check_length(dotted)
+        if name == f"zones.{key}" and key.rpartition(".")[2] not in ZoneParameters.specs():
+            _check_zone(key, value)
         if isinstance(value, dict) and (value or name not in specs()):
             yield from _flatten(value, here)
         elif name in groups() and isinstance(value, str) and value:
             raise InputError(
                 f"{name} holds {quoted(value)}; a name needs a colon and a space after it"
             )
-        elif value is not None or not (key == "ros__parameters" or name in groups()):
+        elif value is not None or not (key == "ros__parameters" or name in (*groups(), *NAMED)):
             yield name, value
+
+
+def _check_zone(name: str, value: Any) -> None:
+    """What stands under a zone's name in a file has to be a map of its parameters."""
+    if value == {}:
+        warn(f"{describe_empty_zone(shortened(name))}. It is left out")
+    elif value is None or (isinstance(value, list) and "." not in name):
+        raise InputError(describe_empty_zone(shortened(name)))
 
 
 def _check_length(name: str) -> None:
@@ -226,7 +247,8 @@ def named_group(prefix: str, values: Mapping[str, Any]) -> Any:
     try:
         return group(**values)
     except InputError as error:
-        raise InputError(str(error).replace(group.prefix, shortened(prefix))) from error
+        name = shortened(prefix.partition(".")[2])
+        raise InputError(str(error).replace("NAME", name)) from error
 
 
 def _named(kind: str, grouped: Mapping[str, dict[str, Any]]) -> dict[str, Any]:

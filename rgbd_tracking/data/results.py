@@ -36,6 +36,7 @@ class FinalFrame:
     local: Tracks
     groups: Callable[[], Groups]
     events: Sequence[ZoneEvent]
+    """In order. Some may be of earlier frames: see `social.zones.ZoneCounter`."""
     zones: Zones
 
 

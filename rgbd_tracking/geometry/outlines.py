@@ -46,18 +46,18 @@ class Outline:
         """From each place to the nearest edge."""
         return self._gaps(self._along(places)).min(axis=1)
 
-    def depths(self, places: np.ndarray) -> np.ndarray:
+    def signed_distances(self, places: np.ndarray) -> np.ndarray:
         """How far inside the polygon each place is; negative outside."""
         distances = self.distances(places)
         return np.where(self.holds(places), distances, -distances)
 
-    def greatest_depth(self) -> float:
-        """About that of the deepest place, which is sought square to the longest edges."""
+    def inradius(self) -> float:
+        """The largest signed distance, estimated along the normals of the longest edges."""
         longest = np.argsort(-np.abs(self._edges))[:8]
         edges, size = self._edges[longest], np.abs(self._starts - self._starts[0]).max()
         steps = size * np.geomspace(1e-4, 1, 120)[:, None] * 1j * edges / np.abs(edges)
         middles = self._starts[longest] + edges / 2
-        return float(self.depths(np.append(middles + steps, middles - steps)).max())
+        return float(self.signed_distances(np.append(middles + steps, middles - steps)).max())
 
     def sides(self, places: np.ndarray) -> np.ndarray:
         """How far to the line's left each place is. Its ends count as running straight on."""
@@ -85,7 +85,7 @@ class Outline:
         axis = offsets[np.abs(offsets).argmax()]
         return bool(np.abs((offsets * axis.conjugate()).imag).max() <= _SAME * abs(axis))
 
-    def tangle(self) -> tuple[int, int] | None:
+    def self_intersection(self) -> tuple[int, int] | None:
         """The indices of two edges that cross, touch or run back along each other, if any do."""
         first, second = self._along(self._starts), self._along(self._starts + self._edges)
         straddles = first.imag * second.imag < 0

@@ -47,7 +47,8 @@ class SocialHistory:
             if event.zone not in self._series:
                 self._series[event.zone] = Thinned(_MAX_COUNTS // len(self._zones))
             ups, downs = counts[ENTER] + counts[FORWARD], counts[LEAVE] + counts[BACKWARD]
-            self._series[event.zone].add((round(time, 3), ups, downs))
+            when = max(time + event.stamp - frame.tracks.stamp, 0.0)
+            self._series[event.zone].add((round(when, 3), ups, downs))
 
     def data(self, duration: float) -> dict[str, Any]:
         """For the page. A group's members change to none when it ends."""

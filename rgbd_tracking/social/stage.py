@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Mapping
 from copy import deepcopy
+from dataclasses import replace
 from functools import cache, partial
 
 from rgbd_tracking.base.time_jumps import TimeJumps
@@ -52,6 +53,17 @@ class SocialStage:
         events += self.counter.add(tracks)
         groups = cache(partial(self._grouper.among, tracks))
         return FinalFrame(tracks, local, groups, events, self.counter.zones())
+
+    def flush(self, final: tuple[FinalFrame, ...]) -> tuple[FinalFrame, ...]:
+        """End the input. The last of its `final` frames gains the events that were waiting.
+
+        If there is no such frame, `counter.flush` gives them.
+        """
+        self.restart()
+        if not final:
+            return final
+        events = [*final[-1].events, *self.counter.flush()]
+        return *final[:-1], replace(final[-1], events=events, zones=self.counter.zones())
 
     def restart(self) -> None:
         """All tracks have ended, and time may start anywhere."""

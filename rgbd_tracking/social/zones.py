@@ -1,8 +1,10 @@
 """Counts who enters and leaves polygons, and who crosses lines."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,61 +23,68 @@ from rgbd_tracking.data.zones import (
 )
 from rgbd_tracking.social.parameters import ZoneParameters
 
-_PATIENCE = 1.5
-"""Seconds for which someone may be missing from the frames, and still be where they were."""
+_MAX_GAP = 1.5
+"""Seconds for which an id may be missing from the frames without its visit ending."""
+
+
+class _Frame(NamedTuple):
+    stamp: float
+    positions: dict[int, list[float]]
+    """By id."""
 
 
 @dataclass
-class _Walker:
+class _Person:
+    """An id's latest position, as x + iy and z, and the position before that."""
+
     id: int
     stamp: float
     place: complex
     before: complex
-    """The place in the frame before."""
     z: float = 0.0
 
 
-class _Watch:
-    """One zone. Someone is only looked at again when they may have come far enough to matter."""
+class _ZoneState:
+    """One zone's counts. A person is tested again only after moving far enough to matter."""
 
     def __init__(self, name: str, parameters: ZoneParameters) -> None:
         self.name, self._time_spent = name, 0.0
         self._counts = dict.fromkeys((ENTER, LEAVE, FORWARD, BACKWARD), 0)
-        self._inside: dict[int, tuple[float, _Walker]] = {}
-        """Since when each has been in the polygon."""
+        self.inside: dict[int, tuple[float, _Person]] = {}
+        """The people in the polygon, each with the stamp of their entry."""
         self.reshape(parameters)
 
     def reshape(self, parameters: ZoneParameters) -> None:
         self.parameters, self._kind = parameters, parameters.kind
         self._outline, self._margin = parameters.outline(), parameters.margin
         if self._kind == POLYGON:
-            self._inner_margin = min(self._margin, self._outline.greatest_depth() / 2)
-        self._leashes: dict[int, tuple[complex, float]] = {}
-        """Where each was last looked at, and how far from there nothing can happen."""
+            self._inner_margin = min(self._margin, self._outline.inradius() / 2)
+        self._checked: dict[int, tuple[complex, float]] = {}
+        """Where each id was last tested, and the radius round that in which no event can occur."""
         self._crossed: dict[int, int] = {}
         """Each one's crossings to the left less those to the right, while within the margin."""
 
-    def see(self, walkers: list[_Walker]) -> list[ZoneEvent]:
+    def update(self, people: list[_Person]) -> list[ZoneEvent]:
         if self._kind == IGNORE:
             return []
         due = [
             each
-            for each in walkers
-            if not (leash := self._leashes.get(each.id)) or abs(each.place - leash[0]) >= leash[1]
+            for each in people
+            if not (last := self._checked.get(each.id)) or abs(each.place - last[0]) >= last[1]
         ]
         if not due:
             return []
         places = np.array([each.place for each in due])
         return self._cross(due, places) if self._kind == LINE else self._visit(due, places)
 
-    def lose(self, walker: _Walker, stamp: float) -> list[ZoneEvent]:
-        self._leashes.pop(walker.id, None)
-        self._crossed.pop(walker.id, None)
-        return [self._leave(walker, stamp)] if walker.id in self._inside else []
+    def remove(self, person: _Person) -> list[ZoneEvent]:
+        self._checked.pop(person.id, None)
+        self._crossed.pop(person.id, None)
+        return [self._leave(person)] if person.id in self.inside else []
 
     def zone(self) -> Zone:
-        inside = sorted(self._inside.items())
-        stays = tuple(walker.stamp - since for _, (since, walker) in inside)
+        inside = sorted(self.inside.items())
+        stays = tuple(each.stamp - since for _, (since, each) in inside)
         return Zone(
             self.name,
             self._kind,
@@ -90,102 +99,136 @@ class _Watch:
             backward=self._counts[BACKWARD],
         )
 
-    def _visit(self, walkers: list[_Walker], places: np.ndarray) -> list[ZoneEvent]:
+    def _visit(self, people: list[_Person], places: np.ndarray) -> list[ZoneEvent]:
         events = []
-        for walker, depth in zip(walkers, self._outline.depths(places).tolist(), strict=True):
-            if walker.id in self._inside:
+        depths = self._outline.signed_distances(places).tolist()
+        for person, depth in zip(people, depths, strict=True):
+            if person.id in self.inside:
                 if depth < -self._margin:
-                    events.append(self._leave(walker, walker.stamp))
+                    events.append(self._leave(person))
             elif depth > self._inner_margin:
-                self._inside[walker.id] = walker.stamp, walker
-                events.append(self._event(walker, ENTER, walker.stamp))
-            is_inside = walker.id in self._inside
+                self.inside[person.id] = person.stamp, person
+                events.append(self._event(person, ENTER))
+            is_inside = person.id in self.inside
             slack = depth + self._margin if is_inside else self._inner_margin - depth
-            self._leashes[walker.id] = walker.place, slack
+            self._checked[person.id] = person.place, slack
         return events
 
-    def _cross(self, walkers: list[_Walker], places: np.ndarray) -> list[ZoneEvent]:
+    def _cross(self, people: list[_Person], places: np.ndarray) -> list[ZoneEvent]:
         events, outline = [], self._outline
-        steps = outline.crossings(np.array([each.before for each in walkers]), places)
-        for walker, step, gap in zip(
-            walkers, steps.tolist(), outline.distances(places).tolist(), strict=True
+        steps = outline.crossings(np.array([each.before for each in people]), places)
+        for person, step, gap in zip(
+            people, steps.tolist(), outline.distances(places).tolist(), strict=True
         ):
-            crossed = self._crossed.pop(walker.id, 0) + step
+            crossed = self._crossed.pop(person.id, 0) + step
             if crossed:
-                side = outline.sides(np.array([walker.place]))[0]
+                side = outline.sides(np.array([person.place]))[0]
                 if abs(side) <= self._margin:
-                    self._crossed[walker.id], gap = crossed, min(gap, self._margin - abs(side))
+                    self._crossed[person.id], gap = crossed, min(gap, self._margin - abs(side))
                 elif side * crossed > 0:
                     way = FORWARD if crossed > 0 else BACKWARD
-                    events.append(self._event(walker, way, walker.stamp))
-            self._leashes[walker.id] = walker.place, gap
+                    events.append(self._event(person, way))
+            self._checked[person.id] = person.place, gap
         return events
 
-    def _leave(self, walker: _Walker, stamp: float) -> ZoneEvent:
-        stay = walker.stamp - self._inside.pop(walker.id)[0]
+    def _leave(self, person: _Person) -> ZoneEvent:
+        stay = person.stamp - self.inside.pop(person.id)[0]
         self._time_spent += stay
-        return self._event(walker, LEAVE, stamp, stay)
+        return self._event(person, LEAVE, stay)
 
-    def _event(self, walker: _Walker, event: str, stamp: float, stay: float = 0.0) -> ZoneEvent:
+    def _event(self, person: _Person, event: str, stay: float = 0.0) -> ZoneEvent:
         self._counts[event] += 1
-        position = walker.place.real, walker.place.imag, walker.z
-        return ZoneEvent(stamp, self.name, walker.id, event, position, stay)
+        position = person.place.real, person.place.imag, person.z
+        return ZoneEvent(person.stamp, self.name, person.id, event, position, stay)
 
 
 class ZoneCounter:
-    """Follows the final frames, in the world, so that no event is ever taken back."""
+    """Counts in the final frames, in the world, so that no event is ever taken back.
+
+    When someone in a polygon goes missing, only later frames show whether they have left. Frames
+    wait until then, `_MAX_GAP` at most, so events are in order and always agree with the counts.
+    """
 
     def __init__(self, zones: Mapping[str, ZoneParameters]) -> None:
-        self._watches = [_Watch(name, zones[name]) for name in sorted(zones)]
-        self._walkers: dict[int, _Walker] = {}
+        self._zones = [_ZoneState(name, zones[name]) for name in sorted(zones)]
+        self._people: dict[int, _Person] = {}
+        self._waiting: deque[_Frame] = deque()
         self._stamp = -math.inf
 
     def add(self, tracks: Tracks) -> list[ZoneEvent]:
-        """Take the next frame, and return what happened in it."""
-        stamp, present = tracks.stamp, []
-        events: list[ZoneEvent] = []
-        self._stamp = stamp
-        if not self._watches:
-            return events
-        for person, (x, y, z) in zip(tracks.ids.tolist(), tracks.positions.tolist(), strict=True):
-            place = complex(x, y)
-            if (walker := self._walkers.get(person)) is None:
-                walker = self._walkers[person] = _Walker(person, stamp, place, place)
-            walker.stamp, walker.before, walker.place, walker.z = stamp, walker.place, place, z
-            present.append(walker)
-        if len(present) < len(self._walkers):
-            events += self._lose(stamp - _PATIENCE)
-        for watch in self._watches:
-            events += watch.see(present)
-        return events
+        """Take the next frame, and return the events that are now certain."""
+        rows = zip(tracks.ids.tolist(), tracks.positions.tolist(), strict=True)
+        self._waiting.append(_Frame(tracks.stamp, dict(rows) if self._zones else {}))
+        return self._count_waiting(is_last=False)
+
+    def flush(self) -> list[ZoneEvent]:
+        """Count the frames that wait. Whoever is in a polygon in the last one stays in it."""
+        return self._count_waiting(is_last=True)
 
     def end(self) -> list[ZoneEvent]:
         """All tracks have ended, so whoever is in a polygon leaves it."""
-        return self._lose(math.inf)
+        return self.flush() + self._remove(list(self._people.values()))
 
     def reshape(self, zones: Mapping[str, ZoneParameters]) -> list[ZoneEvent]:
         """Go on counting with other outlines or margins, and begin to count in new zones."""
-        new = zones.keys() - {watch.name for watch in self._watches}
-        self._watches += [_Watch(name, zones[name]) for name in new]
-        self._watches.sort(key=lambda watch: watch.name)
+        new = zones.keys() - {state.name for state in self._zones}
+        self._zones += [_ZoneState(name, zones[name]) for name in new]
+        self._zones.sort(key=lambda state: state.name)
         events = []
-        for watch in self._watches:
-            if (zone := zones[watch.name]) != watch.parameters:
-                if zone.kind != watch.parameters.kind:
-                    for walker in self._walkers.values():
-                        events += watch.lose(walker, self._stamp)
-                watch.reshape(zone)
+        for state in self._zones:
+            if (zone := zones[state.name]) != state.parameters:
+                if zone.kind != state.parameters.kind:
+                    for person in self._people.values():
+                        events += state.remove(person)
+                state.reshape(zone)
         return events
 
     def zones(self) -> Zones:
-        """As of the last frame."""
-        return Zones(self._stamp, tuple(watch.zone() for watch in self._watches))
+        """As of the last frame that was counted."""
+        return Zones(self._stamp, tuple(state.zone() for state in self._zones))
 
-    def _lose(self, before: float) -> list[ZoneEvent]:
-        lost = [each for each in self._walkers.values() if each.stamp < before]
-        events = []
-        for walker in lost:
-            del self._walkers[walker.id]
-            for watch in self._watches:
-                events += watch.lose(walker, self._stamp)
+    def _count_waiting(self, *, is_last: bool) -> list[ZoneEvent]:
+        events: list[ZoneEvent] = []
+        while self._waiting and (gone := self._gone(is_last)) is not None:
+            events += self._remove(gone) + self._count(self._waiting.popleft())
         return events
+
+    def _gone(self, is_last: bool) -> list[_Person] | None:
+        """Whose track ended before the oldest waiting frame. None if it is too early to say."""
+        gone, frame = [], self._waiting[0]
+        for person in self._people.values():
+            if person.id in frame.positions:
+                continue
+            if any(person.id in state.inside for state in self._zones):
+                returns = self._returns(person)
+                if returns is None and not is_last:
+                    return None
+                if not returns:
+                    gone.append(person)
+            elif frame.stamp - person.stamp > _MAX_GAP:
+                gone.append(person)
+        return gone
+
+    def _returns(self, person: _Person) -> bool | None:
+        for frame in self._waiting:
+            if person.id in frame.positions:
+                return True
+            if frame.stamp - person.stamp > _MAX_GAP:
+                return False
+        return None
+
+    def _count(self, frame: _Frame) -> list[ZoneEvent]:
+        self._stamp, present = frame.stamp, []
+        for track_id, (x, y, z) in frame.positions.items():
+            place = complex(x, y)
+            if (person := self._people.get(track_id)) is None:
+                person = self._people[track_id] = _Person(track_id, frame.stamp, place, place)
+            person.before, person.place, person.z = person.place, place, z
+            person.stamp = frame.stamp
+            present.append(person)
+        return [event for state in self._zones for event in state.update(present)]
+
+    def _remove(self, people: list[_Person]) -> list[ZoneEvent]:
+        for person in people:
+            del self._people[person.id]
+        return [event for each in people for state in self._zones for event in state.remove(each)]

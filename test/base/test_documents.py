@@ -86,7 +86,7 @@ DOCUMENTS = st.recursive(
 
 @given(DOCUMENTS)
 def test_documents_come_back_as_they_were_written(tmp_path_factory, document):
-    assert parse_yaml(yaml.safe_dump([document, document]), "", unique_keys=True) == [document] * 2
+    assert parse_yaml(yaml.safe_dump([document, document]), "", parameters=True) == [document] * 2
     path = tmp_path_factory.getbasetemp() / "fuzz.json"
     path.write_bytes(json.dumps(document, ensure_ascii=False).encode("cp1252"))
     assert read_json(path, 1 << 20) == document

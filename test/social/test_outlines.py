@@ -8,7 +8,7 @@ from rgbd_tracking.geometry.outlines import Outline
 
 
 @pytest.mark.parametrize("origin", [0j, 500_000 + 4_649_776j], ids=["near", "utm"])
-def test_depths_equal_opencvs(origin):
+def test_signed_distances_equal_opencvs(origin):
     rng = np.random.default_rng(0)
     corners = rng.uniform(1, 5, 12) * np.exp(2j * np.pi * np.arange(12) / 12)
     # Level with each corner is where counting edges goes wrong.
@@ -17,8 +17,8 @@ def test_depths_equal_opencvs(origin):
     expected = [cv2.pointPolygonTest(contour, (p.real, p.imag), True) for p in places]
     for order in (corners, corners[::-1]):
         outline = Outline((order + origin).view(float), closed=True)
-        assert outline.depths(places + origin) == pytest.approx(expected, abs=1e-4)
-        assert outline.tangle() is None
+        assert outline.signed_distances(places + origin) == pytest.approx(expected, abs=1e-4)
+        assert outline.self_intersection() is None
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_depths_equal_opencvs(origin):
         ({"polygon": [0, 0, 2, 0, 2, 2, 1, 0, 0, 2]}, "door.polygon crosses itself"),
         ({"polygon": [0, 0, 1, 0, 1, float("nan")]}, "door.polygon must be a finite number"),
         ({"polygon": [0, 0, 1, 0, 1, 1e9]}, "door.polygon must be between"),
-        ({"polygon": list(range(2000))}, "1000 points; the limit is 256"),
+        ({"polygon": list(range(-1000, 1000))}, "1000 points; the limit is 256"),
         ({"line": [1, 1, 1, 1]}, "door.line needs at least 2 different points"),
         ({"line": [0, 0, 2, 0, 1, 0]}, "door.line crosses itself"),
         ({"line": [0, 0, 1, 1], "polygon": [0, 0, 1, 0, 1, 1]}, "not both"),

@@ -117,8 +117,8 @@ class TrackerNode(BaseNode):
 
     def _end_tracks(self, *, empty_zones: bool = True) -> None:
         self._publish_final(self._track.flush())
-        if empty_zones:
-            self._publish_events(self._track.social.counter.end())
+        counter = self._track.social.counter
+        self._publish_events(counter.end() if empty_zones else counter.flush())
 
     def _anchor_at(self, stamp: float) -> Anchor:
         link = self._anchors.at(stamp)

@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import re
 import signal
 import sys
 import threading
@@ -74,7 +75,7 @@ def _read_arguments(argv: Sequence[str]) -> tuple[Config, list[str]]:
                 rest += ["-p", f"{name}:={value}"]
         else:
             name, _, value = operand.partition(":=")
-            name = name.rpartition(":")[2]
+            name = re.sub(r"^[\w/]*:", "", name)  # The node that it is addressed to.
             if is_ros_parameter(name):
                 rest += [word, operand]
             else:

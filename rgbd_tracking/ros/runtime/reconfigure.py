@@ -12,6 +12,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import (
     NAMED,
     Config,
+    checked_value,
     find_spec,
     is_ros_parameter,
     parse_assignment,
@@ -69,11 +70,11 @@ def requested_changes(node: Node, config: Config, parameters: list[Parameter]) -
         spec = find_spec(name)
         if isinstance(spec.default, tuple) and isinstance(value, str):
             # That is how `ros2 param set` sends a list that mixes whole and decimal numbers.
-            value = spec.checked(*parse_assignment(f"{name}={value}"))
+            value = checked_value(*parse_assignment(f"{name}={value}"))
             parameters[index] = Parameter(name, value=_ros_value(value))
         elif isinstance(spec.default, tuple) and value is None:
             value = ()
-        if (value := spec.checked(name, value)) != present.get(name):
+        if (value := checked_value(name, value)) != present.get(name):
             changes[name] = value
     return changes
 
