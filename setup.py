@@ -9,7 +9,7 @@ setup(
     license="MIT",
     python_requires=">=3.10",
     packages=find_packages(include=["rgbd_tracking", "rgbd_tracking.*"]),
-    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.npz"]},
+    package_data={"": ["py.typed", "*.npz", "drawing/*.css", "drawing/*.js", "static/*"]},
     install_requires=[
         "c3d>=0.6",
         "backports.zstd>=1; python_version < '3.14'",

@@ -54,6 +54,11 @@ def shortened(text: str, length: int = 80) -> str:
     return text if len(text) <= length else text[: length - 3] + "..."
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 track" or "1,200 tracks"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def quoted(value: Any) -> str:
     """A user's text or other value, made short and printable for a message."""
     if isinstance(value, str):

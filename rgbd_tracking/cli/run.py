@@ -147,5 +147,7 @@ def _score(truth: Path, tracks: Path, summary: dict[str, Any]) -> None:
         return
     if scores.unpaired_frames < scores.frames:
         summary["metrics"] = dict(scores)
+        frames = scores.frames - scores.unpaired_frames
+        summary["scored"] = {"frames": frames, "people": scores.people}
     else:
         summary["warnings"].append(f"not scored: {truth.name} has none of the recording's stamps")

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import counted
 from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.cli.run import track_recording
 from rgbd_tracking.inputs import open_recording
@@ -51,7 +52,8 @@ def run(arguments: argparse.Namespace) -> None:
     )
     for warning in summary["warnings"]:
         print(f"rgbd-tracking: warning: {warning}", file=sys.stderr)
-    print(f"{summary['people']} tracks in {summary['frames']} frames: see {arguments.out}")
+    tracks, frames = counted(summary["people"], "track"), counted(summary["frames"], "frame")
+    print(f"{tracks} in {frames}: see {arguments.out}")
     if metrics := summary.get("metrics"):
         print(", ".join(f"{name} {metrics[name]:.1f}" for name in ("HOTA", "IDF1", "MOTA")))
 

@@ -1,5 +1,6 @@
 """Draws tracks over what a camera saw."""
 
+import math
 from typing import Any
 
 import cv2
@@ -28,7 +29,7 @@ PALETTE: tuple[Colour, ...] = (
 
 _SEGMENTS = 24
 _SUBPIXEL_BITS = 4
-_NEAR, _FAR = 0.15, 10.0
+_NEAR = 0.15
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
 _CLOUD_CAMERA = Intrinsics(320, 240, 240.0, 240.0, 159.5, 119.5)
 
@@ -120,9 +121,19 @@ def _from_points(frame: PointFrame) -> tuple[np.ndarray, Intrinsics, np.ndarray]
 
 
 def _shaded(depth: np.ndarray) -> np.ndarray:
+    """Near is yellow and far is blue, over the range that the image has. Edges are darker."""
     metres = depth / 1000 if depth.dtype == np.uint16 else np.nan_to_num(depth, posinf=0, neginf=0)
-    grey = np.where(metres > 0, 235 - 195 * np.clip(metres / _FAR, 0, 1) ** 0.7, 0)
-    return cv2.cvtColor(grey.astype(np.uint8), cv2.COLOR_GRAY2RGB)
+    is_known = metres > 0
+    octaves = np.log2(np.maximum(metres, _NEAR), dtype=np.float32)
+    sample = octaves[::4, ::4][is_known[::4, ::4]]
+    # In whole half octaves, so that the colours hold still from frame to frame.
+    near, far = 2 * np.percentile(sample, (2, 98)) if sample.size else (0.0, 0.0)
+    near, far = math.floor(near) / 2, math.floor(far + 1) / 2
+    levels = cv2.convertScaleAbs(np.clip(far - octaves, 0, None), alpha=255 / (far - near))
+    colours = cv2.cvtColor(cv2.applyColorMap(levels, cv2.COLORMAP_VIRIDIS), cv2.COLOR_BGR2RGB)
+    steps = cv2.morphologyEx(octaves, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
+    light = cv2.convertScaleAbs(is_known / (1 + 8 * np.minimum(steps, 0.15)), alpha=255)
+    return cv2.multiply(colours, cv2.cvtColor(light, cv2.COLOR_GRAY2RGB), scale=1 / 255)
 
 
 def _quarter_turns(pose: np.ndarray) -> int:

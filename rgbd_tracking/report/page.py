@@ -2,62 +2,56 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
+from rgbd_tracking.base.text import counted
 from rgbd_tracking.evaluation.meanings import MEANINGS, formatted
+from rgbd_tracking.report.assets import page_script, page_style
 
-_FOLDER = Path(__file__).parent
+_FOLDER = Path(__file__).parent / "static"
 _NONE = '<p class="note">The input gives none.</p>'
-_SCRIPTS = "data", "groups", "zones", "top_view", "timeline", "counts", "people", "player"
+_SCRIPTS = (
+    *("data", "charts", "groups", "zones", "top_view", "timeline", "counts"),
+    *("descriptor", "people", "thumbnails", "player"),
+)
 
 
-def write_page(
-    path: Path,
-    summary: dict[str, Any],
-    duration: float,
-    corrections: int,
-    data: dict[str, Any],
-    postures: Sequence[Sequence[str]],
-) -> None:
+def write_page(path: Path, summary: dict[str, Any], corrections: int, data: dict[str, Any]) -> None:
     """Write one file that holds its data, its scripts and Plotly."""
     from plotly.offline import get_plotlyjs
 
     parts = {
         "title": escape(str(summary.get("input", "Tracking report"))),
-        "figures": _figures(summary, duration, corrections),
+        "figures": _figures(summary, corrections),
         "warnings": _warnings(summary),
-        "postures": _headed_table(postures) if postures else _NONE,
         "mounts": _mounts(summary.get("cameras", {})),
-        "metrics": _metrics(summary.get("metrics")),
-        "style": _asset("report.css"),
+        "metrics": _metrics(summary),
+        "style": page_style(_FOLDER / "report.css"),
         "plotly": get_plotlyjs(),
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        "script": "\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+        "script": page_script(_FOLDER / f"{name}.js" for name in _SCRIPTS),
     }
-    page = re.sub(r"{{(\w+)}}", lambda slot: parts[slot[1]], _asset("report.html"))
+    template = (_FOLDER / "report.html").read_text(encoding="utf-8")
+    page = re.sub(r"{{(\w+)}}", lambda slot: parts[slot[1]], template)
     path.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
-def _asset(name: str) -> str:
-    return (_FOLDER / name).read_text(encoding="utf-8")
-
-
-def _figures(summary: dict[str, Any], duration: float, corrections: int) -> str:
-    figures = {
-        "tracks": f"{summary['people']:,}",
-        "groups": f"{summary['groups']:,}",
-        "frames": f"{summary['frames']:,}",
-        "long": f"{duration:.1f} s" if duration < 120 else f"{duration / 60:.1f} min",
-        "rows corrected by the window": f"{corrections:,}",
-    }
+def _figures(summary: dict[str, Any], corrections: int) -> str:
+    figures = [
+        counted(summary["people"], "track"),
+        counted(summary["groups"], "group"),
+        counted(summary["frames"], "frame"),
+        f"{counted(corrections, 'row')} corrected by the window",
+    ]
     if milliseconds := sum(stage["ms_per_frame"] for stage in summary.get("stages", {}).values()):
-        figures["a frame"] = f"{milliseconds:.1f} ms"
-    if metrics := summary.get("metrics"):
-        figures.update({name: f"{metrics[name]:.1f}" for name in ("HOTA", "IDF1", "MOTA")})
-    return "".join(f"<li><b>{value}</b> {name}</li>" for name, value in figures.items())
+        figures.append(f"{milliseconds:.1f} ms a frame")
+    if (metrics := summary.get("metrics")) and summary["scored"]["people"]:
+        figures += [f"{metrics[name]:.1f} {name}" for name in ("HOTA", "IDF1", "MOTA")]
+    items = ("<li><b>{}</b> {}</li>".format(*figure.split(" ", 1)) for figure in figures)
+    return '<li><b id="length"></b> long</li>' + "".join(items)
 
 
 def _warnings(summary: dict[str, Any]) -> str:
@@ -87,14 +81,33 @@ def _mounts(cameras: dict[str, dict[str, Any]]) -> str:
     )
 
 
-def _metrics(metrics: dict[str, float] | None) -> str:
-    if not metrics:
+def _metrics(summary: dict[str, Any]) -> str:
+    if not (metrics := summary.get("metrics")):
         return '<p class="note">There is no truth to score against: give one with --truth.</p>'
-    return _table(
+    advice = "".join(f'<p class="advice">{text}</p>' for text in _limits_of_scores(summary))
+    return advice + _table(
         (name, f"{formatted(name, metrics[name])} {unit}", meaning)
         for name, (unit, meaning) in MEANINGS.items()
         if name in metrics
     )
+
+
+def _limits_of_scores(summary: dict[str, Any]) -> Iterator[str]:
+    scored, frames, tracks = summary["scored"], summary["frames"], summary["people"]
+    if scored["frames"] < frames:
+        yield (
+            f"Only {scored['frames']:,} of {frames:,} frames were scored, as the truth has no "
+            "others. A false track or a miss between them is not counted: label more frames to "
+            "count it."
+        )
+    if not scored["people"]:
+        yield "The truth has nobody in it, so only FP means anything."
+    if tracks and not scored["people"]:
+        yield (
+            f"Yet the run has {counted(tracks, 'track')}. Choose one under People to see where it "
+            "was, and how to suppress it. A higher <code>detector.min_score</code> drops doubtful "
+            "people everywhere."
+        )
 
 
 def _table(rows: Iterable[Sequence[str]]) -> str:

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 
 from rgbd_tracking.data.detections import Descriptors
+from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.results import FinalFrame
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.geometry.anchors import Anchor
+from rgbd_tracking.geometry.poses import pose_values
 from rgbd_tracking.pipeline import Step
 from rgbd_tracking.report.history import TrackHistory
 from rgbd_tracking.report.overlay import PALETTE, CameraPicture
@@ -20,7 +23,7 @@ from rgbd_tracking.report.room import CameraPaths, RoomPlan, sight
 from rgbd_tracking.report.social import SocialHistory
 from rgbd_tracking.report.waiting import FinalFrames
 
-_THUMBNAIL_SIZE = 320
+_THUMBNAIL_SIZE = 400
 _MAX_THUMBNAILS = 480
 _FIRST_INTERVAL = 0.5
 """Seconds between the frames that give thumbnails and the plan of the room."""
@@ -29,6 +32,7 @@ _FIRST_INTERVAL = 0.5
 @dataclass(frozen=True)
 class _Held:
     online: Tracks | None
+    states: PersonStates | None
     positions: np.ndarray
     descriptors: Descriptors | None
     sights: dict[str, list[float]]
@@ -50,31 +54,38 @@ class Report(FinalFrames[_Held]):
         self._interval, self._last_sample = _FIRST_INTERVAL, -math.inf
         self._start: float | None = None
         self._time = self._offset = 0.0
+        self._anchor: Anchor = None
+        """From the page's frame to the world, as of the first frame."""
+        self._first_poses: dict[str, dict[str, Any]] = {}
 
     def add(self, step: Step) -> None:
-        if current := step._results.current:
-            self._social.add_current(current.people(), step.anchor)
+        if self._anchor is None:
+            self._anchor = step.anchor
+        for frame in step.capture.frames:
+            if frame.camera not in self._first_poses:
+                entry = {"pose": pose_values(frame.pose), "source": "the input"}
+                self._first_poses[frame.camera] = entry
         super().add(step)
 
     def hold(self, step: Step) -> _Held:
         cloud, found, pictures = step.cloud, step.detections, {}
         if cloud is not None and abs(found.stamp - self._last_sample) >= 0.99 * self._interval:
             self._last_sample = found.stamp
-            self._room.add(cloud, found)
+            self._room.add(cloud.points, found.positions)
             pictures = {
                 item.camera: CameraPicture(item, _THUMBNAIL_SIZE) for item in step.capture.frames
             }
         sights = {view.camera: sight(view) for view in found.views}
-        return _Held(step.update.current, found.positions, found.descriptors, sights, pictures)
+        states = step._results.current.people() if step._results.current else None
+        online = step.update.current
+        return _Held(online, states, found.positions, found.descriptors, sights, pictures)
 
     def finish(self, frame: FinalFrame, held: _Held | None) -> None:
         tracks = frame.local
-        time, held = (
-            self._elapsed(tracks.stamp),
-            held or _Held(None, np.zeros((0, 3)), None, {}, {}),
-        )
+        time = self._elapsed(tracks.stamp)
+        held = held or _Held(None, None, np.zeros((0, 3)), None, {}, {})
         flags = self._history.add(time, tracks, held.online, held.positions)
-        self._people.add(time, tracks, flags, held.descriptors)
+        self._people.add(time, frame, flags, held.descriptors, held.states)
         self._cameras.add(time, held.sights)
         self._social.add_final(time, frame)
         if held.pictures:
@@ -91,11 +102,10 @@ class Report(FinalFrames[_Held]):
             "cameras": self._cameras.data(),
             "thumbnails": self._thumbnails,
             "stages": summary.get("stages", {}),
-            **self._social.data(self._time),
+            **self._social.data(self._time, self._anchor),
         }
-        write_page(
-            path, summary, self._time, self._history.corrections, data, self._social.postures.rows()
-        )
+        cameras = self._first_poses | summary.get("cameras", {})
+        write_page(path, summary | {"cameras": cameras}, self._history.corrections, data)
 
     def _elapsed(self, stamp: float) -> float:
         """Seconds from the start, running on where a looping recording jumps back."""

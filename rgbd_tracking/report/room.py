@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from rgbd_tracking.data.cloud import Cloud
-from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.view import View
 from rgbd_tracking.report.packing import Thinned, image_address
 
@@ -30,9 +28,9 @@ class RoomPlan:
         self._counts: np.ndarray | None = None
         """(2, cells, cells): seen and occupied, by y and x."""
 
-    def add(self, cloud: Cloud, people: Detections) -> None:
-        """Take a cloud, except where `people` stand."""
-        points = cloud.points[cloud.points[:, 2] < _CEILING]
+    def add(self, points: np.ndarray, people: np.ndarray) -> None:
+        """Take (N, 3) points above a floor at z = 0, except round the positions of `people`."""
+        points = points[points[:, 2] < _CEILING]
         if not len(points):
             return
         if self._counts is None:
@@ -41,7 +39,7 @@ class RoomPlan:
         while np.abs(points[:, :2] - self._centre).max() >= self._cell_size * (_CELLS / 2 - 1):
             self._zoom_out(self._counts)
         taken, reach = np.zeros((_CELLS, _CELLS), bool), math.ceil(_PERSON_REACH / self._cell_size)
-        for x, y in self._cells(people.positions).clip(-reach - 1, 2 * _CELLS).tolist():
+        for x, y in self._cells(people).clip(-reach - 1, 2 * _CELLS).tolist():
             taken[max(y - reach, 0) : y + reach + 1, max(x - reach, 0) : x + reach + 1] = True
         cells = self._cells(points) @ (1, _CELLS)
         is_floor = points[:, 2] < _FLOOR

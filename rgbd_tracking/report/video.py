@@ -127,8 +127,9 @@ class _TopView:
         trails: dict[int, list[list[int]]] = {track_id: [] for track_id in tracks.ids.tolist()}
         for frame in (*self._recent, tracks):
             pixels = self._pixels(frame.positions[:, :2], scale).tolist()
-            for track_id, pixel in zip(frame.ids.tolist(), pixels, strict=True):
-                trails.get(track_id, []).append(pixel)
+            places = dict(zip(frame.ids.tolist(), pixels, strict=True))
+            for track_id, trail in trails.items():
+                trails[track_id] = [*trail, places[track_id]] if track_id in places else []
         for (track_id, trail), observed in zip(trails.items(), tracks.observed, strict=True):
             colour, radius = track_colour(track_id), int(np.clip(0.2 * scale, 2, 9))
             cv2.polylines(image, [np.array(trail, np.int32)], False, colour, 1, cv2.LINE_AA)

@@ -18,17 +18,14 @@ function listGroups(go) {
   const longest = [...groups.values()].sort((a, b) => total(b) - total(a));
   for (const own of longest.slice(0, MAX_LISTED_GROUPS).sort((a, b) => a[0].id - b[0].id)) {
     const usual = own.reduce((best, spell) => (length(spell) > length(best) ? spell : best));
-    const row = element("tr", "", byId("groups").tBodies[0]);
     const to = Math.min(own[own.length - 1].to, duration);
-    for (const text of [usual.id, clockText(own[0].from), clockText(to), usual.members.join(", ")]) {
-      element("td", text, row);
-    }
+    const row = tableRow(byId("groups"), [usual.id, timeText(own[0].from), timeText(to), usual.members.join(", ")]);
     onChoice(row, () => go(usual.from + length(usual) / 2));
   }
   byId("groups").hidden = !groups.size;
   const notes = [groups.size ? "Members as they were for longest. Click to go there." : "None."];
   if (groups.size > MAX_LISTED_GROUPS) notes.push(`These are the ${MAX_LISTED_GROUPS} longest.`);
-  if (run.groups.until !== null) notes.push(`Those after ${clockText(run.groups.until)} are only in groups.csv.`);
+  if (run.groups.until !== null) notes.push(`Those after ${timeText(run.groups.until)} are only in groups.csv.`);
   byId("groups-note").textContent = notes.join(" ");
 }
 
@@ -45,12 +42,12 @@ function hull(points) {
   return [...half(points), ...half(points.reverse())];
 }
 
-function groupShapes(area, frame) {
+function groupShapes(plan, frame) {
   const time = times[frame] + 1e-3, places = new Map();
   for (let row = starts[frame]; row < starts[frame + 1]; row++) {
-    if (isTracked(row)) places.set(rows.ids[row], [area.x(rows.x[row]), area.y(rows.y[row])]);
+    if (isTracked(row)) places.set(rows.ids[row], plan.toPixel(placeOf(row)));
   }
-  const width = Math.max(18, area.x(2 * GROUP_REACH) - area.x(0));
+  const width = Math.max(18, 2 * GROUP_REACH * plan.scale);
   return spells.filter(({ from, to }) => from <= time && time < to).map(({ members }) =>
     shape("polygon", {
       points: hull(members.map((id) => places.get(id)).filter(Boolean)).join(" "),

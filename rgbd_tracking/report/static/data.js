@@ -1,6 +1,5 @@
-// The run's data, and what all the plots share.
+// The run's data, and ways to look through it.
 
-const byId = (id) => document.getElementById(id);
 const run = JSON.parse(byId("data").textContent);
 
 function unpack({ dtype, base64 }) {
@@ -54,47 +53,21 @@ function rowsById(first, last, wanted) {
   return found;
 }
 
-function clockText(time) {
-  if (duration < 120) return `${time.toFixed(2)} s`;
-  const tenths = Math.round(time * 10);
-  return `${Math.floor(tenths / 600)}:${((tenths % 600) / 10).toFixed(1).padStart(4, "0")}`;
+const placeOf = (row) => [rows.x[row], rows.y[row]];
+const people = new Map(run.people.list.map((person) => [person.id, person]));
+
+// When a frame gives way to the next, or to a gap in the recording.
+function endOf(frame) {
+  return frame + 1 < times.length ? Math.min(times[frame + 1], times[frame] + 5 * period) : times[frame] + period;
 }
 
-// Text goes in as text, never as markup.
-function element(tag, text, parent) {
-  const made = parent.appendChild(document.createElement(tag));
-  made.textContent = text;
-  return made;
-}
-
-function onChoice(row, act) {
-  row.tabIndex = 0;
-  row.onclick = act;
-  row.onkeydown = (event) => event.key === "Enter" && act();
-}
-
-const INK = "#1f2933";
-const axis = (title, more) => ({
-  title: { text: title, standoff: 6 }, gridcolor: "#e4e7eb", zeroline: false, ...more,
-});
-const lines = (colour, width, more) => ({
-  type: "scatter", mode: "lines", x: [], y: [], line: { color: colour, width }, ...more,
-});
-
-function plot(id, traces, layout, zooms = true) {
-  const font = { family: "system-ui, sans-serif", size: 12, color: INK };
-  const shared = { font, showlegend: false, margin: { l: 52, r: 10, t: 6, b: 40 } };
-  const buttons = [["zoom2d", "pan2d", "resetScale2d"]];
-  const config = { responsive: true, displaylogo: false, modeBarButtons: buttons, showTips: false };
-  if (!zooms) config.displayModeBar = false;
-  return Plotly.react(byId(id), traces, { ...shared, ...layout }, config);
-}
-
-// Where a plot's area lies, and its axes' maps from values to pixels within that.
-function areaOf(id) {
-  const { xaxis, yaxis } = byId(id)._fullLayout;
-  return {
-    left: xaxis._offset, top: yaxis._offset, width: xaxis._length, height: yaxis._length,
-    x: (value) => xaxis.l2p(value), y: (value) => yaxis.l2p(value),
-  };
+// One id's rows, split wherever they were absent, even between two frames of a thinned run.
+function unbrokenRuns(id, { frames, rows: own }) {
+  const absences = run.history.stride > 1 ? people.get(id)?.absences ?? [] : [], runs = [];
+  frames.forEach((frame, index) => {
+    const follows = frames[index - 1] === frame - 1 && endOf(frame - 1) === times[frame];
+    if (!follows || absences.some(([from]) => times[frame - 1] <= from && from < times[frame])) runs.push([]);
+    runs.at(-1).push(own[index]);
+  });
+  return runs;
 }
