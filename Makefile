@@ -3,18 +3,21 @@
 # make build   the ROS 2 package, in install/, against ROS 2 from PyPI wheels
 # make test    lint, types and all tests; installs what they need
 # make test-vision   tests facebook/detr-resnet-50, with the vision extra in .venv-vision
+# make score   every accuracy figure beside its baseline. ONLY="scenes smp" chooses rows, UPDATE=1 keeps them
+# make score-speed   the same for speed, on an otherwise idle machine
 # make pin RELEASE=COMMIT   adds a release to the tests of the two promises
 
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+SCORE_OPTIONS = $(foreach part,$(ONLY),'$(part)') $(if $(UPDATE),--update)
 
 # The wheels bring their own ROS 2, which must not mix with a sourced installation.
 ifdef ROS_DISTRO
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH
 endif
 
-.PHONY: setup demo build lint test test-vision pin clean
+.PHONY: setup demo build lint test test-vision score score-speed pin clean
 .NOTPARALLEL:
 
 setup: .venv/.package
@@ -37,6 +40,12 @@ test: lint build
 test-vision: .venv-vision/.installed
 	.venv-vision/bin/python -m pytest test/perception/image
 
+score: .venv/.peers
+	$(BIN)/python -m benchmarks.accuracy $(SCORE_OPTIONS)
+
+score-speed: .venv/.peers build
+	$(BIN)/python -m benchmarks.speed $(SCORE_OPTIONS)
+
 pin: .venv/.test-tools
 	$(BIN)/python scripts/pin_release.py $(RELEASE)
 
@@ -56,6 +65,11 @@ $(BIN)/python:
 	scripts/install_system_packages.sh
 	$(PIP) --editable '.[open3d,pgmpy]' -r requirements/test.txt -r requirements/ros.txt
 	$(PIP) --no-deps -r requirements/no-deps.txt
+	@touch $@
+
+.venv/.peers: .venv/.test-tools
+	@echo "Installing the benchmarks' peers into .venv"
+	$(PIP) -r requirements/benchmark.txt
 	@touch $@
 
 # torch takes gigabytes, so it stays out of .venv.

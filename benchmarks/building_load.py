@@ -11,10 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from common import ROOT, heading, row
-from namespaces import Lan, ros
+from support import ros
 from support.building import each_alone
 
+from benchmarks import ROOT
+from benchmarks.common import heading, row
+from benchmarks.namespaces import Lan
 from rgbd_tracking import evaluate
 from rgbd_tracking.building.reporter import Reporter
 from rgbd_tracking.building.wire import encode
@@ -154,3 +156,7 @@ def main():
     heading("cameras", "people", "listener on", *columns)
     for rooms, topic in ((1, "people"), (ROOMS, "people"), (ROOMS, "tracks")):
         row(3 * rooms, 6 * rooms, f"`{topic}`", *measure(cameras, truth, rooms, topic))
+
+
+if __name__ == "__main__":
+    main()

@@ -4,9 +4,11 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from common import ROOT, heading, row
-from namespaces import Lan, ros
+from support import ros
 
+from benchmarks import ROOT
+from benchmarks.common import heading, row
+from benchmarks.namespaces import Lan
 from rgbd_tracking import evaluate
 from rgbd_tracking.sensors.messages.encoding import frame_messages
 from rgbd_tracking.sensors.messages.header import stamp_of
@@ -106,3 +108,7 @@ def main():
                 host("connect").result()
             for link in ("whole", "one cut for 8 s"):
                 row(way, link, *measure(lan, centre, cameras, truth, link != "whole"))
+
+
+if __name__ == "__main__":
+    main()

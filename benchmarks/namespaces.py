@@ -8,15 +8,11 @@ import json
 import multiprocessing
 import os
 import subprocess
-import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
-from common import ROOT
-
-sys.path.append(str(ROOT / "test"))
 from support import ros
 
 _CLONE_NEWNET = 0x40000000

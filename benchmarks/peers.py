@@ -20,9 +20,7 @@ from stonesoup.types.detection import Detection
 from stonesoup.types.state import GaussianState
 from stonesoup.updater.kalman import KalmanUpdater
 
-from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.tracking.tracker import Tracker, Update
+from rgbd_tracking import Detections, Tracker, Tracks, Update
 
 
 @dataclass(frozen=True)
@@ -37,6 +35,19 @@ class Tuning:
     patience: int
     coasting: int
     """For how long an unseen track is still reported."""
+
+
+# The best of a grid search on the street, and of one on the pavement.
+NORFAIR = Tuning(0.8, 1.0, 0.4, 1, 15, 1), Tuning(0.4, 0.5, 0.02, 1, 30, 8)
+STONE_SOUP = Tuning(0.8, 3.5, 0.1, 1, 15, 1), Tuning(0.6, 3.5, 0.05, 2, 25, 12)
+
+
+def tuned(name: str, frames: list[Detections]) -> list[Tracker]:
+    """`norfair` or `stone_soup`, with each of its tunings."""
+    if name == "norfair":
+        return [NorfairPeer(tuning) for tuning in NORFAIR]
+    period = float(np.median(np.diff([frame.stamp for frame in frames])))
+    return [StoneSoupPeer(tuning, period) for tuning in STONE_SOUP]
 
 
 class NorfairPeer(Tracker):

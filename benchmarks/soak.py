@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import heading, row
 
+from benchmarks.common import heading, row
 from rgbd_tracking import Detections, create_tracker
 from rgbd_tracking.data.descriptor_layout import BINS, BLOCKS, SLICES
 from rgbd_tracking.data.detections import Descriptors

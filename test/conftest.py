@@ -1,7 +1,6 @@
-from pathlib import Path
-
 import pytest
 from hypothesis import settings
+from support.real_data import DATA
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -9,8 +8,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def shared_data():
-    """The folder of real recordings beside the checkout, which may not be redistributed."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("needs the real recordings in ../shared/data")
-    return folder
+    """The folder of real recordings, which may not be redistributed."""
+    if not DATA.is_dir():
+        pytest.skip("needs the real recordings, in the folder that RGBD_TRACKING_DATA names")
+    return DATA

@@ -1,4 +1,4 @@
-"""The accuracy floors. docs/benchmarks.md has the figures themselves."""
+"""The accuracy floors. Most are a point below the baseline of `make score`."""
 
 from pathlib import Path
 
@@ -6,56 +6,78 @@ import pytest
 from support.runs import final_tracks, track_command
 from support.walkers import all_ids
 
+from benchmarks import baseline
+from benchmarks.accuracy.board import BASELINE, all_rows
+from benchmarks.accuracy.tracking import METRICS
+from benchmarks.rows import measure
 from rgbd_tracking import evaluate
 from rgbd_tracking.evaluation.metrics import combine
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 CONFIG = Path(__file__).resolve().parents[1] / "config"
+EXPECTED = baseline.read(BASELINE)
+SLACK = 1.0
+"""Points or counts beyond the baseline's noise, as another processor may round otherwise."""
 
 
-def scored(folder, out, *options, **match):
-    """The scores of online.csv and of tracks.csv."""
-    track_command(folder, out, *options)
-    return [evaluate(folder / "truth.csv", out / n, **match) for n in ("online.csv", "tracks.csv")]
+def losses(row, figures):
+    """The row's figures that are below their floor, each with its baseline."""
+    return {
+        name: (figures[name], expected.value)
+        for name, expected in EXPECTED[row].items()
+        if not expected.loss(figures[name]) <= expected.margin + SLACK
+    }
 
 
-def test_classroom(shared_data, tmp_path):
-    assert track_command(shared_data / "classroom/bag", tmp_path)["people"] == 6
-    scores = evaluate(shared_data / "classroom/truth.csv", tmp_path / "tracks.csv")
-    assert min(scores["MOTA"], scores["IDF1"]) >= 95
+def tracked(folders, out, *options, **match):
+    """The figures of what `track` writes."""
+    online, final = [], []
+    for folder in folders:
+        track_command(folder, out, *options)
+        online.append(evaluate(folder / "truth.csv", out / "online.csv", **match))
+        final.append(evaluate(folder / "truth.csv", out / "tracks.csv", **match))
+    return {**combine(final), **{f"online {name}": combine(online)[name] for name in METRICS}}
 
 
-def test_lab(shared_data, tmp_path):
-    _, scores = scored(shared_data / "lab", tmp_path)
-    assert min(scores["MOTA"], scores["IDF1"]) >= 85
-
-
-def test_returns_in_uniform(shared_data, tmp_path):
-    folder = shared_data / "faults/returns_in_uniform"
-    track_command(folder / "bag", tmp_path)
-    assert evaluate(folder / "truth.csv", tmp_path / "tracks.csv")["IDF1"] >= 92
+@pytest.mark.parametrize("name", ["classroom", "lab"])
+def test_rgbd_recordings(name, shared_data, tmp_path):
+    assert not losses(f"peers/{name}/ours", tracked([shared_data / name], tmp_path))
 
 
 def test_street(shared_data, tmp_path):
-    options = "--config", CONFIG / "outdoor_lidar.yaml"
-    runs = [scored(shared_data / f"street_{n}", tmp_path, *options) for n in (13, 15, 17)]
-    online, final = map(combine, zip(*runs, strict=True))
-    assert online["HOTA"] >= 79.5
-    assert final["HOTA"] >= 84.5
+    folders = [shared_data / f"street_{number}" for number in (13, 15, 17)]
+    figures = tracked(folders, tmp_path, "--config", CONFIG / "outdoor_lidar.yaml")
+    assert not losses("peers/street/ours", figures)
 
 
 @pytest.mark.parametrize("algorithm", ["nomt", "smp", "mcmcda", "rbmcda"])
 def test_pavement(algorithm, shared_data, tmp_path):
-    online, final = scored(shared_data / "pavement", tmp_path, "--algorithm", algorithm)
-    assert online["HOTA"] >= (88 if algorithm == "nomt" else 70)
-    assert final["HOTA"] >= (96.5 if algorithm == "nomt" else 80)
+    figures = tracked([shared_data / "pavement"], tmp_path, "--algorithm", algorithm)
+    assert not losses(f"trackers/pavement/{algorithm}", figures)
 
 
 @pytest.mark.parametrize("algorithm", ["smp", "mcmcda"])
 def test_markers_on_a_walker(algorithm, shared_data, tmp_path):
     options = "--algorithm", algorithm, "--config", CONFIG / "markers.yaml"
-    _, final = scored(shared_data / "markers_walk", tmp_path, *options, radius=0.02, three_d=True)
-    assert final["IDF1"] >= 95
+    figures = tracked([shared_data / "markers_walk"], tmp_path, *options, radius=0.02, three_d=True)
+    assert not losses(f"trackers/markers_walk/{algorithm}", figures)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "trackers/simulated_crowd/nomt",
+        "faults/returns_in_uniform",
+        "scenes/couch_umbrella/defaults",
+        "scenes/hall_crowd/poses",
+        "scenes/overhead/poses",
+    ],
+)
+def test_quick_rows_of_the_scoreboard(name):
+    (row,) = [each for each in all_rows() if each.name == name]
+    if row.left_out:
+        pytest.skip(row.left_out)
+    assert not losses(name, measure([row])[name])
 
 
 @pytest.mark.parametrize("name", ["lab", "hall", "milling", "robot"])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from support.mounts import moved, with_black_floor
 
-from benchmarks.calibration import pose_errors
+from benchmarks.accuracy.calibration import pose_errors
 from rgbd_tracking.cli.main import main
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import PointFrame

@@ -1,12 +1,10 @@
 """How near calibration by walking comes to the true poses, in simulated rooms with noise."""
 
-import argparse
-import time
 from dataclasses import replace
 
 import numpy as np
 
-from rgbd_tracking.base.errors import InputError
+from benchmarks.rows import Row, Run
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.pipeline import calibrate_cameras
 from rgbd_tracking.simulation.scenarios import create_scenario
@@ -31,26 +29,20 @@ def depth_only(scenario):
     ]
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(9))
-    print("The worst camera of three, after 20 s at 10 Hz and 640x480")
-    print("seed  walkers     cm  degrees  residual cm  seconds")
-    for seed in parser.parse_args().seeds:
-        walkers = 1 + seed % 3
-        scenario = create_scenario("room", seed, people=walkers, rate=10)
-        captures, started = depth_only(scenario), time.process_time()
-        try:
-            found = calibrate_cameras(captures.copy)
-        except InputError as error:
-            print(f"{seed:4} {walkers:8}  refused: {error}")
-            continue
-        metres, degrees = pose_errors(found.poses, scenario.scene.cameras).max(axis=0)
-        print(
-            f"{seed:4} {walkers:8} {100 * metres:6.1f} {degrees:8.2f} "
-            f"{100 * found.fit.path_residuals.max():12.1f} {time.process_time() - started:8.1f}"
-        )
+def worst_camera(seed):
+    """Of three, after 20 s at 10 Hz and 640x480 with one to three walkers."""
+    scenario = create_scenario("room", seed, people=1 + seed % 3, rate=10)
+    found = calibrate_cameras(depth_only(scenario).copy)
+    metres, degrees = pose_errors(found.poses, scenario.scene.cameras).max(axis=0)
+    return {"cm": 100 * metres, "degrees": degrees}
 
 
-if __name__ == "__main__":
-    main()
+def _worst(results):
+    cm, degrees = ([each[name] for each in results] for name in ("cm", "degrees"))
+    return {"mean cm": np.mean(cm), "cm": max(cm), "degrees": max(degrees)}
+
+
+def rows():
+    for first, name in enumerate(("1_walker", "2_walkers", "3_walkers")):
+        runs = [Run(worst_camera, (seed,)) for seed in range(first, 9, 3)]
+        yield Row(f"calibration/{name}", runs, _worst)

@@ -1,0 +1,15 @@
+"""Measures every accuracy figure, and fails on a loss beyond the baseline's noise."""
+
+import os
+import sys
+
+from benchmarks import scoreboard
+from benchmarks.accuracy.board import BASELINE, JUDGED, all_rows
+
+if __name__ == "__main__":
+    parser = scoreboard.parser(__doc__)
+    parser.add_argument("--processes", type=int, default=min(os.cpu_count() or 1, 8))
+    parser.add_argument("--seed", type=int, default=0, help="of mcmcda's and rbmcda's samples")
+    arguments = parser.parse_args()
+    rows = all_rows(arguments.seed)
+    sys.exit(scoreboard.score(rows, BASELINE, JUDGED, arguments, arguments.processes))

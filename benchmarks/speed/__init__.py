@@ -1,0 +1,1 @@
+"""Every figure of speed in the docs: `make score-speed`."""
