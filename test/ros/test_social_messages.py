@@ -27,10 +27,9 @@ DOOR = Zone("door", "line", PLACES[:, :2], 0.1, forward=2, backward=1)
         ("people", PEOPLE),
         ("groups", Groups(2.5, (Group(7, (3, 9), PLACES, np.ones(3), 1.5),))),
         ("zones", Zones(2.5, (ROOM, DOOR))),
-        ("event", ZoneEvent(2.5, "café <1>", 3, "leave", (1.0, 2.0, 0.0), 4.5)),
     ],
 )
-def test_a_value_survives_the_wire(name, value):
+def test_encoding_and_decoding_gives_the_same_value(name, value):
     sent = getattr(messages, f"encode_{name}")(Framed("map", value))
     received = deserialize_message(serialize_message(sent), type(sent))
     framed = getattr(messages, f"decode_{name}")(received)
@@ -38,7 +37,15 @@ def test_a_value_survives_the_wire(name, value):
     np.testing.assert_equal(asdict(framed.value), asdict(value))
 
 
-def test_a_person_who_is_nowhere_is_refused():
+def test_an_event_has_every_field():
+    event = ZoneEvent(2.5, "café <1>", 3, "leave", (1.0, 2.0, 0.0), 4.5)
+    sent = messages.encode_event(Framed("map", event))
+    assert (sent.header.frame_id, sent.header.stamp.nanosec) == ("map", 5e8)
+    assert (sent.zone, sent.track_id, sent.event) == ("café <1>", 3, "leave")
+    assert (sent.position.x, sent.position.y, sent.stay) == (1, 2, 4.5)
+
+
+def test_a_position_that_is_not_finite_is_refused():
     message = messages.encode_people(Framed("map", PEOPLE))
     message.people[0].position.x = float("nan")
     with pytest.raises(InputError, match="positions must be finite"):

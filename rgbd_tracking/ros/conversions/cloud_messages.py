@@ -3,17 +3,16 @@
 from typing import Any
 
 import numpy as np
-from rgbd_tracking.msg import View as ViewMessage
-from rgbd_tracking.msg import Views
 from sensor_msgs.msg import PointCloud2
 
+from rgbd_tracking import msg
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_COORDINATE
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.view import View
 from rgbd_tracking.merging.parameters import MergeParameters
-from rgbd_tracking.ros.conversions.fields import build, packed
+from rgbd_tracking.ros.conversions.fields import build, packed, stamped
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.sensors.messages.encoding import cloud_fields, header_fields
 from rgbd_tracking.sensors.messages.header import frame_of, stamp_of
@@ -46,16 +45,13 @@ def decode_cloud(message: Any) -> Framed[Cloud]:
         sources = point_fields(message)["source"].astype(np.uint8)
     colours = np.zeros(points.shape, np.uint8) if colours is None else colours
     known, indices = sources < _NO_COLOUR, sources & (_NO_COLOUR - 1)
-    return Framed(
-        frame_of(message), Cloud(stamp_of(message), points, colours, known, indices, (), 0)
-    )
+    cloud = Cloud(stamp_of(message), points, colours, known, indices, (), 0)
+    return Framed(frame_of(message), cloud)
 
 
-def encode_views(framed: Framed[Cloud]) -> Views:
-    cloud = framed.value
-    message = build(Views, header_fields(cloud.stamp, framed.frame))
-    message.voxel_size, message.views = cloud.voxel_size, view_messages(cloud.views)
-    return message
+def encode_views(framed: Framed[Cloud]) -> msg.Views:
+    cloud, views = framed.value, view_messages(framed.value.views)
+    return stamped(msg.Views, cloud.stamp, framed.frame, voxel_size=cloud.voxel_size, views=views)
 
 
 def decode_views(message: Any) -> Framed[Cloud]:
@@ -67,9 +63,9 @@ def decode_views(message: Any) -> Framed[Cloud]:
     return Framed(frame_of(message), cloud)
 
 
-def view_messages(views: tuple[View, ...]) -> list[ViewMessage]:
+def view_messages(views: tuple[View, ...]) -> list[msg.View]:
     return [
-        ViewMessage(
+        msg.View(
             camera=view.camera,
             pose=np.array(view.pose[:3], float).ravel(),
             width=view.intrinsics.width,

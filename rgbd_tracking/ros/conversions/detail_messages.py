@@ -25,16 +25,16 @@ class Details:
 
     @classmethod
     def of(cls, found: Detections) -> "Details":
-        looks = found.descriptors
-        return cls(found.stamp, found.postures, None if looks is None else looks.measures)
+        measures = None if found.descriptors is None else found.descriptors.measures
+        return cls(found.stamp, found.postures, measures)
 
     def added_to(self, found: Detections) -> Detections:
         for rows in (self.postures, self.measures):
             if rows is not None and len(rows) != len(found):
                 raise InputError(f"it has {len(found)} people, but its details have {len(rows)}")
-        if (looks := found.descriptors) is not None:
-            looks = replace(looks, measures=self.measures)
-        return replace(found, postures=self.postures, descriptors=looks)
+        if (descriptors := found.descriptors) is not None:
+            descriptors = replace(descriptors, measures=self.measures)
+        return replace(found, postures=self.postures, descriptors=descriptors)
 
 
 def encode_details(framed: Framed[Details]) -> Any:
@@ -45,14 +45,13 @@ def encode_details(framed: Framed[Details]) -> Any:
 
 def decode_details(message: Any) -> Framed[Details]:
     postures = _rows("postures", message.postures, len(POSTURES))
-    if postures is not None and not _are_shares(postures):
+    if postures is not None and not _are_probabilities(postures):
         raise InputError("its postures' probabilities must be from 0 to 1")
     measures = _rows("measures", message.measures, MEASURES)
-    if measures is not None and not (
-        (np.abs(measures) <= MAX_COORDINATE).all()
-        and _are_shares(np.column_stack([measures[:, STATURE_WEIGHT], measures[:, WIDTH_WEIGHTS]]))
-    ):
-        raise InputError("its measures must be finite, and their weights from 0 to 1")
+    if measures is not None:
+        weights = np.column_stack([measures[:, STATURE_WEIGHT], measures[:, WIDTH_WEIGHTS]])
+        if not ((np.abs(measures) <= MAX_COORDINATE).all() and _are_probabilities(weights)):
+            raise InputError("its measures must be finite, and their weights from 0 to 1")
     postures = None if postures is None else postures.astype(float)
     return Framed(frame_of(message), Details(stamp_of(message), postures, measures))
 
@@ -63,5 +62,5 @@ def _rows(name: str, floats: Any, width: int) -> np.ndarray | None:
     return np.array(floats, np.float32).reshape(-1, width) if len(floats) else None
 
 
-def _are_shares(values: np.ndarray) -> bool:
+def _are_probabilities(values: np.ndarray) -> bool:
     return bool((np.abs(values - 0.5) < 0.51).all())

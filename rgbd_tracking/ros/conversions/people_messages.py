@@ -1,51 +1,55 @@
-"""Detections and tracks as this package's messages, and tracks as poses and tf frames."""
+"""Detections and tracks as this package's messages, and tracks as poses."""
 
 import math
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Point, Pose, PoseArray, Quaternion, Vector3
-from rgbd_tracking.msg import Detection, Path, Track
-from rgbd_tracking.msg import Detections as DetectionsMessage
-from rgbd_tracking.msg import Tracks as TracksMessage
 
+from rgbd_tracking import msg
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_DETECTIONS
 from rgbd_tracking.data.descriptor_layout import BINS, SLICES
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.ros.conversions.cloud_messages import view_messages, views_of
-from rgbd_tracking.ros.conversions.fields import build, packed
+from rgbd_tracking.ros.conversions.fields import (
+    finite_array,
+    finite_xyz,
+    from_columns,
+    packed,
+    stamped,
+    xyz_messages,
+)
 from rgbd_tracking.ros.conversions.values import NO_TRAIL, Framed, TrackFrame, Trail
-from rgbd_tracking.sensors.messages.encoding import Link, header_fields
 from rgbd_tracking.sensors.messages.header import frame_of, stamp_of
 
 
-def encode_detections(framed: Framed[Detections]) -> DetectionsMessage:
+def encode_detections(framed: Framed[Detections]) -> msg.Detections:
     found = framed.value
-    columns = found.positions, found.scores, found.radii, found.heights
-    items = [
-        Detection(position=Point(x=x, y=y, z=z), score=score, radius=radius, height=height)
-        for x, y, z, score, radius, height in np.column_stack(columns).tolist()
-    ]
-    if (looks := found.descriptors) is not None:
+    items = from_columns(
+        msg.Detection,
+        position=xyz_messages(Point, found.positions),
+        score=found.scores,
+        radius=found.radii,
+        height=found.heights,
+    )
+    if (descriptors := found.descriptors) is not None:
         for index, item in enumerate(items):
-            item.point_counts = packed(looks.point_counts[index], "i")
-            item.histograms = packed(looks.histograms[index], "f")
-    message = build(DetectionsMessage, header_fields(found.stamp, framed.frame))
-    message.detections, message.views = items, view_messages(found.views)
-    return message
+            item.point_counts = packed(descriptors.point_counts[index], "i")
+            item.histograms = packed(descriptors.histograms[index], "f")
+    views = view_messages(found.views)
+    return stamped(msg.Detections, found.stamp, framed.frame, detections=items, views=views)
 
 
 def decode_detections(message: Any) -> Framed[Detections]:
     items = message.detections
     if len(items) > MAX_DETECTIONS:
         raise InputError(f"{len(items)} detections in one frame; the limit is {MAX_DETECTIONS}")
-    rows = [(*_xyz(item.position), item.score, item.radius, item.height) for item in items]
-    table = np.reshape(rows, (-1, 6))
+    positions = np.reshape([(d.position.x, d.position.y, d.position.z) for d in items], (-1, 3))
+    columns = np.reshape([(d.score, d.radius, d.height) for d in items], (-1, 3)).T
     extras: dict[str, Any] = {"descriptors": _descriptors(items), "views": views_of(message.views)}
-    found = Detections.of(stamp_of(message), table[:, :3], *table[:, 3:].T, **extras)
+    found = Detections.of(stamp_of(message), positions, *columns, **extras)
     return Framed(frame_of(message), found)
 
 
@@ -65,93 +69,79 @@ def _descriptors(items: Any) -> Descriptors | None:
     return Descriptors(histograms, counts)
 
 
-def encode_tracks(people: TrackFrame) -> TracksMessage:
-    tracks = people.tracks
-    message = build(TracksMessage, header_fields(tracks.stamp, people.frame))
-    columns = tracks.ids, tracks.detection_indices, tracks.velocities, tracks.radii, tracks.heights
-    message.tracks = [
-        Track(
-            id=person,
-            state=Track.OBSERVED if index >= 0 else Track.OCCLUDED,
-            detection_index=index,
-            pose=pose,
-            velocity=Vector3(x=x, y=y, z=z),
-            radius=radius,
-            height=height,
-            final_path=_path(people.final.get(person, NO_TRAIL)),
-            revisable_path=_path(people.revisable.get(person, NO_TRAIL)),
-        )
-        for pose, person, index, (x, y, z), radius, height in zip(
-            _poses(people), *(column.tolist() for column in columns), strict=True
-        )
-    ]
-    return message
+def encode_tracks(people: TrackFrame) -> msg.Tracks:
+    tracks, ids = people.tracks, people.tracks.ids.tolist()
+    items = from_columns(
+        msg.Track,
+        id=ids,
+        state=_states(tracks.observed),
+        detection_index=tracks.detection_indices,
+        pose=_poses(people),
+        velocity=xyz_messages(Vector3, tracks.velocities),
+        radius=tracks.radii,
+        height=tracks.heights,
+        final_path=[_path(people.final.get(person, NO_TRAIL)) for person in ids],
+        revisable_path=[_path(people.revisable.get(person, NO_TRAIL)) for person in ids],
+    )
+    return stamped(msg.Tracks, tracks.stamp, people.frame, tracks=items)
 
 
 def decode_tracks(message: Any) -> TrackFrame:
     items = message.tracks
-    rows = [(*_xyz(t.pose.position), *_xyz(t.velocity), t.radius, t.height) for t in items]
-    table = np.reshape(rows, (-1, 8))
-    if not np.isfinite(table).all():
-        raise InputError("its positions, velocities and sizes must be finite")
-    indices = [max(t.detection_index, 0) if t.state == Track.OBSERVED else -1 for t in items]
-    ids = np.array([item.id for item in items], np.int64)
-    if len(set(ids.tolist())) < len(ids):
-        raise InputError("an id appears twice in it")
-    sizes = table[:, 6], table[:, 7]
+    positions = [item.pose.position for item in items]
+    observed = [item.state == msg.Track.OBSERVED for item in items]
     return TrackFrame(
         frame_of(message),
-        Tracks(stamp_of(message), ids, table[:, :3], table[:, 3:6], np.array(indices, int), *sizes),
+        tracks_of(stamp_of(message), items, positions, observed),
         np.array([2 * math.atan2(t.pose.orientation.z, t.pose.orientation.w) for t in items]),
         {item.id: _trail(item.final_path) for item in items},
         {item.id: _trail(item.revisable_path) for item in items},
     )
 
 
+def tracks_of(stamp: float, items: Any, positions: list[Point], observed: list[bool]) -> Tracks:
+    """From Track or Person messages. `positions` and `observed` are the fields that differ."""
+    ids = [item.id for item in items]
+    if len(set(ids)) < len(ids):
+        raise InputError("an id appears twice in it")
+    indices = np.array([max(item.detection_index, 0) for item in items], np.int64)
+    return Tracks(
+        stamp,
+        np.array(ids, np.uint64).astype(np.int64),
+        finite_xyz(positions, "positions"),
+        finite_xyz([item.velocity for item in items], "velocities"),
+        np.where(observed, indices, -1),
+        *finite_array([(item.radius, item.height) for item in items], "sizes", 2).T,
+    )
+
+
 def encode_poses(people: TrackFrame) -> PoseArray:
-    message = build(PoseArray, header_fields(people.tracks.stamp, people.frame))
-    message.poses = _poses(people)
-    return message
-
-
-def person_links(people: TrackFrame) -> list[Link]:
-    """A tf frame for each person."""
-    return [
-        (people.frame, f"person_{person}", pose_matrix(values))
-        for person, values in zip(people.tracks.ids.tolist(), _pose_values(people), strict=True)
-    ]
-
-
-def _pose_values(people: TrackFrame) -> list[list[float]]:
-    half = people.headings / 2
-    turns = 0 * half, 0 * half, np.sin(half), np.cos(half)
-    return np.column_stack([people.tracks.positions, *turns]).tolist()
+    return stamped(PoseArray, people.tracks.stamp, people.frame, poses=_poses(people))
 
 
 def _poses(people: TrackFrame) -> list[Pose]:
-    return [
-        Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(z=sine, w=cosine))
-        for x, y, z, _, _, sine, cosine in _pose_values(people)
-    ]
+    turns = from_columns(Quaternion, z=np.sin(people.headings / 2), w=np.cos(people.headings / 2))
+    positions = xyz_messages(Point, people.tracks.positions)
+    return from_columns(Pose, position=positions, orientation=turns)
 
 
-def _path(trail: Trail) -> Path:
-    states = np.where(trail.observed, Track.OBSERVED, Track.OCCLUDED)
-    return Path(
+def _states(observed: np.ndarray) -> np.ndarray:
+    return np.where(observed, msg.Track.OBSERVED, msg.Track.OCCLUDED)
+
+
+def _path(trail: Trail) -> msg.Path:
+    return msg.Path(
         stamps=packed(trail.stamps, "d"),
         positions=packed(trail.positions, "d"),
-        states=packed(states, "B"),
+        states=packed(_states(trail.observed), "B"),
     )
 
 
 def _trail(path: Any) -> Trail:
-    stamps, positions = np.array(path.stamps), np.array(path.positions)
-    if not len(positions) == 3 * len(stamps) == 3 * len(path.states):
+    if not len(path.positions) == 3 * len(path.stamps) == 3 * len(path.states):
         raise InputError("a path's stamps, positions and states differ in number")
-    if not (np.isfinite(positions).all() and np.isfinite(stamps).all()):
-        raise InputError("a path's stamps and positions must be finite")
-    return Trail(stamps, positions.reshape(-1, 3), np.array(path.states) == Track.OBSERVED)
-
-
-def _xyz(vector: Any) -> tuple[float, float, float]:
-    return vector.x, vector.y, vector.z
+    return Trail(
+        finite_array(path.stamps, "paths' stamps"),
+        finite_array(path.positions, "paths' positions", 3),
+        np.array(path.states) == msg.Track.OBSERVED,
+    )

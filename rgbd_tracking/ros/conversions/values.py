@@ -1,14 +1,21 @@
-"""What passes between nodes, apart from the messages that carry it."""
+"""The values that nodes exchange, before they are encoded as messages."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.geometry.anchors import Anchor
+from rgbd_tracking.geometry.poses import transform_points
 
 Value = TypeVar("Value")
+
+_WALKING_SPEED = 0.25
+"""Metres a second. Below this, the direction of velocity is mostly noise."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,17 @@ class Trail(NamedTuple):
 NO_TRAIL = Trail(np.zeros(0), np.zeros((0, 3)), np.zeros(0, bool))
 
 
+def trails_of(footprints: Footprints, people: np.ndarray, anchor: Anchor) -> dict[int, Trail]:
+    """The path of each of the ids `people`, moved by `anchor`."""
+    stamps, ids, positions, observed = footprints.rows(np.argsort(footprints.ids, kind="stable"))
+    positions = positions if anchor is None else transform_points(anchor, positions)
+    spans = map(slice, *(np.searchsorted(ids, people, side).tolist() for side in ("left", "right")))
+    return {
+        person: Trail(stamps[span], positions[span], observed[span])
+        for person, span in zip(people.tolist(), spans, strict=True)
+    }
+
+
 @dataclass(frozen=True)
 class TrackFrame:
     """One frame of tracks, with what is known of each person's past, by id."""
@@ -40,3 +58,18 @@ class TrackFrame:
     """(N,) radians about z: the way that each last walked."""
     final: Mapping[int, Trail] = field(default_factory=dict)
     revisable: Mapping[int, Trail] = field(default_factory=dict)
+
+
+class Headings:
+    """Remembers the direction in which each person last walked."""
+
+    def __init__(self) -> None:
+        self._headings: dict[int, float] = {}
+
+    def of(self, tracks: Tracks) -> np.ndarray:
+        """(N,) radians, for the next frame of a series."""
+        before, self._headings = self._headings, {}
+        for person, (x, y, _) in zip(tracks.ids.tolist(), tracks.velocities.tolist(), strict=True):
+            is_walking = math.hypot(x, y) > _WALKING_SPEED
+            self._headings[person] = math.atan2(y, x) if is_walking else before.get(person, 0.0)
+        return np.array(list(self._headings.values()))

@@ -29,9 +29,9 @@ def camera_markers(views: Collection[View]) -> Iterator[Marker]:
         height, width = view.depth.shape
         columns, rows = np.array([[0, 0, width, width, 0], [0, 0, 0, height, height]]) - 0.5
         corners = _placed(view, columns, rows, _PYRAMID * np.array([0, 1, 1, 1, 1]))
-        pen = MarkerFactory(number, _COLOUR)
-        yield pen.through("cameras", Marker.LINE_LIST, (0.02, 0, 0), corners[_EDGES])
-        yield pen.text("camera_names", 0.18, corners[0] + (0, 0, 0.25), view.camera)
+        make = MarkerFactory(number, _COLOUR)
+        yield make.points("cameras", Marker.LINE_LIST, (0.02, 0, 0), corners[_EDGES])
+        yield make.text("camera_names", 0.18, corners[0] + (0, 0, 0.25), view.camera)
 
 
 def surroundings(views: Collection[View]) -> np.ndarray:

@@ -14,17 +14,19 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import UNKNOWN
 from rgbd_tracking.report.overlay import track_colour
+from rgbd_tracking.ros.conversions.fields import xyz_messages
 from rgbd_tracking.ros.conversions.values import NO_TRAIL, TrackFrame, Trail
-from rgbd_tracking.ros.drawing.markers import ABOVE_FLOOR, MarkerFactory, on_floor, points_of
+from rgbd_tracking.ros.drawing.markers import ABOVE_FLOOR, MarkerFactory, on_floor
 
 _TRAIL_STEP = 0.15
 """Seconds between a trail's points."""
-_LEAST_SPEED = 0.1
+_MIN_ARROW_SPEED = 0.1
 _FADING_SECONDS = 1.5
 _HEAD = 0.2
-_TURNS = np.linspace(0, 2 * np.pi, 17)
-_ELLIPSE = math.sqrt(5.991) * np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
+_ANGLES = np.linspace(0, 2 * np.pi, 17)
+_ELLIPSE = math.sqrt(5.991) * np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 """Holds 95% of a standard normal."""
+_ARROWHEAD = xyz_messages(Point, on_floor(np.array([(0.5, 0), (0.28, 0.13), (0.28, -0.13)]), 0.0))
 
 # Metres ahead and up of the neck, hips, a knee, a foot, an elbow and a hand, below a crown at 0.
 _JOINTS = {
@@ -42,57 +44,52 @@ def person_markers(people: TrackFrame, states: PersonStates | None) -> Iterator[
     rows = {person: row for row, person in enumerate(known)}
     for row, person in enumerate(tracks.ids.tolist()):
         final, revisable = (part.get(person, NO_TRAIL) for part in (people.final, people.revisable))
-        opacity = 1.0 if tracks.observed[row] else _faded(tracks.stamp, final, revisable)
-        pen, place = MarkerFactory(person, track_colour(person), opacity), tracks.positions[row]
+        opacity = 1.0 if tracks.observed[row] else _opacity(tracks.stamp, final, revisable)
+        make, place = MarkerFactory(person, track_colour(person), opacity), tracks.positions[row]
         width, height = (max(size, 0.01) for size in (2 * tracks.radii[row], tracks.heights[row]))
         floor, heading = place + ABOVE_FLOOR, float(people.headings[row])
-        yield replace(pen, opacity=0.45 * opacity).shape(
-            "people", Marker.CYLINDER, (width, width, 0.02), floor
-        )
-        pen = replace(pen, rgb=tuple((2 * level + 255) // 3 for level in pen.rgb))
-        yield pen.text("ids", 0.5, place + np.array([0, 0, height + 0.4]), str(person))
+        faint = replace(make, opacity=0.45 * opacity)
+        yield faint.shape("people", Marker.CYLINDER, (width, width, 0.02), floor)
+        make = replace(make, rgb=tuple((2 * level + 255) // 3 for level in make.rgb))
+        yield make.text("ids", 0.5, place + np.array([0, 0, height + 0.4]), str(person))
         if states and person in rows:
             spreads, axes = np.linalg.eigh(states.covariances[rows[person]])
             ring = place[:2] + _ELLIPSE * np.sqrt(spreads.clip(0)) @ axes.T
-            yield pen.line("covariances", 0.02, on_floor(ring, place[2]))
-        # Markers and spots are tracked too, and are no figures.
+            yield make.line("covariances", 0.02, on_floor(ring, place[2]))
+        # Small targets, such as motion-capture markers, get no stick figure.
         if height > _HEAD:
             posture = states.postures[rows[person]] if states and person in rows else ""
-            yield from _figure(pen, place, heading, posture or UNKNOWN, height)
-        if math.hypot(*tracks.velocities[row]) > _LEAST_SPEED:
+            yield from _figure(make, place, heading, posture or UNKNOWN, height)
+        if math.hypot(*tracks.velocities[row]) > _MIN_ARROW_SPEED:
             ends = floor, floor + tracks.velocities[row]
-            yield pen.through("velocities", Marker.ARROW, (0.05, 0.14, 0), ends)
+            yield make.points("velocities", Marker.ARROW, (0.05, 0.14, 0), ends)
         if len(points := _trail_points(final)) > 1:
-            yield pen.line("final_trails", 0.05, points)
+            yield make.line("final_trails", 0.05, points)
         if len(points := _trail_points(revisable)):
-            yield pen.through("revisable_trails", Marker.SPHERE_LIST, (0.07,) * 3, points)
+            yield make.points("revisable_trails", Marker.SPHERE_LIST, (0.07,) * 3, points)
 
 
 def detection_markers(detections: Detections) -> Iterator[Marker]:
     """A small tile on the floor for each."""
     if len(detections):
         places, size = detections.positions + 1.5 * ABOVE_FLOOR, (0.12, 0.12, 0.02)
-        yield MarkerFactory(0, (255, 255, 255), 0.8).through(
-            "detections", Marker.CUBE_LIST, size, places
-        )
+        make = MarkerFactory(0, (255, 255, 255), 0.8)
+        yield make.points("detections", Marker.CUBE_LIST, size, places)
 
 
 def _figure(
-    pen: MarkerFactory, place: np.ndarray, heading: float, posture: str, height: float
+    make: MarkerFactory, place: np.ndarray, heading: float, posture: str, height: float
 ) -> Iterator[Marker]:
     turn = Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))
     limbs, crown = _limbs(posture if posture in _JOINTS else "standing", round(height, 1))
     for name, kind, size, points in (
         ("figures", Marker.LINE_LIST, (0.05, 0, 0), limbs),
         ("heads", Marker.SPHERE_LIST, (_HEAD,) * 3, crown),
-        ("headings", Marker.TRIANGLE_LIST, (1, 1, 1), _POINTER),
+        ("headings", Marker.TRIANGLE_LIST, (1, 1, 1), _ARROWHEAD),
     ):
-        marker = pen.shape(name, kind, size, place)
+        marker = make.shape(name, kind, size, place)
         marker.pose.orientation, marker.points = turn, points
         yield marker
-
-
-_POINTER = points_of(np.array([[0.5, 0, 0], [0.28, 0.13, 0], [0.28, -0.13, 0]]) + ABOVE_FLOOR)
 
 
 @lru_cache(maxsize=128)
@@ -107,10 +104,10 @@ def _limbs(posture: str, height: float) -> tuple[list[Point], list[Point]]:
         leg = hips, knee + side, foot + side
         ends += [each for limb in (arm, leg) for pair in pairwise(limb) for each in pair]
     spine = (neck - hips) / np.linalg.norm(neck - hips)
-    return points_of(ends), points_of([neck + 0.6 * _HEAD * spine])
+    return xyz_messages(Point, ends), xyz_messages(Point, [neck + 0.6 * _HEAD * spine])
 
 
-def _faded(now: float, *trails: Trail) -> float:
+def _opacity(now: float, *trails: Trail) -> float:
     seen = max((stamp for trail in trails for stamp in trail.stamps[trail.observed]), default=now)
     return 0.2 + 0.5 * math.exp(-max(now - seen, 0.0) / _FADING_SECONDS)
 

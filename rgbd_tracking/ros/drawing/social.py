@@ -13,8 +13,8 @@ from rgbd_tracking.ros.drawing.markers import MarkerFactory, on_floor
 
 _GROUP, _CAPTION = (255, 215, 0), (255, 245, 190)
 _ZONES = {POLYGON: (0, 200, 120), LINE: (255, 110, 40), IGNORE: (225, 60, 60)}
-_TURNS = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-_AROUND = 0.5 * np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
+_ANGLES = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+_CIRCLE = 0.5 * np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _LONGEST_NAME = 40
 
 
@@ -23,7 +23,7 @@ def group_markers(groups: Groups, tracks: Tracks) -> Iterator[Marker]:
     for group in groups.groups:
         members = tracks.positions[np.isin(tracks.ids, group.track_ids)]
         if len(members) > 1:
-            around = (members[:, None, :2] - members[0, :2] + _AROUND).reshape(-1, 2)
+            around = (members[:, None, :2] - members[0, :2] + _CIRCLE).reshape(-1, 2)
             hull = cv2.convexHull(around.astype(np.float32))[:, 0] + members[0, :2]
             band = on_floor(np.vstack([hull, hull[:1]]), members[0, 2])
             yield MarkerFactory(group.id, _GROUP).line("groups", 0.05, band)
@@ -32,15 +32,14 @@ def group_markers(groups: Groups, tracks: Tracks) -> Iterator[Marker]:
 def zone_markers(zones: Zones, floor: float) -> Iterator[Marker]:
     """Each outline, with its name and counts. A line has an arrow that points forward."""
     for number, zone in enumerate(zones.zones):
-        pen, points = MarkerFactory(number, _ZONES[zone.kind]), on_floor(zone.points, floor)
-        yield pen.line("zones", 0.06, points if zone.kind == LINE else [*points, points[0]])
-        yield MarkerFactory(number, _CAPTION).text(
-            "zone_counts", 0.28, points[0] + (0, 0, 0.6), _caption(zone)
-        )
+        make, points = MarkerFactory(number, _ZONES[zone.kind]), on_floor(zone.points, floor)
+        yield make.line("zones", 0.06, points if zone.kind == LINE else [*points, points[0]])
+        above = points[0] + (0, 0, 0.6)
+        yield MarkerFactory(number, _CAPTION).text("zone_counts", 0.28, above, _caption(zone))
         (east, north, _), middle = points[1] - points[0], points[:2].mean(axis=0)
         if zone.kind == LINE and (length := np.hypot(east, north)):
             ends = middle, middle + np.array([-north, east, 0]) * 0.5 / length
-            yield pen.through("zone_directions", Marker.ARROW, (0.04, 0.12, 0), ends)
+            yield make.points("zone_directions", Marker.ARROW, (0.04, 0.12, 0), ends)
 
 
 def _caption(zone: Zone) -> str:

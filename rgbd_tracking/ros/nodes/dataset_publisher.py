@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from geometry_msgs.msg import PoseArray
-from rgbd_tracking.msg import Detections as DetectionsMessage
 
+from rgbd_tracking import msg
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.base.staging import staged
@@ -31,17 +31,17 @@ from rgbd_tracking.sensors.messages.header import frame_name, stamp_of
 
 _SIMULATION = "simulation:"
 _SETTLING = 1.5
-"""Seconds for which nothing may change before the start, so that every node sees the others."""
+"""Seconds for which the graph must be stable before the start, so that discovery completes."""
 _MAX_SETTLING = 4.0
-"""Seconds after which topics that nobody takes no longer hold it up."""
+"""Seconds after which topics without a subscriber no longer delay the start."""
 _BETWEEN_PASSES = 60.0
-"""Seconds of stamps, which are not played. They end every track, so that nobody leaps back."""
+"""Seconds added to the stamps between loops, so that every track ends. They are not waited for."""
 _COMPILING = 300.0
 """Seconds that the nodes may need for their first start."""
 
 
 class DatasetPublisherNode(BaseNode):
-    """Starts when it is heard, and ends when the tracker has answered the last frame."""
+    """Starts when it has subscribers, and ends when the tracker has published the last frame."""
 
     def prepare(self) -> None:
         name = self.config.replay.input
@@ -62,7 +62,7 @@ class DatasetPublisherNode(BaseNode):
         self._world = frame_name(self.config.input.world_frame) or "world"
         self._throttle, self._tf = ReplayThrottle(self.config.replay.rate), TfWriter(self)
         self._topics: dict[str, Publisher] = {}
-        self._answers = Subscriber(self, PoseArray, "poses", self._throttle.answered, stamp_of)
+        self._poses = Subscriber(self, PoseArray, "poses", self._throttle.acknowledge, stamp_of)
         self._awaited, self._since = ["a subscriber"], time.monotonic()
         self._messages = self._advertise()
 
@@ -71,10 +71,10 @@ class DatasetPublisherNode(BaseNode):
             return
         nodes = PIPELINE.items() if self.config.replay.wait_for_pipeline else ()
         missing = [node for node, topic in nodes if node not in self.others_publishing(topic, "")]
-        heard = [publisher.subscribers > 0 for publisher in self._topics.values()]
-        if missing or not any(heard):
+        subscribed = [publisher.subscribers > 0 for publisher in self._topics.values()]
+        if missing or not any(subscribed):
             self._awaited, self._since = missing or ["a subscriber"], time.monotonic()
-        elif time.monotonic() - self._since > (_SETTLING if all(heard) else _MAX_SETTLING):
+        elif time.monotonic() - self._since > (_SETTLING if all(subscribed) else _MAX_SETTLING):
             self._awaited = []
 
     def idle_time(self) -> float:
@@ -85,7 +85,7 @@ class DatasetPublisherNode(BaseNode):
     def step(self) -> None:
         super().step()
         if self._next is None:
-            self.done = self._throttle.is_answered
+            self.done = self._throttle.is_drained
         elif not self._awaited and not self._throttle.wait_for(self._next.stamp):
             self._publish(self._next)
             self._next = next(self._captures, None)
@@ -117,7 +117,7 @@ class DatasetPublisherNode(BaseNode):
             first, last = math.inf, -math.inf
             for capture in prefetched(self._recording):
                 first, last = min(first, capture.stamp), max(last, capture.stamp)
-                yield _later(capture, shift) if shift else capture
+                yield _shifted_capture(capture, shift) if shift else capture
             if not self.config.replay.loop or first > last:
                 return
             shift += math.ceil(last - first + _BETWEEN_PASSES)
@@ -135,7 +135,7 @@ class DatasetPublisherNode(BaseNode):
                 publisher = Publisher(self, kind, message.topic, partial(build, kind), depth=10)
                 self._topics[message.topic] = publisher
         if self._next.detections is not None and "detections" not in self._topics:
-            publisher = Publisher(self, DetectionsMessage, "detections", encode_detections)
+            publisher = Publisher(self, msg.Detections, "detections", encode_detections)
             self._topics["detections"] = publisher
         if len(self._topics) > count:
             self._awaited, self._since = ["a subscriber"], time.monotonic()
@@ -149,10 +149,10 @@ class DatasetPublisherNode(BaseNode):
             self._topics[message.topic].publish(message.fields)
         if capture.detections is not None:
             self._topics["detections"].publish(Framed(self._world, capture.detections))
-        self._throttle.sent(capture.stamp, answer_expected=bool(self._answers.publishers))
+        self._throttle.sent(capture.stamp, expects_ack=bool(self._poses.publishers))
 
 
-def _later(capture: Capture, seconds: float) -> Capture:
+def _shifted_capture(capture: Capture, seconds: float) -> Capture:
     def shifted(value: Any) -> Any:
         return None if value is None else replace(value, stamp=value.stamp + seconds)
 

@@ -12,7 +12,7 @@ from rgbd_tracking.ros.topics.queues import Pairing
 
 
 class DescriptorExtractorNode(BaseNode):
-    """Detections whose cloud does not come are passed on bare."""
+    """Detections whose cloud does not come are passed on without descriptors."""
 
     def prepare(self) -> None:
         self._describe = DescribeStep(self.config)
@@ -29,9 +29,8 @@ class DescriptorExtractorNode(BaseNode):
             self._pairing.add(found.value.stamp, found)
         for cloud in self._clouds.release():
             self._pairing.add_partner(cloud.value.stamp, cloud)
-        for pair in self._pairing.release(
-            bool(self._clouds.points.publishers) and not self.stopping
-        ):
+        expected = bool(self._clouds.points.publishers) and not self.stopping
+        for pair in self._pairing.release(expected):
             self.backlog.add(pair)
 
     def process(self, frame: tuple[Framed[Detections], Framed[Cloud] | None]) -> float:

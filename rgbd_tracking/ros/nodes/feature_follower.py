@@ -8,7 +8,7 @@ from geometry_msgs.msg import Point32, PolygonStamped
 from sensor_msgs.msg import CompressedImage, Image, RegionOfInterest
 
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.following.follower import Box, Follower
+from rgbd_tracking.following.follower import Follower
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.sensors.messages.header import stamp_of
@@ -20,9 +20,9 @@ class FeatureFollowerNode(BaseNode):
 
     def prepare(self) -> None:
         image = np.random.default_rng(0).integers(256, size=(64, 64), dtype=np.uint8)
-        rehearsal = Follower(image, (8, 8, 48, 48))
+        follower = Follower(image, (8, 8, 48, 48))
         for _ in range(2):
-            rehearsal.update(image)
+            follower.update(image)
 
     def connect(self) -> None:
         topic = self.config.follow.image
@@ -64,8 +64,7 @@ class FeatureFollowerNode(BaseNode):
         return self._images.silence() + ["the target is lost"] * (self._followed is None)
 
     def _restart(self, region: Any) -> None:
-        box: Box = region.x_offset, region.y_offset, region.width, region.height
-        self._box = box
+        self._box = region.x_offset, region.y_offset, region.width, region.height
 
 
 def _corners(x: float, y: float, width: float, height: float) -> list[Point32]:

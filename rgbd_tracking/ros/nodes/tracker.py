@@ -23,19 +23,19 @@ from rgbd_tracking.ros.topics.result_topics import ResultPublishers
 
 _FRAME_CHANGE = 5
 """Messages in a row in another tf frame, after which the tracker moves to that frame."""
-_REPLAY_PATIENCE = 10.0
+_REPLAY_TIMEOUT = 10.0
 """Seconds that a replay waits for descriptors, so that its tables do not depend on the load."""
 
 
 class TrackerNode(BaseNode):
-    """Tracks each frame once: described if that comes in time, and otherwise bare."""
+    """Tracks each frame once: with descriptors if they come in time, and otherwise without."""
 
     def prepare(self) -> None:
         create_tracker(self.config).warm_up()
 
     def connect(self) -> None:
         self._choice = (
-            PreferredTopic(_REPLAY_PATIENCE, _REPLAY_PATIENCE)
+            PreferredTopic(_REPLAY_TIMEOUT, _REPLAY_TIMEOUT)
             if self.config.replay.wait_for_pipeline
             else PreferredTopic(2 * self.config.input.max_wait)
         )
@@ -47,7 +47,7 @@ class TrackerNode(BaseNode):
         ids = records.ids.take if records.ids else None
         self._track = TrackStep(self.config, self._anchor_at, ids, records.group_ids.take)
         self._results = ResultPublishers(self)
-        self._frame, self._world, self._strays, self._people = "", "", 0, 0
+        self._frame, self._world, self._frame_mismatches, self._people = "", "", 0, 0
         self.create_service(Trigger, "reset", self._reset)
 
     def gather(self) -> None:
@@ -55,13 +55,13 @@ class TrackerNode(BaseNode):
             self._choice.add_fallback(found.value.stamp, found)
         for found in self._described.release():
             self._choice.add_preferred(found.value.stamp, found)
-        are_coming = bool(self._described.subscriber.publishers) and not self.stopping
-        for found in self._choice.release(are_coming):
+        expected = bool(self._described.subscriber.publishers) and not self.stopping
+        for found in self._choice.release(expected):
             self.backlog.add(found)
 
     def process(self, frame: Framed[Detections]) -> float | None:
         frame = self._anchors.grounded(frame, moved_detections)
-        self._follow(frame.frame)
+        self._check_frame(frame.frame)
         results = self._track(found := frame.value)
         self._results.remember(results.final)
         if current := results.current:
@@ -80,7 +80,7 @@ class TrackerNode(BaseNode):
         self._publish_events(
             self._track.social.reconfigure(config.zones, config.tracker.position_noise)
         )
-        self._results.reconfigure(config)
+        self._results.outputs.switch(config.outputs)
         self._records.split_by(config.node)
         forgets = "people in view keep their ids, and those who have left are forgotten"
         return "" if final is None else forgets
@@ -106,14 +106,14 @@ class TrackerNode(BaseNode):
         self.get_logger().info(f"reset: {response.message}")
         return response
 
-    def _follow(self, frame: str) -> None:
+    def _check_frame(self, frame: str) -> None:
         if self._frame and frame and frame != self._frame:
-            self._strays += 1
-            if self._strays < _FRAME_CHANGE:
+            self._frame_mismatches += 1
+            if self._frame_mismatches < _FRAME_CHANGE:
                 raise InputError(f"it is in the frame '{frame}', but tracks are in '{self._frame}'")
             self.health.warn(f"detections are now in the frame '{frame}': starting afresh")
             self._end_tracks()
-        self._frame, self._strays = frame or self._frame, 0
+        self._frame, self._frame_mismatches = frame or self._frame, 0
 
     def _end_tracks(self, *, empty_zones: bool = True) -> None:
         self._publish_final(self._track.flush())
@@ -135,7 +135,7 @@ class TrackerNode(BaseNode):
             self._results.publish_final(Framed(self._world, frame))
 
     def _publish_events(self, events: list[ZoneEvent]) -> None:
-        """Those that no frame has caused."""
+        """Events that a reset, a shutdown or a changed zone causes between frames."""
         if events:
             self._records.tables.add_events(events)
             self._results.publish_zones(self._world, events, self._track.social.counter.zones())

@@ -14,23 +14,23 @@ from rgbd_tracking.social.target import Target
 
 
 class FollowingOutput(Output):
-    """While the target is not tracked, their last place stands in for `outputs.patience`."""
+    """While the target is not tracked, their last pose is repeated for `outputs.patience`."""
 
     def __init__(self, node: BaseNode) -> None:
         super().__init__(node)
         self._pose = self._publisher(PoseStamped, "target", partial(build, PoseStamped), 1)
-        self._service = node.create_service(Trigger, "follow_nearest", self._choose_again)
-        self._asked: int | None = None
-        self._target, self._frame, self._trouble = Target(), "", ""
+        self._service = node.create_service(Trigger, "follow_nearest", self._follow_nearest)
+        self._requested_id: int | None = None
+        self._target, self._frame, self._problem = Target(), "", ""
 
     def publish(self, frame: OutputFrame) -> None:
         parameters = self._node.config.outputs
-        if parameters.follow_id != self._asked:
-            self._asked, self._target = parameters.follow_id, Target(parameters.follow_id)
+        if parameters.follow_id != self._requested_id:
+            self._requested_id, self._target = parameters.follow_id, Target(parameters.follow_id)
         target, before = self._target, self._target.id
         if frame.frame_id != self._frame:
             self._frame, target.last = frame.frame_id, None
-        cameras = [] if target.id else [view.pose[:3, 3] for view in frame.views()]
+        cameras = [] if target.id else [view.pose[:3, 3] for view in frame.detections().views]
         robot = np.mean(cameras, axis=0) if cameras else np.zeros(3)
         target.add(frame.people, robot, frame.window)
         if target.id != before:
@@ -40,22 +40,22 @@ class FollowingOutput(Output):
         last = target.last
         if last and 0 <= frame.people.stamp - last.stamp <= parameters.patience:
             self._pose.publish(frame.header | {"pose": pose_fields(last.position, last.heading)})
-            self._trouble = ""
+            self._problem = ""
         elif target.id:
-            self._trouble = (
+            self._problem = (
                 f"person {target.id} is to be followed, but is not tracked; "
                 "to choose again, call follow_nearest or set outputs.follow_id"
             )
 
     def problems(self) -> list[str]:
-        return [self._trouble] if self._trouble else []
+        return [self._problem] if self._problem else []
 
     def close(self) -> None:
         super().close()
         self._node.destroy_service(self._service)
 
-    def _choose_again(self, _: Any, response: Any) -> Any:
-        self._asked, self._target = self._node.config.outputs.follow_id, Target()
-        self._trouble, response.success = "", True
+    def _follow_nearest(self, _: Any, response: Any) -> Any:
+        self._requested_id, self._target = self._node.config.outputs.follow_id, Target()
+        self._problem, response.success = "", True
         response.message = "the nearest person in the next frame that has one will be followed"
         return response

@@ -38,7 +38,7 @@ class PeopleOutput(Output):
     def __init__(self, node: BaseNode) -> None:
         super().__init__(node)
         self._kind = message_class("people_msgs/msg/People")
-        self._people = self._publisher(self._kind, self._outside("people"), self._encode)
+        self._people = self._publisher(self._kind, self._global_topic("people"), self._encode)
 
     def publish(self, frame: OutputFrame) -> None:
         self._people.publish(frame)

@@ -49,7 +49,7 @@ class ObstaclesOutput(Output):
     def _publish_polygons(
         self, publisher: Publisher, frame: OutputFrame, obstacles: Obstacles
     ) -> None:
-        """An empty one takes back someone who has gone. That of id 0 shows that we are alive."""
+        """An empty polygon removes someone who has left. Id 0 is always sent, as a heartbeat."""
         ids = frame.people.tracks.ids.tolist()
         corners = {
             person: [Point32(x=each.real, y=each.imag, z=floor) for each in outline]

@@ -1,13 +1,13 @@
-"""What every output is given, and must do."""
+"""The base class of outputs, and the frame that each is given."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.groups import Groups
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.data.view import View
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher
 from rgbd_tracking.sensors.messages.encoding import Fields, header_fields
@@ -15,12 +15,12 @@ from rgbd_tracking.sensors.messages.encoding import Fields, header_fields
 
 @dataclass(frozen=True)
 class OutputFrame:
-    """One frame, in the world. What is seldom needed is worked out on request."""
+    """One frame, in the world. The callables compute what few outputs need."""
 
     frame_id: str
     people: PersonStates
     groups: Callable[[], Groups]
-    views: Callable[[], Sequence[View]]
+    detections: Callable[[], Detections]
     window: Callable[[], Sequence[Tracks]]
 
     @property
@@ -49,6 +49,6 @@ class Output:
         self._publishers.append(publisher := Publisher(self._node, *arguments, **options))
         return publisher
 
-    def _outside(self, topic: str) -> str:
-        """A topic that others expect at the root, or beside a second copy of the pipeline."""
+    def _global_topic(self, topic: str) -> str:
+        """A topic at the root, or in the outer namespace of a second copy of the pipeline."""
         return f"/{self._node.frame_prefix}{topic}"

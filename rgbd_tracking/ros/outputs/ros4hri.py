@@ -3,29 +3,27 @@
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Bool, Float32, String
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.postures import POSTURES
-from rgbd_tracking.geometry.poses import pose_matrix
-from rgbd_tracking.ros.conversions.fields import build, message_class
+from rgbd_tracking.ros.conversions.fields import build, message_class, stamped
 from rgbd_tracking.ros.outputs.output import Output, OutputFrame
 from rgbd_tracking.ros.runtime.compat import QUIET_PUBLISHER
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.topics.tf import TfWriter
+from rgbd_tracking.ros.topics.tf import TfWriter, upright_pose
 from rgbd_tracking.sensors.messages.encoding import Link
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_MEMORY, _MOST_ABSENT = 300.0, 50
+_MEMORY, _MAX_ABSENT = 300.0, 50
 """Seconds for which those who have left stay known, and how many of them."""
 _HIPS = {"sitting": 0.38, "crouching": 0.3, "lying": 0.5}
-"""As a share of the height, where that is not about a half."""
+"""The hips' height as a share of the person's, for postures other than standing."""
 _BELOW_CROWN = 0.12
 
 
-class _Person:
+class _PersonTopics:
     """The topics under /humans/persons/ID, and their body's."""
 
     def __init__(self, node: BaseNode, root: str, number: int) -> None:
@@ -36,7 +34,7 @@ class _Person:
         self.send(f"persons/p{number}/anonymous", Bool(data=True), _LATCHED)
         self.send(f"persons/p{number}/alias", String(), _LATCHED)
 
-    def tell(self, confidence: float) -> None:
+    def publish_confidence(self, confidence: float) -> None:
         """0 says that their place is unknown, and that they have no body."""
         body = f"b{self._number}" if confidence else ""
         if body != self._body:
@@ -65,39 +63,39 @@ class Ros4hriOutput(Output):
         self._posture: Any = None
         with suppress(InputError):
             self._posture = message_class("hri_msgs/msg/BodyPosture")
-        self._root, self._tf = self._outside("humans"), TfWriter(node)
+        self._root, self._tf = self._global_topic("humans"), TfWriter(node)
         self._tracked, self._known, self._bodies = (
             self._publisher(self._list, f"{self._root}/{name}", depth=1)
             for name in ("persons/tracked", "persons/known", "bodies/tracked")
         )
         self._groups = self._publisher(self._group, f"{self._root}/interactions/groups")
-        self._people: dict[int, _Person] = {}
+        self._people: dict[int, _PersonTopics] = {}
 
     def publish(self, frame: OutputFrame) -> None:
         people, ids = frame.people, frame.people.tracks.ids.tolist()
         self._tf.publish(people.stamp, self._links(frame))
         for row, number in enumerate(ids):
-            person = self._people.pop(number, None) or _Person(self._node, self._root, number)
+            # Inserted anew, so that the absent come first, in the order in which they left.
+            person = self._people.pop(number, None) or _PersonTopics(self._node, self._root, number)
             self._people[number], person.seen = person, people.stamp
-            is_seen = people.tracks.observed[row]
-            person.tell(1.0 if is_seen else min(max(float(people.probabilities[row]), 0.02), 0.99))
+            probability = min(max(float(people.probabilities[row]), 0.02), 0.99)
+            person.publish_confidence(1.0 if people.tracks.observed[row] else probability)
             if self._posture:
                 codes = {name: code for code, name in enumerate(POSTURES, 1)}
                 fields = frame.header | {"posture": codes.get(people.postures[row], 0)}
                 person.send(f"bodies/b{number}/posture", build(self._posture, fields), 1)
         absent = list(self._people)[: len(self._people) - len(ids)]
         for rank, number in enumerate(reversed(absent)):
-            self._people[number].tell(0.0)
-            if rank >= _MOST_ABSENT or abs(people.stamp - self._people[number].seen) > _MEMORY:
+            self._people[number].publish_confidence(0.0)
+            if rank >= _MAX_ABSENT or abs(people.stamp - self._people[number].seen) > _MEMORY:
                 self._people.pop(number).close()
         for publisher, letter, numbers in (
             (self._known, "p", sorted(self._people)),
             (self._bodies, "b", ids),
             (self._tracked, "p", ids),
         ):
-            message = build(self._list, frame.header)
-            message.ids = [f"{letter}{number}" for number in numbers]
-            publisher.publish(message)
+            names = [f"{letter}{number}" for number in numbers]
+            publisher.publish(stamped(self._list, people.stamp, frame.frame_id, ids=names))
         for group in frame.groups().groups if self._groups.wanted else ():
             message = build(self._group, frame.header | {"group_id": f"g{group.id}"})
             message.members = [f"p{number}" for number in group.track_ids]
@@ -114,9 +112,9 @@ class Ros4hriOutput(Output):
         people, links = frame.people, []
         for row, number in enumerate(people.tracks.ids.tolist()):
             (x, y, z), height = people.tracks.positions[row], people.tracks.heights[row]
-            turn = 0, 0, np.sin(people.headings[row] / 2), np.cos(people.headings[row] / 2)
             hips = height * _HIPS.get(people.postures[row], 0.53)
             for name, level in (("person_p", max(height - _BELOW_CROWN, 0)), ("body_b", hips)):
                 child = f"{self._node.frame_prefix}{name}{number}"
-                links.append((frame.frame_id, child, pose_matrix([x, y, z + level, *turn])))
+                pose = upright_pose((x, y, z + level), people.headings[row])
+                links.append((frame.frame_id, child, pose))
         return links

@@ -1,4 +1,4 @@
-"""What a node says about itself, in its log and on /diagnostics."""
+"""A node's counters and warnings, in its log and on /diagnostics."""
 
 import re
 import time
@@ -22,7 +22,7 @@ _MAX_REMEMBERED = 100
 
 
 class Health:
-    """Counts and explains. All its times are on the steady clock, so it works without /clock."""
+    """All its times are on the steady clock, so it works without /clock."""
 
     def __init__(self, node: Node) -> None:
         self.counters: Counter[str] = Counter()
@@ -37,7 +37,7 @@ class Health:
 
     @contextmanager
     def guard(self, what: str) -> Iterator[None]:
-        """Drop `what` instead of dying of it."""
+        """Count and log any exception as the loss of `what`, and carry on."""
         try:
             yield
         except InputError as error:
@@ -53,7 +53,7 @@ class Health:
         self.warn(reason)
 
     def warn(self, text: str, *, once: bool = False) -> None:
-        """Log this, unless the same was said with any numbers: lately, or if `once`, ever."""
+        """Log this, unless a text that differs only in numbers was logged lately (`once`: ever)."""
         key, now = re.sub(r"(?<![\w/])[\d.]+", "", text), time.monotonic()
         if now - self._logged.get(key, -_REPEAT_AFTER) >= _REPEAT_AFTER:
             self._logged[key] = float("inf") if once else now

@@ -1,4 +1,4 @@
-"""Listens to a live graph for a while, as cloud_merger would, and says what came of that."""
+"""`inspect` on a live graph: subscribes as cloud_merger would, and reports what arrives."""
 
 import os
 import time
@@ -12,7 +12,7 @@ from rgbd_tracking.ros.runtime.spinner import Spinner
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.sensors.description import CaptureStatistics
 
-_LOOK_PERIOD = 0.25
+_DECODE_PERIOD = 0.25
 
 
 class _Inspector(BaseNode):
@@ -20,7 +20,7 @@ class _Inspector(BaseNode):
 
     def connect(self) -> None:
         self.cameras, self.statistics = CameraTopics(self), CaptureStatistics()
-        self._looked = 0.0
+        self._last_decoded = 0.0
 
     def poll_graph(self) -> None:
         self.cameras.poll_graph()
@@ -28,9 +28,9 @@ class _Inspector(BaseNode):
     def gather(self) -> None:
         for pending in self.cameras.release(everything=False):
             self.statistics.add(pending)
-            if time.monotonic() - self._looked > _LOOK_PERIOD:
+            if time.monotonic() - self._last_decoded > _DECODE_PERIOD:
                 self.statistics.decoded += pending.decode() is not None
-                self._looked = time.monotonic()
+                self._last_decoded = time.monotonic()
 
     def report(self) -> None:
         pass

@@ -98,11 +98,11 @@ class Arguments:
             parameters=[*map(str, self.files), *([typed] if typed else [])],
             additional_env=self.transport(sends_images=executable in _IMAGE_SENDERS),
             output="screen",
-            **(self._placement() | options),
+            **(self._namespace_option() | options),
         )
 
     def pipeline(self, **options: Any) -> list[Node]:
-        """The five stages, and a second opinion and RViz if they are asked for."""
+        """The five stages, with image_detector and RViz if they are asked for."""
         return [*self.stages(**options), *self.rviz()]
 
     def stages(self, **options: Any) -> list[Node]:
@@ -135,27 +135,27 @@ class Arguments:
             parameters=[{"use_sim_time": self.flag("use_sim_time")}],
             on_exit=_end_with_rviz,
             additional_env=self.transport(sends_images=False),
-            **self._placement(),
+            **self._namespace_option(),
         )
 
-    def _placement(self) -> dict[str, Any]:
-        """Unless one is asked for, a namespace that an including file has pushed holds."""
+    def _namespace_option(self) -> dict[str, Any]:
+        """Without the `namespace` argument, one that an including file has pushed applies."""
         return {"namespace": self.namespace} if frame_prefix(self.namespace) else {}
 
 
 def _refuse_bad_input(event: Any, context: LaunchContext) -> None:
-    """Status 2 is a bad parameter or file, which starting again will not mend."""
+    """Status 2 is a bad parameter or file, which starting again will not fix."""
     if event.returncode == 2 and not context.is_shutdown:
         raise InputError(f"{event.process_name} refused its input: see its message above")
 
 
 def _end_with_rviz(event: Any, context: LaunchContext) -> list[Shutdown]:
-    """Only if the user closed it: a robot goes on tracking where there is no display."""
+    """End the launch if the user closed RViz, but not if it failed, as without a display."""
     return [] if event.returncode or context.is_shutdown else [Shutdown(reason="RViz was closed")]
 
 
 class ReplayGroup:
-    """Nodes that all end when one does. RViz is none of them, and so stays open."""
+    """Nodes that all end when one does. RViz is not among them, and so stays open."""
 
     def __init__(self) -> None:
         self.nodes: list[Node] = []
@@ -183,7 +183,7 @@ def describe(
     common: Sequence[str],
     own: Mapping[str, tuple[str | None, str]] | None = None,
 ) -> LaunchDescription:
-    """Declare the `common` arguments and one's `own`, each a default and a description."""
+    """Declare the `common` arguments, and the file's `own`, each with a default and a text."""
     arguments = {**(own or {}), **{name: _COMMON[name] for name in common}}
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=text)

@@ -1,4 +1,4 @@
-"""How the pipeline's nodes are named and joined. Launch files import this, so it stays light."""
+"""The names of nodes, topics and tf frames. Launch files import this without our dependencies."""
 
 import re
 
@@ -24,7 +24,7 @@ SIGHTINGS_TOPIC = "sightings"
 """From every camera_host to the centre."""
 
 BOXES_TOPIC = "image_boxes"
-"""From image_detector, which only runs with a second opinion, to person_detector."""
+"""From image_detector, which runs only with vision.model or vision.topic, to person_detector."""
 
 DISPLAY_FRAME = "rgbd_world"
 """A tf frame that coincides with the world, whatever that is called: RViz's fixed frame."""

@@ -19,7 +19,7 @@ VIEWS_TYPE = "rgbd_tracking/msg/Views"
 _GRAPH_PERIOD = 0.2
 _REPORT_PERIOD = 1.0
 _FIRST_MESSAGES = 3
-"""After so many on one topic, those on the others are due."""
+"""Once one input has had this many messages, silence on the others is reported."""
 _UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"
 
 
@@ -124,21 +124,16 @@ class BaseNode(Node):
             return
         self._reported = now
         if self._started:
-            meters = [*self.input_topics, *self.output_topics]
-            rates = {f"{meter.topic} (Hz)": f"{meter.rate():.1f}" for meter in meters}
-            peers = {
-                f"{each.topic} (publishers)": len(each.publishers) for each in self.input_topics
-            }
-            peers |= {
-                f"{each.topic} (subscribers)": each.subscribers for each in self.output_topics
-            }
+            inputs, outputs = self.input_topics, self.output_topics
+            rates = {f"{each.topic} (Hz)": f"{each.rate():.1f}" for each in (*inputs, *outputs)}
+            peers = {f"{each.topic} (publishers)": len(each.publishers) for each in inputs}
+            peers |= {f"{each.topic} (subscribers)": each.subscribers for each in outputs}
             with self.health.guard("a report"):
                 problems = [] if self._awaits_player() else self.problems()
                 self.health.publish(problems, rates | peers | self.figures())
         elif self.age > SILENCE:
-            self.health.publish(
-                ["not ready yet: the first run compiles its kernels"], {}, log=False
-            )
+            problem = "not ready yet: the first run compiles its kernels"
+            self.health.publish([problem], {}, log=False)
 
     def others_publishing(self, topic: str, besides: str) -> list[str]:
         """The nodes that publish `topic`, other than those named `besides`."""
@@ -154,11 +149,9 @@ class BaseNode(Node):
         return {topic: kind for topic, kind in topics.items() if topic not in ours}
 
     def _awaits_player(self) -> bool:
-        """A player is silent until every node is ready, and says so itself if one never is."""
-        is_fed = bool(self.config.replay.input) and self._executable != "dataset_publisher"
-        return is_fed and all(
-            subscriber.count < _FIRST_MESSAGES for subscriber in self.input_topics
-        )
+        """dataset_publisher sends nothing until every node is ready, and reports that itself."""
+        is_replay = bool(self.config.replay.input) and self._executable != "dataset_publisher"
+        return is_replay and all(each.count < _FIRST_MESSAGES for each in self.input_topics)
 
     def _on_set_parameters(self, parameters: list[Any]) -> SetParametersResult:
         try:

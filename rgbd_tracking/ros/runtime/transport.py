@@ -9,9 +9,9 @@ _OLD_VARIABLE, _NEW_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAUL
 _USERS_VARIABLES = _OLD_VARIABLE, _NEW_VARIABLE, "FASTDDS_BUILTIN_TRANSPORTS"
 _USERS_FILES = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
 _SHARE = 8
-"""A sender of images gets this part of the free shared memory, and others this part of that."""
-_LEAST_SEGMENT = 512 << 10
-"""Fast DDS's own size."""
+"""A sender of images gets at most 1/8 of the free shared memory, and others 1/8 of its size."""
+_MIN_SEGMENT = 512 << 10
+"""Fast DDS's default."""
 
 
 def free_shared_memory() -> int:
@@ -27,7 +27,7 @@ def transport_environment(
 ) -> dict[str, str]:
     """The variables that give a process our profile, which is written to `folder`.
 
-    None if the user has a profile or has chosen transports, as ours would override those.
+    Empty if the user has a profile or has chosen transports, as ours would override those.
     """
     if any(map(environment.get, _USERS_VARIABLES)) or any(Path(f).exists() for f in _USERS_FILES):
         return {}
@@ -36,8 +36,8 @@ def transport_environment(
         element.tag = element.tag.rpartition("}")[2]
     (size,) = root.iter("segment_size")
     fitted = min(int(size.text or 0), free // _SHARE) // (1 if sends_images else _SHARE)
-    size.text = str(max(fitted, _LEAST_SEGMENT))
-    if free < _SHARE * _SHARE * _LEAST_SEGMENT // 2:
+    size.text = str(max(fitted, _MIN_SEGMENT))
+    if free < _SHARE * _SHARE * _MIN_SEGMENT // 2:
         (used,) = root.iter("userTransports")
         used.remove(used[0])
     if environment.get("ROS_LOCALHOST_ONLY") == "1":

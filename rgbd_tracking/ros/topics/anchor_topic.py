@@ -1,7 +1,7 @@
-"""Messages are in the world, and the stages work on a steady floor. `anchor` joins the two.
+"""The `anchor` topic: the transform from the floor frame that the stages use to the world.
 
-It has a TransformStamped for each frame, from the time that they first differ. Its child frame is
-no frame of tf's: it stays the same for as long as the stages' frame does.
+Messages are in the world. From when the two first differ, each frame has a TransformStamped here.
+Its child frame is not on tf, and keeps its name for as long as the stages keep their frame.
 """
 
 from collections.abc import Callable
@@ -47,13 +47,13 @@ class AnchorPublisher:
         self._is_needed = False
 
     def publish(self, link: StampedAnchor) -> None:
-        """If there is need."""
+        """Publishes nothing until the two frames first differ."""
         self._is_needed |= link.anchor is not None or link.world != link.ground
         if self._is_needed:
             self._publisher.publish(link)
 
     def in_world(self, cloud: Cloud, link: StampedAnchor) -> Framed[Cloud]:
-        """Publish the link, and return the cloud as it should follow."""
+        """Publish the anchor, and return the cloud in the frame in which it is published."""
         self.publish(link)
         if link.anchor is None or np.abs(link.anchor[:2, 3]).max() <= FAR:
             return Framed(link.world, moved_cloud(cloud, link.anchor))
@@ -62,7 +62,7 @@ class AnchorPublisher:
 
 
 class AnchorSubscriber:
-    """Until a link comes, everything passes as it is."""
+    """Moves values between the world and the stages' frame. Without an anchor, none is moved."""
 
     def __init__(self, node: BaseNode, prefix: str = "") -> None:
         self._links: Anchors[StampedAnchor] = Anchors()

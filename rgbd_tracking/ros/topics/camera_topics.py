@@ -51,7 +51,7 @@ class CameraTopics:
         )
         self.diagnostics = self.input.diagnostics
         self._subscribers: dict[str, Subscriber] = {}
-        self._heard_tf: set[str] = set()
+        self._tf_seen: set[str] = set()
 
     @property
     def tf_topics(self) -> list[str]:
@@ -91,11 +91,11 @@ class CameraTopics:
             return None
         if world.child:
             world = replace(world, frame=self._node.frame_prefix + world.frame)
-        self._announce(world, capture.stamp)
+        self._broadcast_world(world, capture.stamp)
         return Framed(world.frame, capture)
 
-    def _announce(self, world: World, stamp: float) -> None:
-        """A world of our own making hangs from the camera's tree, and is never latched.
+    def _broadcast_world(self, world: World, stamp: float) -> None:
+        """Publish an estimated world frame on /tf, as a child in the camera's tree.
 
         As the camera's parent, it would cut the camera off from a robot whose tf starts later.
         """
@@ -112,8 +112,8 @@ class CameraTopics:
             if kind in TF_TYPES and topic.endswith(("/tf", "/tf_static")) and accepts(topic, kind)
             for name in (topic, topic.removesuffix("_static") + "_static")
         ]
-        self._heard_tf = {name for name in {*self._heard_tf, *own} if accepts(name, TF_TYPES[0])}
-        self._transforms.listen(self._heard_tf, shared=accepts("/tf", TF_TYPES[0]))
+        self._tf_seen = {name for name in {*self._tf_seen, *own} if accepts(name, TF_TYPES[0])}
+        self._transforms.listen(self._tf_seen, shared=accepts("/tf", TF_TYPES[0]))
 
     def problems(self) -> list[str]:
         problems = self.input.problems(time.monotonic())

@@ -19,7 +19,7 @@ from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.ros.topics.queues import Pairing
 
 _DEPTH = 30
-_PATIENCE = 0.5
+_TIMEOUT = 0.5
 
 
 class CloudPublisher:
@@ -46,7 +46,7 @@ class CloudSubscriber:
     ) -> None:
         self._node, self._merge = node, MergeStep(node.config)
         self.anchors = AnchorSubscriber(node, prefix)
-        self._pairing = pairing = Pairing(_PATIENCE)
+        self._pairing = pairing = Pairing(_TIMEOUT)
         self.views = Subscriber(
             node,
             Views,

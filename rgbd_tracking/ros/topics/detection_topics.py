@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from rgbd_tracking.msg import DetectionDetails
-from rgbd_tracking.msg import Detections as DetectionsMessage
-
+from rgbd_tracking import msg
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.ros.conversions.detail_messages import Details, decode_details, encode_details
 from rgbd_tracking.ros.conversions.people_messages import decode_detections, encode_detections
@@ -14,13 +12,13 @@ from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.ros.topics.queues import Pairing
 
-_PATIENCE = 0.5
+_TIMEOUT = 0.5
 
 
 class DetectionsPublisher:
     def __init__(self, node: BaseNode, topic: str) -> None:
-        self._details = Publisher(node, DetectionDetails, f"{topic}_details", encode_details)
-        self._found = Publisher(node, DetectionsMessage, topic, encode_detections)
+        self._details = Publisher(node, msg.DetectionDetails, f"{topic}_details", encode_details)
+        self._found = Publisher(node, msg.Detections, topic, encode_detections)
 
     @property
     def wanted(self) -> bool:
@@ -36,16 +34,16 @@ class DetectionsPublisher:
 
 
 class DetectionsSubscriber:
-    """Detections from a node that sends no details, or whose details are late, go on without."""
+    """Joins detections to their details, or passes them on alone if none come in time."""
 
     def __init__(
         self, node: BaseNode, topic: str, wanted: Callable[[], bool] | None = None
     ) -> None:
         self._node = node
-        self._pairing = pairing = Pairing(_PATIENCE)
+        self._pairing = pairing = Pairing(_TIMEOUT)
         self._details = Subscriber(
             node,
-            DetectionDetails,
+            msg.DetectionDetails,
             f"{topic}_details",
             lambda details: pairing.add_partner(details.value.stamp, details.value),
             decode_details,
@@ -53,7 +51,7 @@ class DetectionsSubscriber:
         )
         self.subscriber = Subscriber(
             node,
-            DetectionsMessage,
+            msg.Detections,
             topic,
             lambda found: pairing.add(found.value.stamp, found),
             decode_detections,
@@ -61,10 +59,10 @@ class DetectionsSubscriber:
         )
 
     def release(self) -> list[Framed[Detections]]:
-        """Those that need wait no longer."""
-        are_coming = set(self.subscriber.publishers) <= set(self._details.publishers)
+        """The detections that are complete, or whose wait for details has timed out."""
+        expected = set(self.subscriber.publishers) <= set(self._details.publishers)
         complete = []
-        for found, details in self._pairing.release(are_coming and not self._node.stopping):
+        for found, details in self._pairing.release(expected and not self._node.stopping):
             with self._node.health.guard(f"the details of a message on {self.subscriber.topic}"):
                 found = replace(found, value=details.added_to(found.value)) if details else found
             complete.append(found)

@@ -19,7 +19,7 @@ from rgbd_tracking.sensors.sync.synchroniser import Synchroniser
 
 
 class EdgeTopics:
-    """One of the two sources of `cloud_merger`. An edge that falls silent holds nobody up."""
+    """One of the two sources of `cloud_merger`. A silent edge does not delay the others."""
 
     def __init__(self, node: BaseNode) -> None:
         self._node = node

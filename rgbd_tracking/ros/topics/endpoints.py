@@ -15,7 +15,7 @@ from rclpy.serialization import deserialize_message
 from rgbd_tracking.ros.runtime.compat import QUIET_PUBLISHER, QUIET_SUBSCRIPTION, with_info
 
 BaseNode = Any
-"""The node that owns a topic: a `stage.Stage`, which imports this module."""
+"""The node that owns a topic: a `runtime.node.BaseNode`, which imports this module."""
 
 SILENCE = 2.5
 """Seconds without a message after which a node says so."""
@@ -62,7 +62,7 @@ class Subscriber(RateMeter):
         depth: int = 100,
         wanted: Callable[[], bool] | None = None,
     ) -> None:
-        """While `wanted` says no, messages are counted but not even deserialised."""
+        """While `wanted` returns false, messages are counted but not even deserialised."""
         super().__init__(node.resolve_topic_name(topic))
         self.publishers: list[str] = []
         """The names of the nodes that publish the topic."""
@@ -77,7 +77,7 @@ class Subscriber(RateMeter):
         node.input_topics.append(self)
 
     def match(self) -> None:
-        """Look at the topic's publishers, and subscribe anew if they need another QoS."""
+        """Check the topic's publishers, and subscribe again if they need another QoS."""
         found = self._node.get_publishers_info_by_topic(self.topic)
         self.publishers = [publisher.node_name for publisher in found]
         types = {publisher.topic_type for publisher in found}
@@ -118,7 +118,7 @@ class Subscriber(RateMeter):
         return [f"no message on {self.topic} for {quiet:.0f} s: {cause}"]
 
     def close(self) -> None:
-        """Stop listening for good."""
+        """Unsubscribe permanently."""
         self._unsubscribe()
         _subscribers[self.topic].remove(self)
         self._node.input_topics.remove(self)
@@ -164,7 +164,7 @@ class Subscriber(RateMeter):
 
 
 class Publisher(RateMeter):
-    """A reliable publisher, which every subscription can hear."""
+    """A reliable publisher, which is compatible with every subscription."""
 
     def __init__(
         self, node: BaseNode, kind: type, topic: str, encode: Convert = _unchanged, depth: int = 100
@@ -183,9 +183,7 @@ class Publisher(RateMeter):
     @property
     def wanted(self) -> bool:
         """Whether it is worth computing anything for this topic."""
-        return self.subscribers > 0 or any(
-            subscriber.wanted() for subscriber in _subscribers[self.topic]
-        )
+        return self.subscribers > 0 or any(each.wanted() for each in _subscribers[self.topic])
 
     def publish(self, value: Any) -> None:
         """Send `value`, which becomes a message only if another process listens."""
@@ -197,11 +195,11 @@ class Publisher(RateMeter):
                 subscriber.deliver(value)
 
     def close(self) -> None:
-        """Stop advertising for good."""
+        """Destroy the publisher."""
         self._node.destroy_publisher(self._publisher)
         _publishers[self.topic].remove(self)
         self._node.output_topics.remove(self)
 
     def wait_until_received(self, timeout: float) -> None:
-        """For just before the process ends."""
+        """Wait for acknowledgements, before the process ends."""
         self._publisher.wait_for_all_acked(Duration(seconds=timeout))

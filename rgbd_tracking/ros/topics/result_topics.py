@@ -1,50 +1,49 @@
 """All that the tracker node publishes: tracks, people, groups, zones, tf and the other outputs."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from geometry_msgs.msg import PoseArray
-from rgbd_tracking.msg import Groups as GroupsMessage
-from rgbd_tracking.msg import People as PeopleMessage
-from rgbd_tracking.msg import Tracks as TracksMessage
-from rgbd_tracking.msg import ZoneEvent as EventMessage
-from rgbd_tracking.msg import Zones as ZonesMessage
 
+from rgbd_tracking import msg
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.time_jumps import TimeJumps
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.results import CurrentFrame, FinalFrame
-from rgbd_tracking.data.view import View
+from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import ZoneEvent, Zones
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections
 from rgbd_tracking.ros.conversions import people_messages, social_messages
-from rgbd_tracking.ros.conversions.trails import FinalPast, Headings, trails_of
-from rgbd_tracking.ros.conversions.values import Framed, TrackFrame
+from rgbd_tracking.ros.conversions.values import Framed, Headings, TrackFrame, trails_of
 from rgbd_tracking.ros.outputs.manager import OutputManager
 from rgbd_tracking.ros.outputs.output import OutputFrame
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher
-from rgbd_tracking.ros.topics.tf import TfWriter
+from rgbd_tracking.ros.topics.tf import TfWriter, upright_pose
 from rgbd_tracking.tracking.tracker import Tracker
 
 
 class ResultPublishers:
-    """A value is only worked out if its topic has a subscriber."""
+    """A value is only computed if its topic has a subscriber."""
 
     def __init__(self, node: BaseNode) -> None:
         self._node, encode_tracks = node, people_messages.encode_tracks
-        self._people = Publisher(node, PeopleMessage, "people", social_messages.encode_people)
-        self._groups = Publisher(node, GroupsMessage, "groups", social_messages.encode_groups)
-        self._zones = Publisher(node, ZonesMessage, "zones", social_messages.encode_zones)
-        self._events = Publisher(node, EventMessage, "events", social_messages.encode_event, 1000)
+        self._people = Publisher(node, msg.People, "people", social_messages.encode_people)
+        self._groups = Publisher(node, msg.Groups, "groups", social_messages.encode_groups)
+        self._zones = Publisher(node, msg.Zones, "zones", social_messages.encode_zones)
+        self._events = Publisher(node, msg.ZoneEvent, "events", social_messages.encode_event, 1000)
         self.outputs = OutputManager(node)
-        self._tracks = Publisher(node, TracksMessage, "tracks", encode_tracks)
-        self._final = Publisher(node, TracksMessage, "final_tracks", encode_tracks, 500)
+        self._tracks = Publisher(node, msg.Tracks, "tracks", encode_tracks)
+        self._final = Publisher(node, msg.Tracks, "final_tracks", encode_tracks, 500)
         self._poses = Publisher(node, PoseArray, "poses", people_messages.encode_poses)
         self._tf: TfWriter | None = None
         self.check(node.config)
-        self._past, self._jumps = FinalPast(node.config.node.path_duration), TimeJumps()
+        self._past: deque[Tracks] = deque()
+        self._jumps = TimeJumps()
         self._headings, self._final_headings = Headings(), Headings()
 
     def check(self, config: Config) -> None:
@@ -54,13 +53,12 @@ class ResultPublishers:
             if not self._tf.available:
                 raise InputError("parameter node.publish_tf needs the ROS 2 package tf2_msgs")
 
-    def reconfigure(self, config: Config) -> None:
-        self._past.duration = config.node.path_duration
-        self.outputs.switch(config.outputs)
-
     def remember(self, final: Sequence[FinalFrame]) -> None:
-        """For the paths that `tracks` carries."""
-        self._past.extend([frame.local for frame in final])
+        """Keep `node.path_duration` of final frames, for the paths that `tracks` carries."""
+        past, duration = self._past, self._node.config.node.path_duration
+        past.extend(frame.local for frame in final)
+        while past and not 0 <= past[-1].stamp - past[0].stamp < duration:
+            past.popleft()
 
     def publish_current(
         self, framed: Framed[CurrentFrame], found: Detections, anchor: Anchor, tracker: Tracker
@@ -72,18 +70,14 @@ class ResultPublishers:
         if self._people.wanted:
             self._people.publish(Framed(world, current.people()))
         if self.outputs:
-
-            def views() -> Sequence[View]:
-                return moved_detections(found, anchor).views
-
-            parts = current.people(), current.groups, views, tracker.revisable
+            in_world = partial(moved_detections, found, anchor)
+            parts = current.people(), current.groups, in_world, tracker.revisable
             self.outputs.publish(OutputFrame(world, *parts))
         people = TrackFrame(world, tracks, self._headings.of(tracks))
         if self._tracks.wanted:
-            final, revisable = (
-                trails_of(footprints, tracks.ids, anchor)
-                for footprints in (self._past.until(tracks.stamp), tracker._footprints())
-            )
+            past = Footprints.of([frame for frame in self._past if frame.stamp <= tracks.stamp])
+            final = trails_of(past, tracks.ids, anchor)
+            revisable = trails_of(tracker._footprints(), tracks.ids, anchor)
             people = replace(people, final=final, revisable=revisable)
         self._tracks.publish(people)
         self._poses.publish(people)
@@ -100,8 +94,16 @@ class ResultPublishers:
         self._zones.publish(Framed(world, zones))
 
     def _broadcast(self, people: TrackFrame) -> None:
-        """One stamp far in the future would make every tf buffer refuse all the later ones."""
+        """Publish a tf frame for each person, unless the stamp is doubtful.
+
+        One stamp far in the future would make every tf buffer refuse all the later ones.
+        """
         self._jumps.starts_afresh(stamp := people.tracks.stamp)
         if self._tf and self._node.config.node.publish_tf and not self._jumps.in_doubt:
-            links, prefix = people_messages.person_links(people), self._node.frame_prefix
-            self._tf.publish(stamp, [(a, prefix + b, pose) for a, b, pose in links])
+            prefix, tracks = self._node.frame_prefix, people.tracks
+            rows = zip(tracks.ids.tolist(), tracks.positions, people.headings, strict=True)
+            links = [
+                (people.frame, f"{prefix}person_{person}", upright_pose(position, heading))
+                for person, position, heading in rows
+            ]
+            self._tf.publish(stamp, links)

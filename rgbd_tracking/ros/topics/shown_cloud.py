@@ -16,15 +16,12 @@ _COLUMNS = "points", "colours", "coloured", "view_indices"
 
 
 class ShownCloud:
-    """A camera that misses a round keeps its last points here, though not in `points`.
-
-    There they would put people where they no longer are.
-    """
+    """A late camera's last points are repeated. In `points`, they would mislead the detector."""
 
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._publisher = Publisher(node, PointCloud2, "shown_points", encode_cloud, depth=1)
-        self._held: LatestPerCamera[tuple[Cloud, np.ndarray, int]] = LatestPerCamera()
+        self._latest: LatestPerCamera[tuple[Cloud, np.ndarray, int]] = LatestPerCamera()
 
     @property
     def wanted(self) -> bool:
@@ -36,10 +33,10 @@ class ShownCloud:
             return
         cloud, low = framed.value, grounded.points[:, 2] <= self._node.config.display.ceiling
         fresh = {view.camera: (cloud, low, index) for index, view in enumerate(cloud.views)}
-        held = self._held.update(framed.frame, cloud.stamp, fresh)
+        latest = self._latest.update(framed.frame, cloud.stamp, fresh)
         parts = [(cloud, np.flatnonzero(low))] + [
             (old, np.flatnonzero(kept & (old.view_indices == index)))
-            for camera, (old, kept, index) in held.items()
+            for camera, (old, kept, index) in latest.items()
             if camera not in fresh
         ]
         columns = {
