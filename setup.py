@@ -25,6 +25,9 @@ setup(
         "tqdm>=4.66",
     ],
     extras_require={
+        "oak": ["depthai>=3.12,<4"],
+        "orbbec": ["pyorbbecsdk2>=2.1"],
+        "realsense": ["pyrealsense2>=2.55"],
         "open3d": ["open3d>=0.18"],
         "pgmpy": ["pgmpy>=1.0"],
         "vision": [

@@ -32,6 +32,7 @@ from rgbd_tracking.perception.depth.parameters import DetectorParameters
 from rgbd_tracking.perception.image.parameters import VisionParameters
 from rgbd_tracking.sensors.external.parameters import ExternalParameters
 from rgbd_tracking.sensors.parameters import InputParameters
+from rgbd_tracking.sensors.usb.parameters import UsbParameters
 from rgbd_tracking.social.parameters import ZoneParameters, describe_empty_zone
 from rgbd_tracking.tracking.mcmcda.parameters import McmcdaParameters
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
@@ -76,6 +77,7 @@ class Config:
         "True: nothing that shows a person, in colour or depth, is stored, published or served.",
     )
     events: EventParameters = field(default_factory=EventParameters)
+    usb: UsbParameters = field(default_factory=UsbParameters)
 
     def __post_init__(self) -> None:
         for name, spec in ungrouped_specs().items():

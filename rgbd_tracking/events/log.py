@@ -11,7 +11,7 @@ from pathlib import Path
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.results import FinalFrame, Results
-from rgbd_tracking.data.zones import ZoneEvent, Zones
+from rgbd_tracking.data.zones import LEAVE, ZoneEvent, Zones
 from rgbd_tracking.events.batch import Batch, Entry
 from rgbd_tracking.events.database import Database
 from rgbd_tracking.events.history import EventHistory
@@ -68,19 +68,21 @@ class EventLog:
         """Take the frames that `TrackStep.flush` or `TrackStep.replace_tracker` returns."""
         for frame in frames:
             stamp = frame.tracks.stamp
+            # When time has gone back, the tracks of the old time have ended.
+            self._add_interrupted([event for event in frame.events if event.stamp > stamp])
             when, gap = self._clock.of_final(stamp), stamp - self._last_stamp
             self._last_stamp = stamp
             with self._batch_lock:
                 self._batch.add_frame(when, gap if 0 < gap <= _MAX_GAP else 0.0, frame)
-            # When time goes back, everyone's track has ended.
-            self._enter([Entry(when, event, gap < 0 and event.stay > 0) for event in frame.events])
+            events = (event for event in frame.events if event.stamp <= stamp)
+            self._enter([Entry(self._clock.of_counted(event.stamp), event) for event in events])
 
     def add_events(self, events: Sequence[ZoneEvent], zones: Zones) -> None:
         """Take the events that no frame has caused, as when zones are edited or tracks are reset.
 
         `zones` are as they stand afterwards. The stays that end so are marked as interrupted.
         """
-        self._enter([Entry(self._clock.of_final(each.stamp), each, True) for each in events])
+        self._add_interrupted(events)
 
     def flush(self) -> None:
         """Wait until all that was added is in `history`, or `problems` says why it is not."""
@@ -114,6 +116,10 @@ class EventLog:
         if self._fault:
             count = self._lost + len(self._unwritten.entries) + len(self._batch.entries)
             raise InputError(f"{self._fault}; {count} events are lost")
+
+    def _add_interrupted(self, events: Sequence[ZoneEvent]) -> None:
+        time_of = self._clock.of_counted
+        self._enter([Entry(time_of(each.stamp), each, each.event == LEAVE) for each in events])
 
     def _enter(self, entries: list[Entry]) -> None:
         if not entries:

@@ -37,6 +37,10 @@ class WallClock:
         self._revisable.append((stamp, self._shift))
         return stamp + self._shift
 
+    def of_counted(self, stamp: float) -> float:
+        """For a moment at or shortly before the final frame that was last asked about."""
+        return stamp + self._final_shift
+
     def of_final(self, stamp: float) -> float:
         """A final frame keeps the time that it had when it was new, even if stamps have jumped."""
         for index, (known, shift) in enumerate(self._revisable):
@@ -45,7 +49,7 @@ class WallClock:
                 for _ in range(index + 1):
                     self._revisable.popleft()
                 break
-        return stamp + self._final_shift
+        return self.of_counted(stamp)
 
 
 def local_time(time: float, zone: tzinfo | None) -> datetime:

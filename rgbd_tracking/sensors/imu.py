@@ -14,9 +14,18 @@ from rgbd_tracking.sensors.names import TopicName
 
 IMU = "sensor_msgs/msg/Imu"
 _WORDS = {"imu", "accel", "sample", "gyro"}
-_SPAN = 0.5
+SPAN = 0.5
 """Seconds that are averaged."""
 _GRAVITY = 9.81
+
+
+def steady_up(forces: np.ndarray) -> np.ndarray | None:
+    """The direction of (N, 3) samples of an accelerometer, unless it was being shaken."""
+    mean = forces.mean(axis=0)
+    size = float(np.linalg.norm(mean))
+    # Some drivers count in multiples of gravity.
+    is_gravity = min(abs(size / _GRAVITY - 1), abs(size - 1)) < 0.12
+    return mean / size if is_gravity and forces.std(axis=0).max() < 0.2 * size else None
 
 
 class Accelerometers:
@@ -45,20 +54,14 @@ class Accelerometers:
     def up(self, camera: DiscoveredCamera, now: float) -> np.ndarray | None:
         """(3,) in the camera's frame, if it is known and the camera is not being shaken."""
         topic = self._topic_of(camera)
-        recent = [m for when, m in self._readings.get(topic, ()) if abs(now - when) < _SPAN]
+        recent = [m for when, m in self._readings.get(topic, ()) if abs(now - when) < SPAN]
         if not recent:
             return None
         forces = np.array([(a.x, a.y, a.z) for a in (m.linear_acceleration for m in recent)])
-        mean = forces.mean(axis=0)
-        size = float(np.linalg.norm(mean))
-        # Some drivers count in multiples of gravity.
-        if not (
-            min(abs(size / _GRAVITY - 1), abs(size - 1)) < 0.12
-            and forces.std(axis=0).max() < 0.2 * size
-        ):
+        if (up := steady_up(forces)) is None:
             return None
         turn = self._turn(camera, frame_of(recent[-1]), topic)
-        return None if turn is None else turn @ mean / size
+        return None if turn is None else turn @ up
 
     def _topic_of(self, camera: DiscoveredCamera) -> str:
         return self._topics.get(camera.source.name.owner, "")

@@ -171,3 +171,12 @@ def test_names_stay_text_in_sql_and_csv(tmp_path):
                     "'=1+1'); DROP TABLE events;' --",
                     stored,
                 }
+
+
+def test_someone_who_vanishes_leaves_when_they_were_last_there(tmp_path):
+    with open_shop(tmp_path, start=0.0, shift=NOON) as shop:
+        for people in [{1: TILL}] * 5 + [{}] * 5:
+            shop.see(people)
+        shop.log.flush()
+        _, left = shop.history.events()
+        assert (left.time, left.stay, left.interrupted) == (NOON + 4, 4, 0)

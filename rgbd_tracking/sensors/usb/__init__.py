@@ -1,0 +1,1 @@
+"""Cameras on USB, read through their makers' own packages."""
