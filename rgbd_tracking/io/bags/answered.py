@@ -71,7 +71,7 @@ class AnsweredBagRecording(BagRecording):
                 f"no message on {self._topic} has a stamp within input.sync_tolerance of a depth "
                 "image's, so there was no second opinion"
             )
-        self._take_stock()
+        self._update_warnings()
 
     def _messages(self) -> Iterator[Any]:
         """All but those whose stamps would hold up the rest."""
@@ -97,8 +97,8 @@ class AnsweredBagRecording(BagRecording):
             return [answer]
         return []
 
-    def _take_stock(self) -> None:
-        super()._take_stock()
+    def _update_warnings(self) -> None:
+        super()._update_warnings()
         self.counters.update(self._diagnostics.counters)
         self.warnings += self._diagnostics.notices + [
             text for _, text in self._diagnostics.history.values()

@@ -23,6 +23,7 @@ _STORAGES: dict[bytes, Callable[[Path], Storage]] = {
     sqlite.MAGIC: sqlite.SqliteStorage,
     ros1.MAGIC: ros1.Ros1Storage,
 }
+_VERSIONS = {b"\x89MCAP": "MCAP 0", b"#ROSBAG V": "ROS 1 bag 2.0"}
 _METADATA = "metadata.yaml"
 _MAX_METADATA_BYTES = 1 << 22
 
@@ -38,7 +39,7 @@ def is_bag(path: Path) -> bool:
 
 
 class Bag:
-    """A folder or a single file. metadata.yaml is a help, never a need.
+    """A folder or a single file. metadata.yaml is optional.
 
     Each of `layouts` gives the .msg text of types that the bag may not define itself.
     """
@@ -76,7 +77,7 @@ class Bag:
     def _list_topics(self) -> None:
         for file in self.files[: 1 if self.counts else None]:
             if storage := self._storage(file):
-                self._learn(storage)
+                self._add_topics(storage)
 
     def _messages_in(self, file: Path, wanted: Container[str]) -> Iterator[BagMessage]:
         storage = self._storage(file)
@@ -86,14 +87,14 @@ class Bag:
         try:
             for entry in storage.messages(wanted):
                 if len(storage.channels) > known:
-                    known = self._learn(storage)
+                    known = self._add_topics(storage)
                 yield entry
         except InputError as error:
             raise InputError(f"{file}: {error}") from error
-        self._learn(storage)
-        self._warn_of_faults(file, storage)
+        self._add_topics(storage)
+        self._report_damage(file, storage)
 
-    def _learn(self, storage: Storage) -> int:
+    def _add_topics(self, storage: Storage) -> int:
         for channel in storage.channels.values():
             self.topics.setdefault(channel.topic, channel.type)
         return len(storage.channels)
@@ -108,7 +109,7 @@ class Bag:
                     raise InputError(f"{file}: {error}") from error
                 self._warn(f"{file} is skipped, as it is cut short or damaged: {error}")
                 return None
-        self._warn_of_faults(file, self._open[1])
+        self._report_damage(file, self._open[1])
         return self._open[1]
 
     def _opened(self, file: Path) -> Storage:
@@ -123,6 +124,9 @@ class Bag:
                 storage = kind(readable)
                 storage.damaged |= not whole
                 return storage
+        for magic, version in _VERSIONS.items():
+            if start.startswith(magic):
+                raise InputError(f"the file is damaged, or its version is not {version}")
         what = "not an MCAP file, an sqlite3 file or a ROS 1 bag" if start else "empty"
         raise InputError(f"the file is {what}")
 
@@ -142,11 +146,11 @@ class Bag:
         for topic, kind, count in topics:
             self.topics[topic], self.counts[topic] = kind, count
 
-    def _warn_of_faults(self, file: Path, storage: Storage) -> None:
+    def _report_damage(self, file: Path, storage: Storage) -> None:
         if storage.damaged:
             self._warn(f"{file} is cut short or damaged; only the part that can be read is used")
-        for doubt in sorted(storage.doubts):
-            self._warn(f"{file} {doubt}")
+        for warning in sorted(storage.warnings):
+            self._warn(f"{file} {warning}")
 
     def _warn(self, text: str) -> None:
         if text not in self.warnings:

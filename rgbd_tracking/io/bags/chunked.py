@@ -23,7 +23,7 @@ DAMAGE = struct.error, KeyError, IndexError, UnicodeError, EOFError
 
 
 class ChunkedStorage(Storage):
-    """Hops over the file once to find its blocks, so it needs no index and no footer."""
+    """Scans the records' headers once to find the blocks, so it needs no index and no footer."""
 
     def __init__(self, path: Path, first_record: int) -> None:
         super().__init__(path)
@@ -38,7 +38,7 @@ class ChunkedStorage(Storage):
             try:
                 while position < self._size and not self._indexed:
                     file.seek(position)
-                    position = self._survey(file, position)
+                    position = self._scan_record(file, position)
             except DAMAGE:
                 self.damaged = True
         self.damaged = self._file_order = self.damaged or not self._indexed
@@ -52,10 +52,10 @@ class ChunkedStorage(Storage):
             yield from in_time_order(blocks, lambda index: self._read(file, index, wanted))
 
     def _prepare(self, file: BinaryIO) -> None:
-        """Read whatever helps the survey."""
+        """Read any summary of the file before the scan."""
 
     @abstractmethod
-    def _survey(self, file: BinaryIO, position: int) -> int:
+    def _scan_record(self, file: BinaryIO, position: int) -> int:
         """Take note of the record at `position`, and return where the next begins."""
 
     @abstractmethod
@@ -63,7 +63,7 @@ class ChunkedStorage(Storage):
         """The messages in a series of records, chunks included. May raise one of DAMAGE."""
 
     def _add_block(self, position: int, end: int, start: float = math.inf, *, run: bool) -> None:
-        """Note a chunk, or else a loose record, which joins the `run` of those before it."""
+        """Note a chunk, or with `run` an unchunked record, which joins the block before it."""
         if run and self._in_run and end - self._positions[-1] <= BLOCK_BYTES:
             self._ends[-1], self._starts[-1] = end, min(self._starts[-1], start)
         else:
@@ -86,7 +86,7 @@ class ChunkedStorage(Storage):
         return entries
 
 
-def sized(data: memoryview, position: int) -> tuple[memoryview, int]:
+def length_prefixed(data: memoryview, position: int) -> tuple[memoryview, int]:
     """The bytes that follow a 32-bit length, and the position after them."""
     end = position + 4 + struct.unpack_from("<I", data, position)[0]
     if end > len(data):

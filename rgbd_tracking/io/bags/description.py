@@ -1,4 +1,4 @@
-"""What a bag holds, in words."""
+"""A bag's cameras, transforms and other topics, as `inspect` prints them."""
 
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.playback import Playback
@@ -9,7 +9,7 @@ _MAX_LISTED = 30
 
 
 def describe_bag(bag: Bag, playback: Playback) -> list[str]:
-    """Play the whole bag, decoding only its first depth images, and say what came of that."""
+    """Play the whole bag, decoding only its first depth images, and describe what it holds."""
     statistics = CaptureStatistics()
     for capture in playback:
         if not statistics.captures:

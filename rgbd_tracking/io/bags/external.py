@@ -112,7 +112,7 @@ class DetectorBagRecording(BagRecording):
             yield Capture(stamp, frames, detections, shot.anchor)
         shots.close()
         self._bag.warnings += [text for text in bag.warnings if text not in self._bag.warnings]
-        self._take_stock()
+        self._update_warnings()
         if not found:
             reasons = "; ".join(self.warnings) or f"{self._topic} has no messages"
             raise InputError(f"{self._bag.path}: nothing can be tracked: {reasons}")
@@ -186,9 +186,9 @@ class DetectorBagRecording(BagRecording):
         own = next((camera.frame for camera in cameras if camera.name == frame.camera), "")
         return self._transforms.lookup(own, source, stamp)
 
-    def _take_stock(self) -> None:
+    def _update_warnings(self) -> None:
         if self.has_cameras or not self._topic:
-            super()._take_stock()
+            super()._update_warnings()
         else:
             self.counters.clear()
             self.warnings[:] = self._bag.warnings

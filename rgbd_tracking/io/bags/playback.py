@@ -20,12 +20,12 @@ _LOOK_AHEAD = 2.0
 """Seconds after the first usable camera for which the others' first messages are sought."""
 _STATIC_LOOK_AHEAD = 10.0
 _SETTLING = 0.3
-"""Seconds in which the publishers of /tf_static are all heard."""
+"""Seconds within which all the publishers of /tf_static have sent their messages."""
 
 
 @dataclass(frozen=True)
-class _Topics:
-    """Those that a test accepts at the moment of asking."""
+class _TopicFilter:
+    """The topics that a predicate accepts, which may change while the bag is read."""
 
     accepts: Callable[[Any], bool]
 
@@ -54,7 +54,7 @@ class Playback:
         self._look_ahead()
 
     def __iter__(self) -> Iterator[PendingCapture]:
-        for entry in self._bag.messages(_Topics(self._is_wanted)):
+        for entry in self._bag.messages(_TopicFilter(self._is_wanted)):
             self.began, self.now = min(self.began, entry.time), max(self.now, entry.time)
             self._offer(self.now)
             try:
@@ -65,7 +65,7 @@ class Playback:
         yield from self.input.flush(self.now)
 
     def problems(self) -> list[str]:
-        """All that has been wrong so far. What began later than the bag says when."""
+        """Every problem so far, with its time if it began after the start of the bag."""
         cameras = self.input.cameras
         found = {subject: (self.began, text) for subject, text in self.input.silences(self.now)}
         found |= self.input.diagnostics.history
@@ -96,45 +96,47 @@ class Playback:
 
     def _look_ahead(self) -> None:
         first: dict[str, Any] = {}
-        heard: set[str] = set()
+        seen: set[str] = set()
         usable_at, now = math.inf, 0.0
-        for entry in self._bag.messages(_Topics(lambda topic: self._is_telling(topic, heard))):
+        for entry in self._bag.messages(
+            _TopicFilter(lambda topic: self._is_needed_for_preview(topic, seen))
+        ):
             now = entry.time
             self._offer(now)
             try:
                 if _is_static(entry.topic):
                     self._deliver(entry)
-                elif entry.type in MESSAGE_TYPES and entry.topic not in heard:
+                elif entry.type in MESSAGE_TYPES and entry.topic not in seen:
                     first[entry.topic] = self._bag.deserialise(entry)
             except InputError:
-                continue  # It is counted when its turn comes.
-            if entry.topic not in heard:
-                heard.add(entry.topic)
+                continue  # It is counted during playback.
+            if entry.topic not in seen:
+                seen.add(entry.topic)
                 self.input.preview(first, now)
                 first.clear()
                 if any(camera.is_usable for camera in self.input.cameras):
                     usable_at = min(usable_at, now)
-            if now - usable_at >= self._horizon(heard) or self.input.topics.refusal:
+            if now - usable_at >= self._horizon(seen) or self.input.topics.refusal:
                 break
         self._offer(now)
         self.input.preview({}, now)
 
-    def _is_telling(self, topic: str, heard: set[str]) -> bool:
-        """The chosen topics are read on, since it is by them that time is seen to pass."""
+    def _is_needed_for_preview(self, topic: str, seen: set[str]) -> bool:
+        """The chosen topics are always read, as their messages advance the time."""
         kind = self._bag.topics.get(topic)
         if kind is None or _is_static(topic) or topic in self.input.wanted:
             return True
-        return kind in MESSAGE_TYPES and topic not in heard
+        return kind in MESSAGE_TYPES and topic not in seen
 
-    def _horizon(self, heard: set[str]) -> float:
-        unheard = [
+    def _horizon(self, seen: set[str]) -> float:
+        unseen = [
             (topic, kind)
             for topic, kind in self._bag.topics.items()
-            if topic not in heard and self._bag.counts.get(topic, 1)
+            if topic not in seen and self._bag.counts.get(topic, 1)
         ]
-        if any(_is_static(topic) for topic, _ in unheard):
+        if any(_is_static(topic) for topic, _ in unseen):
             return _STATIC_LOOK_AHEAD
-        return _LOOK_AHEAD if any(kind in MESSAGE_TYPES for _, kind in unheard) else _SETTLING
+        return _LOOK_AHEAD if any(kind in MESSAGE_TYPES for _, kind in unseen) else _SETTLING
 
 
 def _is_static(topic: str) -> bool:

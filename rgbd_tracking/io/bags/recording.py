@@ -60,7 +60,7 @@ class BagRecording(Recording):
 
     def describe(self) -> list[str]:
         lines = describe_bag(self._bag, self._fresh_playback())
-        self._take_stock()
+        self._update_warnings()
         return lines
 
     def _fresh_playback(self) -> Playback:
@@ -84,12 +84,12 @@ class BagRecording(Recording):
                     found = True
                     yield capture
         finally:
-            self._take_stock()
+            self._update_warnings()
         if not found:
             reasons = "; ".join(playback.problems() + self._bag.warnings) or "it holds no frame"
             raise InputError(f"{self._bag.path}: nothing can be tracked: {reasons}")
 
-    def _take_stock(self) -> None:
+    def _update_warnings(self) -> None:
         camera_input = self._playback.input
         self.counters.clear()
         self.counters.update(dict(sorted(camera_input.counters.items())))

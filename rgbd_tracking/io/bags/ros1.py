@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from rgbd_tracking.io.bags.chunked import ChunkedStorage, sized
+from rgbd_tracking.io.bags.chunked import ChunkedStorage, length_prefixed
 from rgbd_tracking.io.bags.storage import BagMessage, Channel, check_record_size, decompress
 from rgbd_tracking.sensors.messages.header import seconds, type_name
 from rgbd_tracking.sensors.names import absolute
@@ -17,12 +17,13 @@ _MAX_HEADER = 1 << 20
 
 class Ros1Storage(ChunkedStorage):
     def __init__(self, path: Path) -> None:
-        self._chunks_to_date = -1
+        self._undated_chunks = -1
+        """How many chunks the index has yet to give a start time for. -1 without an index."""
         self._block_at: dict[int, int] = {}
         super().__init__(path, len(MAGIC))
         self._block_at.clear()
 
-    def _survey(self, file: BinaryIO, position: int) -> int:
+    def _scan_record(self, file: BinaryIO, position: int) -> int:
         header_length = _number(file.read(4))
         if header_length > _MAX_HEADER:
             raise EOFError
@@ -31,7 +32,7 @@ class Ros1Storage(ChunkedStorage):
         kind, end = fields["op"][0], position + 8 + header_length + length
         if kind == _CHUNK:
             self._block_at[position] = len(self._starts)
-            # The recorder fills the length in last. Until then, plain records follow loose.
+            # The recorder writes the length last. Without it, uncompressed records are read singly.
             unfinished = length == 0 and fields["compression"] != b"none"
             end = self._size if unfinished else end
             self._add_block(position, end, run=False)
@@ -43,28 +44,27 @@ class Ros1Storage(ChunkedStorage):
             check_record_size(length)
             self._define(fields, memoryview(file.read(length)))
         elif kind == _BAG_HEADER and any(fields["index_pos"]):
-            self._chunks_to_date = _number(fields["chunk_count"])
+            self._undated_chunks = _number(fields["chunk_count"])
         elif kind == _CHUNK_INFO:
             block = self._block_at[struct.unpack("<Q", fields["chunk_pos"])[0]]
             self._starts[block] = _time(fields["start_time"])
-            self._chunks_to_date -= 1
-        self._indexed = self._chunks_to_date == 0
+            self._undated_chunks -= 1
+        self._indexed = self._undated_chunks == 0
         return end
 
     def _entries(self, data: memoryview, nested: bool = False) -> Iterator[BagMessage]:
         position = 0
         while position < len(data):
-            header, position = sized(data, position)
+            header, position = length_prefixed(data, position)
             fields = _fields(header)
             kind = fields["op"][0]
             if kind == _CHUNK and not nested:
                 yield from self._chunk_entries(fields, data[position + 4 :])
                 return
-            body, position = sized(data, position)
+            body, position = length_prefixed(data, position)
             if kind == _MESSAGE:
-                yield BagMessage(
-                    self.channels[_number(fields["conn"])], _time(fields["time"]), body
-                )
+                channel = self.channels[_number(fields["conn"])]
+                yield BagMessage(channel, _time(fields["time"]), body)
             elif kind == _CONNECTION:
                 self._define(fields, body)
 
@@ -87,7 +87,7 @@ class Ros1Storage(ChunkedStorage):
 def _fields(header: memoryview) -> dict[str, bytes]:
     fields, position = {}, 0
     while position < len(header):
-        field, position = sized(header, position)
+        field, position = length_prefixed(header, position)
         name, _, value = bytes(field).partition(b"=")
         fields[name.decode()] = value
     return fields

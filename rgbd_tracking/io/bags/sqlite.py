@@ -1,4 +1,4 @@
-"""rosbag2's sqlite3 files, whole or cut short."""
+"""rosbag2's sqlite3 files. SQLite reads them, and `sqlite_pages` takes over where it fails."""
 
 import sqlite3
 from collections.abc import Container, Iterator
@@ -43,7 +43,7 @@ class SqliteStorage(Storage):
                 return
             except _DAMAGE:
                 self.damaged = True
-        yield from (e for e in self._salvage(wanted) if reached is None or e.time > reached)
+        yield from (e for e in self._recover(wanted) if reached is None or e.time > reached)
 
     def _connect(self) -> sqlite3.Connection:
         """Read-only. A killed recorder leaves its last messages in a log beside the file."""
@@ -71,17 +71,15 @@ class SqliteStorage(Storage):
                     (data,) = database.execute(query, (key,)).fetchone()
                     yield BagMessage(self.channels[topic], seconds(time), data or b"")
 
-    def _salvage(self, wanted: Container[str]) -> Iterator[BagMessage]:
+    def _recover(self, wanted: Container[str]) -> Iterator[BagMessage]:
         with self.path.open("rb") as file:
 
             def read(page: int) -> Iterator[BagMessage]:
                 for row in self._pages.rows(file, page):
                     channel = self.channels.get(row.topic)
-                    if (
-                        channel
-                        and channel.topic in wanted
-                        and (data := self._pages.data(file, row))
-                    ):
+                    if channel is None or channel.topic not in wanted:
+                        continue
+                    if data := self._pages.data(file, row):
                         yield BagMessage(channel, seconds(row.time), data)
 
             yield from in_time_order(self._pages.message_pages(file), read)

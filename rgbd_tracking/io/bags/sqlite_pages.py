@@ -49,7 +49,7 @@ class SqlitePages:
         return sorted((seconds(min(r.time for r in rows)), page) for rows, page in pages if rows)
 
     def rows(self, file: BinaryIO, page: int) -> list[Row]:
-        """None, if the page is of another kind or of another table."""
+        """Empty if the page is of another kind or of another table."""
         content = self._page(file, page)
         if content[0] != _TABLE_LEAF:
             return []

@@ -1,7 +1,7 @@
 """What the file formats of bags have in common.
 
-rosbags only opens a file that was closed properly, and loads all of a ROS 1 bag's index. So the
-containers are walked here, and rosbags deserialises what they hold.
+rosbags refuses any file that was not closed properly, and loads all of a ROS 1 bag's index. So the
+containers are read here, and rosbags deserialises the messages.
 """
 
 import bz2
@@ -78,8 +78,8 @@ class Storage(ABC):
         """Those known so far: a file that has lost its index reveals them as it is read."""
         self.damaged = False
         """Whether any part has proved to be missing or unreadable."""
-        self.doubts: set[str] = set()
-        """What else is wrong with it, to be said after its name."""
+        self.warnings: set[str] = set()
+        """Other faults, each as the rest of a sentence that begins with the file's name."""
 
     @abstractmethod
     def messages(self, wanted: Container[str]) -> Iterator[BagMessage]:
@@ -102,9 +102,9 @@ def in_time_order(
 
 
 def decompress(data: Buffer, method: str, size: int = 0) -> Buffer:
-    """As much as can be had: all of sound data, the start of data cut short, or nothing.
+    """Decompress as much as possible: all of it, the start of truncated data, or nothing.
 
-    `size` is what the file says will come out, or 0. If it is past the limit, it may be damaged.
+    `size` is the stated result, or 0. One past the limit is refused only if much data bears it out.
     """
     if method in ("", "none"):
         return data

@@ -22,9 +22,18 @@ def times_in(path):
 
 
 @pytest.mark.parametrize("name", ["type_is_a_blob", "endless_cell"])
-def test_what_fuzzing_found(name):
+def test_a_damaged_table_of_topics_is_refused(name):
     with pytest.raises(InputError, match="its list of topics cannot be read"):
         Bag(DAMAGED / f"{name}.db3")
+
+
+@pytest.mark.parametrize(
+    ("start", "version"), [(b"\x89MCAP1\r\n", "MCAP 0"), (b"#ROSBAG V1.2\n", "ROS 1 bag 2.0")]
+)
+def test_another_version_of_a_format_is_refused(start, version, tmp_path):
+    (tmp_path / "file.bag").write_bytes(start + bytes(100))
+    with pytest.raises(InputError, match=f"its version is not {version}"):
+        Bag(tmp_path / "file.bag")
 
 
 @pytest.fixture(scope="module", params=["sqlite3", "ROS 1", "ROS 1, lz4"])
@@ -40,7 +49,7 @@ def sound(request, tmp_path_factory):
 
 @settings(max_examples=100)
 @given(st.lists(st.tuples(st.integers(0, 10**5), st.integers(0, 255)), min_size=1, max_size=4))
-def test_any_damage(sound, changes):
+def test_random_damage_gives_messages_or_a_refusal(sound, changes):
     path, data, used = sound
     damaged = bytearray(data)
     for position, value in changes:
