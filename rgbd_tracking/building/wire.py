@@ -1,4 +1,4 @@
-"""A report as a serialised Sightings message, in ROS 2's CDR.
+"""A HostReport as a serialised Sightings message, in ROS 2's CDR.
 
 Written by hand, as a centre takes thousands a second and rosbags or rclpy take four to six times
 the CPU time. It reads little-endian CDR version 1; the subscriber has rclpy convert any other.
@@ -16,6 +16,7 @@ from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.anchors import Anchor
+from rgbd_tracking.sensors.messages.header import split_stamp
 
 _LITTLE_ENDIAN = b"\0\1\0\0"
 _MAX_NAME = 1000
@@ -60,7 +61,7 @@ def is_little_endian_cdr(data: bytes) -> bool:
 
 
 def decode(data: bytes) -> HostReport:
-    """Whatever the bytes, the result is usable or there is an InputError."""
+    """Any bytes give a valid report or an InputError."""
     if not is_little_endian_cdr(data):
         raise InputError("it is not in little-endian CDR")
     host = ""
@@ -85,10 +86,10 @@ def decode(data: bytes) -> HostReport:
 
 
 def _time(seconds: float) -> bytes:
-    whole, microseconds = divmod(round(seconds * 1e6), 10**6)
+    whole, nanoseconds = split_stamp(seconds)
     if abs(whole) >= 1 << 31:
         raise InputError(f"a message cannot hold the stamp {seconds:.0f}")
-    return _TIME.pack(whole, 1000 * microseconds)
+    return _TIME.pack(whole, nanoseconds)
 
 
 def _aligned(at: int, size: int) -> int:

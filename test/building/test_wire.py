@@ -41,7 +41,7 @@ def report(count=2, host="door", **changes):
 
 @pytest.mark.parametrize("count", range(3))
 @pytest.mark.parametrize("host", ["é" + "x" * length for length in range(8)])
-def test_both_ways_at_every_alignment(store, count, host):
+def test_encoding_and_decoding_agree_with_rosbags_at_every_alignment(store, count, host):
     given = report(count, host)
     message = store.deserialize_cdr(encode(given), KIND)
     assert (message.host, message.header.frame_id, message.sent.nanosec) == (host, "map", 5e8)

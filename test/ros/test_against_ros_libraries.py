@@ -57,7 +57,7 @@ def test_the_tree_of_frames_is_the_one_that_tf2_holds(graph):
     assert reader.parents() == {"camera": "base"}
 
 
-def test_sensor_msgs_py_reads_our_cloud_and_we_read_its(room):
+def test_clouds_pass_to_and_from_sensor_msgs_py(room):
     library = pytest.importorskip("sensor_msgs_py.point_cloud2")
     cloud = CloudMerger().merge(1.0, room.capture(0).frames)
     message = encode_cloud(Framed("world", cloud))

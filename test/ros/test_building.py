@@ -84,7 +84,7 @@ def test_another_program_may_be_a_host_in_either_byte_order(untested_rclpy, grap
     assert graph.set_parameter("/rgbd/sighting_fuser", "node.max_delay", 30.0).successful
 
 
-def test_the_bytes_are_those_of_rclpy():
+def test_our_cdr_agrees_with_rclpys():
     message = Sightings(host="door", people=[Sighting(tag=3, y=2.0)], looks=[Look(tag=3)])
     message.looks[0].histograms[-1] = 9
     report = decode(data := serialize_message(message))

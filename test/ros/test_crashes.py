@@ -30,7 +30,7 @@ def start(graph, **settings):
     return tracker
 
 
-def test_a_killed_tracker_carries_on_beside_its_rows_with_new_ids(graph, tracks, tmp_path):
+def test_a_restarted_tracker_appends_to_its_tables_with_new_ids(graph, tracks, tmp_path):
     out = tmp_path / "out"
     tracker = start(graph, out=out)
     ids = walk(graph, tracks, range(40))

@@ -8,7 +8,7 @@ from rgbd_tracking.ros.conversions.fields import build
 from rgbd_tracking.sensors.messages.encoding import header_fields, image_fields
 
 
-def test_a_box_starts_it_and_it_says_when_it_is_lost(graph):
+def test_the_follower_starts_from_a_box_and_reports_a_lost_target(graph):
     graph.start("feature_follower", {"follow.image": "/camera/image"})
     boxes = graph.collect(PolygonStamped, "/rgbd/followed_box")
     images = graph.publisher(Image, "/camera/image")

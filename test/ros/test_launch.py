@@ -91,7 +91,7 @@ def test_the_driver_gets_the_profile_and_only_its_own_arguments(graph, tmp_path)
 
 
 @pytest.mark.parametrize("victims", [list(PIPELINE), ["pipeline"]], ids=["apart", "together"])
-def test_each_node_that_is_killed_comes_back_and_no_id_does(victims, graph, room, tmp_path):
+def test_killed_nodes_are_restarted_and_no_id_is_reused(victims, graph, room, tmp_path):
     settings = ros.pose_settings(room.capture(0)) | {"node.out": str(tmp_path)}
     messages = publish(room, tf=False)
     process = graph.launch("tracking", settings, single_process=len(victims) == 1)

@@ -129,7 +129,7 @@ def test_feed_ros4hri(graph, tmp_path):
     del listener
 
 
-def test_the_common_lists_are_turned_on_while_it_runs(graph):
+def test_vision_msgs_and_people_msgs_are_turned_on_while_running(graph):
     vision, people = (pytest.importorskip(f"{name}_msgs.msg") for name in ("vision", "people"))
     graph.start("tracker")
     graph.ready()
@@ -147,7 +147,7 @@ def test_the_common_lists_are_turned_on_while_it_runs(graph):
 
 
 @pytest.mark.skipif(importlib.util.find_spec("hri_msgs") is not None, reason="hri_msgs is there")
-def test_a_missing_package_is_named_and_the_rest_go_on(graph):
+def test_a_missing_package_is_named_and_other_outputs_continue(graph):
     graph.start("tracker", {"outputs.ros4hri": True, "outputs.follow": True})
     poses = graph.collect(PoseStamped, "/rgbd/target")
     send(graph, "/rgbd/detections", [walker(frame) for frame in range(20)])

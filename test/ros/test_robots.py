@@ -100,7 +100,7 @@ def test_one_of_two_robots_is_tracked_through_a_jump_of_its_own_tf(graph):
     assert tracks[-1].header.frame_id == "map"
 
 
-def test_a_guessed_world_does_not_break_a_tree_that_starts_late(graph):
+def test_an_estimated_world_frame_does_not_break_a_tf_tree_that_starts_late(graph):
     tf2_ros = pytest.importorskip("tf2_ros")
     buffer = tf2_ros.Buffer()
     listener = tf2_ros.TransformListener(buffer, graph.node)

@@ -26,7 +26,7 @@ print(json.dumps(stage.outside_topics()))
 """
 
 
-def test_each_has_its_own_edges_ids_markers_and_diagnostics(graph):
+def test_each_copy_has_its_own_mergers_ids_markers_and_diagnostics(graph):
     for copy in COPIES:
         settings = {"node.central": True}
         graph.start("pipeline", settings, "-r", f"__ns:={copy}")
@@ -53,7 +53,7 @@ def test_another_copys_cloud_is_not_among_the_topics_of_cameras(graph):
     assert [topic for topic in topics if topic.endswith("points")] == ["/camera/points"]
 
 
-def test_the_launch_argument_keeps_their_topics_and_frames_apart(graph):
+def test_the_namespace_argument_separates_topics_and_tf_frames(graph):
     pytest.importorskip("launch_testing")
     kind = pytest.importorskip("tf2_msgs.msg").TFMessage
     latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)

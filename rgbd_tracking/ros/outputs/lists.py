@@ -13,10 +13,7 @@ class Detections3DOutput(Output):
     def __init__(self, node: BaseNode) -> None:
         super().__init__(node)
         self._kind = message_class("vision_msgs/msg/Detection3DArray")
-        self._boxes = self._publisher(self._kind, "detections_3d", self._encode)
-
-    def publish(self, frame: OutputFrame) -> None:
-        self._boxes.publish(frame)
+        self._publisher(self._kind, "detections_3d", self._encode)
 
     def _encode(self, frame: OutputFrame) -> Any:
         people, tracks, found = frame.people, frame.people.tracks, []
@@ -38,10 +35,7 @@ class PeopleOutput(Output):
     def __init__(self, node: BaseNode) -> None:
         super().__init__(node)
         self._kind = message_class("people_msgs/msg/People")
-        self._people = self._publisher(self._kind, self._global_topic("people"), self._encode)
-
-    def publish(self, frame: OutputFrame) -> None:
-        self._people.publish(frame)
+        self._publisher(self._kind, self._global_topic("people"), self._encode)
 
     def _encode(self, frame: OutputFrame) -> Any:
         people, tracks = frame.people, frame.people.tracks

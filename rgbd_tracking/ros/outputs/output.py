@@ -36,7 +36,9 @@ class Output:
         self._publishers: list[Publisher] = []
 
     def publish(self, frame: OutputFrame) -> None:
-        raise NotImplementedError
+        """By default, each publisher encodes the frame itself."""
+        for publisher in self._publishers:
+            publisher.publish(frame)
 
     def problems(self) -> list[str]:
         return []

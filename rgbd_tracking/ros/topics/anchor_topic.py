@@ -66,18 +66,16 @@ class AnchorSubscriber:
 
     def __init__(self, node: BaseNode, prefix: str = "") -> None:
         self._links: Anchors[StampedAnchor] = Anchors()
-        self.subscriber = Subscriber(
-            node,
-            TransformStamped,
-            f"{prefix}anchor",
-            lambda link: self._links.add(link.stamp, link),
-            _decode,
-        )
+        Subscriber(node, TransformStamped, f"{prefix}anchor", self._add, _decode)
+
+    def _add(self, link: StampedAnchor) -> None:
+        self._links.add(link.stamp, link)
 
     def at(self, stamp: float) -> StampedAnchor | None:
         return self._links.at(stamp)
 
     def grounded(self, framed: Framed[Value], move: Move[Value]) -> Framed[Value]:
+        """From the world to the stages' frame, where the floor is at z = 0."""
         link = self._links.at(framed.value.stamp)
         if link and framed.frame.endswith(NEARBY_FRAME):
             return Framed(link.ground, framed.value)
@@ -86,7 +84,7 @@ class AnchorSubscriber:
         return framed
 
     def in_world(self, framed: Framed[Value], move: Move[Value]) -> Framed[Value]:
-        """As the world was at the value's stamp."""
+        """From the stages' frame to the world, as it was at the value's stamp."""
         link = self._links.at(framed.value.stamp)
         if link and framed.frame == link.ground:
             return Framed(link.world, move(framed.value, link.anchor))

@@ -50,10 +50,8 @@ class EdgeTopics:
             for cloud in subscriber.release():
                 with self._node.health.guard(f"a cloud from {edge}"):
                     self._check(cloud, self._link(edge, cloud.value.stamp, cloud.frame).world)
-                    groups += (
-                        self._synchroniser.add(StampedFrame(edge, cloud.value.stamp, now, cloud))
-                        or []
-                    )
+                    frame = StampedFrame(edge, cloud.value.stamp, now, cloud)
+                    groups += self._synchroniser.add(frame) or []
         return groups + (self._synchroniser.flush if everything else self._synchroniser.poll)(now)
 
     def clouds(self, group: FrameSet) -> tuple[list[Cloud], StampedAnchor]:

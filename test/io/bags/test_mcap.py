@@ -103,7 +103,7 @@ def test_damage_outside_chunks_shows_in_the_checksum_of_the_data(ours):
     assert "fails its checksum" in ours(data.replace(b"message 09", b"massage 09"))[2]
 
 
-def test_a_damaged_summary_is_not_believed(ours):
+def test_a_damaged_summary_is_ignored(ours):
     data = written()
     found, topics, said = ours(b"/lame".join(data.rsplit(b"/late", 1)))
     assert (found, topics) == (theirs(data), TOPICS) and "damaged" in said
@@ -124,7 +124,7 @@ def test_an_unknown_compression_is_named(ours):
     assert "compressed with 'brot'" in ours(written(enable_crcs=False).replace(b"zstd", b"brot"))[2]
 
 
-def test_a_chunk_unpacks_from_several_frames_and_no_further_than_it_says():
+def test_decompression_joins_frames_and_stops_at_the_stated_size():
     frames = zstd.compress(b"one ") + zstd.compress(b"two")
     assert decompress(frames, "zstd", 7) == b"one two"
     assert len(decompress(zstd.compress(bytes(10**6)), "zstd", 10)) == 11

@@ -28,7 +28,7 @@ def values(tag, *arguments, **options):
     return [element.text for element in root.iterfind(f".//{tag}")]
 
 
-def test_the_segments_fit_the_room_that_there_is(tmp_path):
+def test_segment_sizes_fit_the_free_shared_memory(tmp_path):
     assert values("segment_size", tmp_path) == [str(64 * MIB)]
     images, results = (int(*values("segment_size", tmp_path, 64 * MIB, s)) for s in (True, False))
     assert 4 * images + 5 * results < 40 * MIB
@@ -37,12 +37,12 @@ def test_the_segments_fit_the_room_that_there_is(tmp_path):
 
 
 @pytest.mark.parametrize("name", [OLD, NEW, "FASTDDS_BUILTIN_TRANSPORTS"])
-def test_the_users_choice_stands(name, tmp_path):
+def test_a_users_own_profile_or_transports_are_kept(name, tmp_path):
     assert variables(tmp_path, **{name: "theirs"}) == {}
 
 
 @pytest.mark.parametrize(("release", "name"), [("humble", OLD), ("jazzy", OLD), ("kilted", NEW)])
-def test_each_release_gets_its_own_variable(release, name, tmp_path):
+def test_each_distribution_gets_its_own_variable(release, name, tmp_path):
     assert list(variables(tmp_path, ROS_DISTRO=release)) == [name]
 
 
