@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.foreign import HEAD_BYTES, describe_foreign
+from rgbd_tracking.base.file_types import HEAD_BYTES, describe_unsupported
 from rgbd_tracking.base.limits import MAX_LINE_LENGTH
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -79,7 +79,7 @@ def _opened(path: Path) -> Iterator[TextIO]:
     try:
         with io.BufferedReader(io.FileIO(path), HEAD_BYTES) as raw:
             start = raw.peek(HEAD_BYTES)
-            if kind := describe_foreign(start):
+            if kind := describe_unsupported(start):
                 raise InputError(f"{path}: {kind}")
             encoding = _encoding(start[:512])
             yield io.TextIOWrapper(raw, encoding, errors="backslashreplace")

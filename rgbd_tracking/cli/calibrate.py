@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.base.staging import staged
 from rgbd_tracking.cli.options import add_config_options, load_config
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
             warnings.update(dict.fromkeys(doubts(list(calibration.poses), calibration.fit)))
     finally:
         for warning in warnings:
-            print(f"rgbd-tracking: warning: {warning}", file=sys.stderr)
+            warn(warning)
     with staged(out.parent) as folder:
         (folder / out.name).write_text(calibration.parameter_file(), encoding="utf-8")
     print("\n".join(_summary(calibration)))

@@ -2,10 +2,10 @@
 
 import argparse
 import json
-import sys
 from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.evaluation.meanings import MEANINGS, formatted
 from rgbd_tracking.evaluation.metrics import DEFAULT_MATCH_RADIUS, evaluate
 
@@ -31,10 +31,9 @@ def run(arguments: argparse.Namespace) -> None:
     if not scores.frames:
         raise InputError(f"{arguments.truth}: has no frames to score")
     if scores.unpaired_frames:
-        print(
-            f"rgbd-tracking: warning: {scores.unpaired_frames} of the truth's {scores.frames} "
-            "stamps have no frame of tracks within half a period; their people count as missed",
-            file=sys.stderr,
+        warn(
+            f"{scores.unpaired_frames} of the truth's {scores.frames} "
+            "stamps have no frame of tracks within half a period; their people count as missed"
         )
     if arguments.json:
         print(json.dumps(dict(scores)))

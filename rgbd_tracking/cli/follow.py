@@ -8,11 +8,15 @@ from pathlib import Path
 from tqdm import tqdm
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.staging import staged
+from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.following.follower import Box, Follower
 from rgbd_tracking.following.parameters import FollowParameters
 from rgbd_tracking.io.footage import Footage
+from rgbd_tracking.io.output_folder import OutputFolder, csv_file
+
+_HEADER = "frame,x,y,w,h"
+_BOXES = csv_file("boxes.csv", _HEADER, r"0(,-?\d+\.\d\d){4}")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,8 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     boxes = _boxes(Footage(arguments.frames), arguments.box, load_config(arguments).follow)
     followed, was_lost = 0, False
-    with staged(arguments.out) as folder, (folder / "boxes.csv").open("w") as table:
-        table.write("frame,x,y,w,h\n")
+    output = OutputFolder(arguments.out)
+    with output.staged(_BOXES) as folder, (folder / _BOXES.name).open("w", newline="") as table:
+        table.write(f"{_HEADER}\n")
         for frame, box in enumerate(boxes):
             cells = [f"{value:.2f}" for value in box] if box else [""] * 4
             table.write(",".join([str(frame), *cells]) + "\n")
@@ -38,6 +43,8 @@ def run(arguments: argparse.Namespace) -> None:
                 news = "found the target again" if box else "lost the target"
                 tqdm.write(f"rgbd-tracking: warning: {news} in frame {frame}", sys.stderr)
             followed, was_lost = followed + bool(box), box is None
+    for warning in output.warnings:
+        warn(warning)
     print(f"Followed the target in {followed} of {frame + 1} frames: see {arguments.out}")
 
 

@@ -5,6 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import readable
 from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.inputs import open_recording
@@ -34,11 +35,9 @@ def run(arguments: argparse.Namespace) -> None:
         lines, warnings, obstacle = _live(config, arguments.seconds)
     else:
         lines, warnings, obstacle = _recorded(open_recording(arguments.input, config))
-    print("\n".join(lines))
-    for warning in dict.fromkeys(warnings):
-        if not obstacle or warning not in obstacle:
-            print(f"warning: {warning}")
-    print(f"would stop tracking: {obstacle}" if obstacle else "nothing would stop tracking")
+    lines += [f"warning: {each}" for each in dict.fromkeys(warnings) if each not in obstacle]
+    lines += [f"would stop tracking: {obstacle}" if obstacle else "nothing would stop tracking"]
+    print("\n".join(map(readable, lines)))
 
 
 def _live(config: Config, seconds: float) -> tuple[list[str], list[str], str]:

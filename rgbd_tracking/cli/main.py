@@ -1,14 +1,14 @@
-"""Parses the command line and turns users' errors into exit status 2."""
+"""Parses the command line and turns users' errors into exit status 2.
 
-import argparse
-import importlib
+Imports wait until `main` can catch Ctrl-C.
+"""
+
 import sys
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.notices import printed_warnings
-from rgbd_tracking.base.process import tune_process
-from rgbd_tracking.base.text import readable
+if TYPE_CHECKING:
+    import argparse
 
 # Each is a module of this package with add_arguments(parser) and run(arguments). Only the chosen
 # one is imported, which keeps start-up short.
@@ -25,24 +25,39 @@ _COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return the exit status."""
-    tune_process()
-    words = list(sys.argv[1:] if argv is None else argv)
-    arguments = _parser(words[0] if words else "").parse_args(words)
     try:
-        with printed_warnings("rgbd-tracking"):
+        return _run(list(sys.argv[1:] if argv is None else argv))
+    except KeyboardInterrupt as interrupt:
+        remarks = filter(None, interrupt.args)
+        print("rgbd-tracking: interrupted", *remarks, sep="; ", file=sys.stderr)
+        return 130
+
+
+def _run(words: list[str]) -> int:
+    from rgbd_tracking.base.errors import InputError
+    from rgbd_tracking.base.input_warnings import printed_warnings
+    from rgbd_tracking.base.process import held_interrupts, tune_process
+    from rgbd_tracking.base.text import readable
+    from rgbd_tracking.cli.terminal import escaped_stdout
+
+    # A compiled library that is interrupted while it loads raises an ImportError instead.
+    with held_interrupts():
+        tune_process()
+        parser = _parser(words[0] if words else "")
+    arguments = parser.parse_args(words)
+    try:
+        with printed_warnings("rgbd-tracking"), escaped_stdout():
             arguments.run(arguments)
     except (InputError, OSError) as error:
         print(f"rgbd-tracking: error: {readable(str(error))}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt as interrupt:
-        print(
-            "; ".join(filter(None, ["rgbd-tracking: interrupted", str(interrupt)])), file=sys.stderr
-        )
-        return 130
     return 0
 
 
-def _parser(chosen: str) -> argparse.ArgumentParser:
+def _parser(chosen: str) -> "argparse.ArgumentParser":
+    import argparse
+    import importlib
+
     parser = argparse.ArgumentParser(
         prog="rgbd-tracking", description="Tracks people in 3D with RGB-D cameras."
     )

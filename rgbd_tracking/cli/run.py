@@ -12,12 +12,15 @@ from tqdm import tqdm
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.process import held_interrupts
-from rgbd_tracking.base.staging import staged
-from rgbd_tracking.cli.tables import Tables
+from rgbd_tracking.base.text import readable
+from rgbd_tracking.cli.totals import Totals
 from rgbd_tracking.compiling import helped
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.results import FinalFrame
+from rgbd_tracking.io.output_files import FILM, REPORT, SUMMARY, TRUTH
+from rgbd_tracking.io.output_folder import OutputFolder
 from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.io.tables.results import FINAL, RESULT_FILES, ResultTables
 from rgbd_tracking.io.tables.writing import write_truth
 from rgbd_tracking.pipeline import Pipeline, Step
 
@@ -44,47 +47,76 @@ def track_recording(
     video: bool = False,
     truth: str | Path | None = None,
     title: str = "",
+    inputs: Sequence[Path] = (),
 ) -> dict[str, Any]:
     """Write the tables, summary.json and report.html in `out`; return the summary.
 
     `truth` is a table to score against, if the recording has no labels of its own. Nothing in `out`
     changes unless the run succeeds, but Ctrl-C leaves the tables so far in a folder of their own.
+    No result replaces one of `inputs`.
     """
     started, pipeline = time.perf_counter(), Pipeline(config, sparse_descriptors=True)
-    with staged(Path(out)) as folder:
-        with ExitStack() as stack:
-            page = _report() if report else None
-            tables = Tables(stack, folder)
-            film = stack.enter_context(_film(folder / "tracks.mp4")) if video else None
-            stack.enter_context(helped(_Compiling(stack)))
-            try:
-                _feed(recording, pipeline, [each for each in (tables, page, film) if each])
-                tables.finish(pipeline._track.social.counter)
-            except KeyboardInterrupt:
-                stack.close()
-                raise KeyboardInterrupt(_keep(folder, Path(out)) if tables.frames else "") from None
-        if not tables.frames:
-            reasons = "; ".join(recording.warnings) or "it is empty"
-            raise InputError(f"{title or 'the recording'}: holds no usable frame: {reasons}")
-        summary = {
-            "input": title,
-            "algorithm": config.tracker.algorithm,
-            **tables.totals(),
-            "zones": tables.zones(),
-            "cameras": recording.cameras(),
-            "seconds": round(time.perf_counter() - started, 3),
-            "stages": pipeline.stopwatch.stages(),
-            "counters": dict(recording.counters + pipeline.counters),
-            "warnings": [*recording.warnings, *pipeline.warnings(), *tables.warnings()],
-        }
-        if (labels := recording.truth()) is not None:
-            write_truth(truth := folder / "truth.csv", labels)
-        if truth is not None:
-            _score(Path(truth), folder / "tracks.csv", summary)
-        (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
-        if page is not None:
-            page.write(folder / "report.html", summary)
+    output = OutputFolder(out, inputs)
+    files = *RESULT_FILES, FILM, TRUTH, SUMMARY, REPORT
+    with output.locked():
+        with output.staged(*files) as folder:
+            page, totals = _report() if report else None, Totals()
+            _track(recording, pipeline, folder, totals, page, video=video)
+            if not totals.frames:
+                reasons = "; ".join(recording.warnings) or "it is empty"
+                raise InputError(f"{title or 'the recording'}: holds no usable frame: {reasons}")
+            if (labels := recording.truth()) is not None:
+                write_truth(truth := folder / TRUTH.name, labels)
+            written = [file for file in files if (folder / file.name).exists()]
+            targets = [output.target(file) for file in [*written, SUMMARY, *[REPORT] * report]]
+            if not video and FILM.is_ours(old := output.path / FILM.name):
+                output.warnings.append(f"{old} is from an earlier run")
+            summary = {
+                "input": title,
+                "algorithm": config.tracker.algorithm,
+                **_findings(recording, pipeline, totals),
+                "seconds": round(time.perf_counter() - started, 3),
+                "files": [target.name for target in targets],
+            }
+            summary["warnings"] += output.warnings
+            if truth is not None:
+                _score(Path(truth), folder / FINAL.name, summary)
+            (folder / SUMMARY.name).write_text(json.dumps(summary, indent=2) + "\n")
+            if page is not None:
+                page.write(folder / REPORT.name, summary)
+        if not report:
+            output.remove(REPORT)
     return summary
+
+
+def _track(
+    recording: Recording,
+    pipeline: Pipeline,
+    folder: Path,
+    totals: Totals,
+    page: "Report | None",
+    *,
+    video: bool,
+) -> None:
+    """Write the tables, and perhaps the film, in the staging `folder`."""
+    try:
+        with ExitStack() as stack:
+            tables = stack.enter_context(ResultTables(lambda file: folder / file.name))
+            film = stack.enter_context(_film(folder / FILM.name)) if video else None
+            stack.enter_context(helped(_Compiling(stack)))
+            _feed(recording, pipeline, tables, [each for each in (totals, page, film) if each])
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(_keep(folder) if totals.frames else "") from None
+
+
+def _findings(recording: Recording, pipeline: Pipeline, totals: Totals) -> dict[str, Any]:
+    return {
+        **totals.summary(pipeline._track.social.counter.zones()),
+        "cameras": recording.cameras(),
+        "stages": pipeline.stopwatch.stages(),
+        "counters": dict(recording.counters + pipeline.counters),
+        "warnings": [*recording.warnings, *pipeline.warnings(), *totals.warnings()],
+    }
 
 
 class _Compiling:
@@ -113,28 +145,38 @@ def _film(path: Path) -> "Film":
     return Film(path)
 
 
-def _feed(recording: Recording, pipeline: Pipeline, writers: Sequence[StepWriter]) -> None:
+def _feed(
+    recording: Recording, pipeline: Pipeline, tables: ResultTables, writers: Sequence[StepWriter]
+) -> None:
     steps = pipeline.process_all(pipeline.stopwatch.timed("read", recording))
     with held_interrupts() as interrupted:
         for step in tqdm(steps, total=recording.capture_count(), unit="frame", disable=None):
             with pipeline.stopwatch.timing("write"):
+                if step._results.current:
+                    tables.add_current(step._results.current)
+                for frame in step._results.final:
+                    tables.add_final(frame)
                 for writer in writers:
                     writer.add(step)
+            tables.check()
             if interrupted.is_set():
                 break
         for frame in pipeline._flush():
+            tables.add_final(frame)
             for writer in writers:
                 writer.add_final(frame)
+        tables.add_events(pipeline._track.social.counter.flush())
 
 
-def _keep(folder: Path, out: Path) -> str:
-    """Move the tables to a new folder in `out`, and say where."""
+def _keep(folder: Path) -> str:
+    """Move the tables to a new folder beside the staging `folder`, and say where."""
+    out = folder.parent
     names = (out / f"interrupted{f'-{number}' * (number > 1)}" for number in itertools.count(1))
     kept = next(name for name in names if not name.exists())
     kept.mkdir()
     for table in folder.glob("*.csv"):
         table.replace(kept / table.name)
-    return f"the tables so far are in {kept}"
+    return readable(f"the tables so far are in {kept}")
 
 
 def _score(truth: Path, tracks: Path, summary: dict[str, Any]) -> None:

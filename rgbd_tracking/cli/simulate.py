@@ -2,19 +2,18 @@
 
 import argparse
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 from tqdm import tqdm
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.staging import staged
+from rgbd_tracking.io.output_files import BAG_STORAGE, DETECTIONS, TRUTH, is_simulated_bag
 from rgbd_tracking.io.tables.writing import write_detections, write_truth
 from rgbd_tracking.sensors.messages.encoding import IMAGE_FORMATS
 from rgbd_tracking.simulation.bag import Filmed, write_bag
 from rgbd_tracking.simulation.scenarios import OPTIONS, create_scenario, scenario_names
-
-_STORAGE = "simulated"
-"""The name of the file inside the bag, by which a bag that may be replaced is known."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,23 +47,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     options = {name: getattr(arguments, name) for name in OPTIONS}
     scenario = create_scenario(arguments.scenario, **(options | {"seed": arguments.seed or 0}))
+    if isinstance(scenario, Filmed):
+        _check_replaceable(result := arguments.out / "bag", is_simulated_bag, "a simulated bag")
+    else:
+        result = arguments.out / DETECTIONS.name
+        _check_replaceable(result, DETECTIONS.is_ours, "a simulated table")
+    _check_replaceable(truth := arguments.out / TRUTH.name, TRUTH.is_ours, "a simulation's truth")
     with staged(arguments.out) as folder:
-        write_truth(folder / "truth.csv", scenario.truth() or [])
+        write_truth(folder / truth.name, scenario.truth() or [])
         if isinstance(scenario, Filmed):
-            result = arguments.out / "bag"
-            _check_replaceable(result)
             captures = tqdm(scenario, total=scenario.capture_count(), unit="frame", disable=None)
-            bag = folder / _STORAGE
+            bag = folder / BAG_STORAGE
             write_bag(
                 scenario, bag, images=arguments.images, tf=not arguments.no_tf, captures=captures
             )
             bag.rename(folder / result.name)
             shutil.rmtree(result, ignore_errors=True)
         else:
-            result = arguments.out / "detections.csv"
             frames = (capture.detections for capture in scenario if capture.detections is not None)
             write_detections(folder / result.name, frames)
-    print(f"{scenario.describe()[0]}: wrote {result} and {arguments.out / 'truth.csv'}")
+    print(f"{scenario.describe()[0]}: wrote {result} and {truth}")
 
 
 def _image_size(text: str) -> tuple[int, int]:
@@ -74,8 +76,7 @@ def _image_size(text: str) -> tuple[int, int]:
     return int(width), int(height)
 
 
-def _check_replaceable(bag: Path) -> None:
-    if bag.is_symlink() or bag.exists():
-        own = {"metadata.yaml", f"{_STORAGE}.db3"}
-        if bag.is_symlink() or not bag.is_dir() or {path.name for path in bag.iterdir()} != own:
-            raise InputError(f"{bag} is not a simulated bag, so it is kept: choose another --out")
+def _check_replaceable(path: Path, is_ours: Callable[[Path], bool], what: str) -> None:
+    """Under another name, a simulation would not be found by `track` in its folder."""
+    if (path.is_symlink() or path.exists()) and not is_ours(path):
+        raise InputError(f"{path} is not {what}, so it is kept: choose another --out")

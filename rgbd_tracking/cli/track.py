@@ -1,15 +1,14 @@
 """rgbd-tracking track."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.base.text import counted
 from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.cli.run import track_recording
 from rgbd_tracking.inputs import open_recording
-from rgbd_tracking.io.tables.results import HEADERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,9 +37,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     algorithm = [f"tracker.algorithm={arguments.algorithm}"] if arguments.algorithm else []
     config = load_config(arguments, *algorithm)
-    for name in (*HEADERS, "truth.csv"):
-        if arguments.input.resolve() == (arguments.out / name).resolve():
-            raise InputError(f"{arguments.input}: a result would replace it; choose another --out")
     summary = track_recording(
         open_recording(arguments.input, config),
         config,
@@ -49,9 +45,10 @@ def run(arguments: argparse.Namespace) -> None:
         video=arguments.video,
         truth=_truth(arguments),
         title=str(arguments.input),
+        inputs=[arguments.input, *filter(None, [arguments.truth])],
     )
     for warning in summary["warnings"]:
-        print(f"rgbd-tracking: warning: {warning}", file=sys.stderr)
+        warn(warning)
     tracks, frames = counted(summary["people"], "track"), counted(summary["frames"], "frame")
     print(f"{tracks} in {frames}: see {arguments.out}")
     if metrics := summary.get("metrics"):

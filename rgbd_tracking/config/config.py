@@ -11,8 +11,8 @@ from typing import Any
 from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.base.documents import parse_yaml, read_yaml
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_TEXT_LENGTH, MAX_ZONES
-from rgbd_tracking.base.notices import warn
 from rgbd_tracking.base.parameter import ParameterGroup, Spec, parameter
 from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
 from rgbd_tracking.config.dataset_parameters import DatasetParameters

@@ -9,8 +9,8 @@ from itertools import accumulate
 from typing import Any
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.base.limits import MAX_IMAGE_SIDE
-from rgbd_tracking.base.notices import warn
 from rgbd_tracking.base.parameter import Spec
 from rgbd_tracking.base.text import shortened
 

@@ -10,6 +10,7 @@ import numpy as np
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.results import FinalFrame
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.io.output_files import FILM_MARK
 from rgbd_tracking.pipeline import Step
 from rgbd_tracking.report.overlay import CameraPicture, draw_label, track_colour
 from rgbd_tracking.report.waiting import FinalFrames
@@ -43,6 +44,8 @@ class Film(FinalFrames[dict[str, CameraPicture]]):
             self._start()
         if self._writer is not None:
             self._writer.release()
+            with self._path.open("ab") as file:
+                file.write(FILM_MARK)
 
     def hold(self, step: Step) -> dict[str, CameraPicture]:
         frames = step.capture.frames

@@ -2,6 +2,7 @@ import signal
 import subprocess
 import sys
 
+import pytest
 from support.ros import wait_until
 
 from rgbd_tracking.cli.main import main
@@ -29,3 +30,18 @@ def test_ctrl_c_keeps_the_tables_so_far_and_the_earlier_ones(tmp_path):
     )
     assert [each.stamp for each in final] == [each.stamp for each in online]
     assert 0 < len(final) < 1500
+
+
+@pytest.mark.parametrize("module", ["argparse", "rgbd_tracking.base.text", "numpy"])
+def test_ctrl_c_while_the_program_loads_gives_no_traceback(module):
+    program = f"""
+import signal, sys
+sys.addaudithook(
+    lambda event, values: event == "import" and values[0] == {module!r}
+    and signal.raise_signal(signal.SIGINT)
+)
+from rgbd_tracking.cli.main import main
+sys.exit(main(["evaluate", "truth.csv", "tracks.csv"]))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "rgbd-tracking: interrupted\n")

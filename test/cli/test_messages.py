@@ -9,6 +9,8 @@ import pytest
 from support.runs import refusal
 
 from rgbd_tracking.cli.main import main
+from rgbd_tracking.cli.totals import Totals
+from rgbd_tracking.io.tables.reading import TableRecording
 
 LONG = "w" * 900_000
 
@@ -102,3 +104,14 @@ FOREIGN = {
 def test_a_file_of_another_kind_is_named_for_what_it_is(name, tmp_path, capsys):
     (tmp_path / name).write_bytes(FOREIGN[name][0])
     assert FOREIGN[name][1] in refusal(capsys, "inspect", tmp_path / name)
+
+
+def test_no_command_prints_an_escape_code(table, tmp_path, capsys, monkeypatch):
+    code = "\x1b]0;title\x07\x9b2J"
+    monkeypatch.setattr(TableRecording, "describe", lambda _: [f"frame {code}\nforged"])
+    monkeypatch.setattr(Totals, "warnings", lambda _: [f"topic {code}"])
+    assert main(["inspect", str(table)]) == 0
+    assert main(["track", str(table), "--no-report", "--out", str(tmp_path / code)]) == 0
+    said = "".join(capsys.readouterr())
+    assert said.count(r"\x1b]0;title\x07\x9b2J") == 3
+    assert said.replace("\n", "").isprintable() and "\nforged" not in said

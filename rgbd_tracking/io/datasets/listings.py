@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.notices import warn
+from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.base.text import read_lines
 from rgbd_tracking.io.tables.numbers import parse_number
 

@@ -1,29 +1,32 @@
-"""Tables that grow for as long as a node runs, through crashes and full disks."""
+"""Tables that grow for as long as a tracker runs, through crashes and full disks."""
 
-import errno
-import fcntl
 import itertools
 import os
 import threading
 from collections import deque
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TypeVar
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_LINE_LENGTH, MAX_STAMP
 from rgbd_tracking.data.zones import EVENTS
 
+Log = TypeVar("Log", bound="TableLog")
+
 _PERIOD = 0.2
 """Seconds between writes."""
 _MAX_WAITING_BYTES = 32 << 20
 """For each table, while the disk takes nothing: half an hour of ten people at 30 Hz."""
+_MAX_WRITE_BYTES = 1 << 16
 _LAST_WORDS = "observed", "occluded", *EVENTS
+"""A row that ends in one of these cannot have been cut short."""
 
 
 class Split(NamedTuple):
-    """When a table is set aside for a new one. 0 is never."""
+    """When a table is rotated. 0 is never."""
 
     seconds: float = 0.0
     size: int = 0
@@ -60,23 +63,24 @@ class GrowingTable:
         while self.waiting:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("a+b", buffering=0) as file:
-                is_ours, first = self._mend(file)
+                is_ours, first = self._repair(file)
                 is_done = is_ours and self._append(file, first, split)
-                os.fdatasync(file.fileno())
+                os.fsync(file.fileno())
                 if is_done:
                     return
-                self._set_aside(self._mend(file)[1])
+                first = self._repair(file)[1]
+            rotate(self.path, first)
 
-    def _mend(self, file: BinaryIO) -> tuple[bool, float | None]:
+    def _repair(self, file: BinaryIO) -> tuple[bool, float | None]:
         """Whether the file can be continued, and its first stamp. A torn last line is cut off."""
-        start = os.pread(file.fileno(), len(self._header) + 32, 0)
+        start = _read(file, len(self._header) + 32, 0)
         if not start.startswith(self._header):
             if not self._header.startswith(start):
                 return False, None
             file.truncate(0)
         size = file.seek(0, os.SEEK_END)
-        if size and os.pread(file.fileno(), 1, size - 1) != b"\n":
-            tail = os.pread(file.fileno(), MAX_LINE_LENGTH, max(size - MAX_LINE_LENGTH, 0))
+        if size and _read(file, 1, size - 1) != b"\n":
+            tail = _read(file, MAX_LINE_LENGTH, max(size - MAX_LINE_LENGTH, 0))
             if b"\n" not in tail:
                 return False, None
             if self._is_whole(tail.rpartition(b"\n")[2]):
@@ -84,7 +88,7 @@ class GrowingTable:
             else:
                 file.truncate(size - len(tail.rpartition(b"\n")[2]))
         with suppress(ValueError):
-            first = float(os.pread(file.fileno(), 32, len(self._header)).partition(b",")[0])
+            first = float(_read(file, 32, len(self._header)).partition(b",")[0])
             return True, first if abs(first) <= MAX_STAMP else None
         return True, None
 
@@ -95,32 +99,48 @@ class GrowingTable:
     def _append(self, file: BinaryIO, first: float | None, split: Split) -> bool:
         """Write the frames that belong in this file, and return whether that was all of them."""
         size = file.seek(0, os.SEEK_END)
-        for _ in range(len(self.waiting)):
-            stamp, lines = self.waiting[0]
-            if lines and first is not None and _is_due(split, first, stamp, size + len(lines)):
-                return False
-            data = memoryview(lines if size else self._header + lines)
-            try:
-                while data:
-                    data = data[file.write(data) :]
-            except OSError:
-                with suppress(OSError):
-                    file.truncate(size)
-                raise
-            self._pop()
-            size, first = file.tell(), stamp if lines and first is None else first
-        return True
+        data, frames, is_full = bytearray(b"" if size else self._header), 0, False
+        for stamp, lines in self.waiting.copy():
+            if lines and first is not None:
+                is_full = _is_due(split, first, stamp, size + len(data) + len(lines))
+            if is_full:
+                break
+            data += lines
+            frames, first = frames + 1, stamp if lines and first is None else first
+            if len(data) > _MAX_WRITE_BYTES:
+                size, data, frames = self._write_whole(file, data, frames), bytearray(), 0
+        self._write_whole(file, data, frames)
+        return not is_full
 
-    def _set_aside(self, first: float | None) -> None:
-        """Rename the file after its first stamp, or else after the time it was last changed."""
-        seconds = self.path.stat().st_mtime if first is None else first
-        time = datetime(1970, 1, 1) + timedelta(seconds=seconds)
-        stem = f"{self.path.stem}-{time:%Y%m%dT%H%M%SZ}"
-        names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
-        self.path.rename(next(p for p in map(self.path.with_stem, names) if not p.exists()))
+    def _write_whole(self, file: BinaryIO, data: bytearray, frames: int) -> int:
+        """Write all of `data`, which holds so many frames, or none. Returns the file's size."""
+        size, rest = file.seek(0, os.SEEK_END), memoryview(data)
+        try:
+            while rest:
+                rest = rest[file.write(rest) :]
+        except OSError:
+            with suppress(OSError):
+                file.truncate(size)
+            raise
+        for _ in range(frames):
+            self._pop()
+        return size + len(data)
 
     def _pop(self) -> None:
         self._removed += len(self.waiting.popleft()[1])
+
+
+def rotate(path: Path, first: float | None = None) -> None:
+    """Rename a table after its `first` stamp, or else after the time it was last changed."""
+    seconds = path.stat().st_mtime if first is None else first
+    stem = f"{path.stem}-{datetime(1970, 1, 1) + timedelta(seconds=seconds):%Y%m%dT%H%M%SZ}"
+    names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+    path.rename(next(each for each in map(path.with_stem, names) if not each.exists()))
+
+
+def _read(file: BinaryIO, size: int, offset: int) -> bytes:
+    file.seek(offset)
+    return file.read(size)
 
 
 def _is_due(split: Split, first: float, stamp: float, size: int) -> bool:
@@ -129,20 +149,22 @@ def _is_due(split: Split, first: float, stamp: float, size: int) -> bool:
 
 
 class TableLog:
-    """A folder of growing tables. A thread writes them, so a slow disk holds no frame up."""
+    """Growing tables. A thread writes them, so a slow disk holds no frame up."""
 
-    def __init__(self, folder: Path, headers: dict[str, str], split: Split) -> None:
-        """`headers` has each file's name."""
-        self.split = split
-        self.tables = {name: GrowingTable(folder / name, text) for name, text in headers.items()}
-        self._faults: list[str] = []
-        for table in self.tables.values():
-            if table.path.is_dir():
-                raise InputError(f"{table.path}: is in the way of a table; move it")
-        self._claim = _claimed(folder)
+    def __init__(self, files: Mapping[str, tuple[Path, str]]) -> None:
+        """`files` has each table's path and header, by name."""
+        self.split = Split()
+        self.tables = {name: GrowingTable(*file) for name, file in files.items()}
+        self._errors: dict[Path, OSError] = {}
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_writing, daemon=True)
         self._thread.start()
+
+    def __enter__(self: Log) -> Log:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
 
     @property
     def lost(self) -> int:
@@ -154,51 +176,36 @@ class TableLog:
 
     def problems(self) -> list[str]:
         """Why the last write failed, if it did."""
-        return [f"{fault}; its rows wait in memory" for fault in self._faults]
+        return [f"{text}; its rows wait in memory" for text in self._error_texts()]
+
+    def check(self) -> None:
+        """For a run that would rather stop than wait: raise an InputError if writing fails."""
+        if self._errors or self.lost:
+            count = max(len(table.waiting) + table.lost for table in self.tables.values())
+            texts = self._error_texts() or ["the disk is too slow"]
+            cause = next(iter(self._errors.values()), None)
+            raise InputError(f"{'; '.join(texts)}; {count} frames are lost") from cause
 
     def close(self) -> None:
         """Write what is left, or raise an InputError that says what was lost."""
         self._closing.set()
         self._thread.join()
         self._write()
-        if self._claim is not None:
-            os.close(self._claim)
-        if self._faults:
-            count = max(len(table.waiting) + table.lost for table in self.tables.values())
-            raise InputError(f"{'; '.join(self._faults)}; {count} frames are lost")
+        if self._errors:
+            self.check()
+
+    def _error_texts(self) -> list[str]:
+        return [f"{path} cannot be written: {each.strerror}" for path, each in self._errors.items()]
 
     def _keep_writing(self) -> None:
-        while not self._closing.wait(_PERIOD):
+        while self.tables and not self._closing.wait(_PERIOD):
             self._write()
 
     def _write(self) -> None:
-        faults = []
+        errors = {}
         for table in self.tables.values():
             try:
                 table.write(self.split)
             except OSError as error:
-                faults.append(f"{table.path} cannot be written: {error.strerror}")
-        self._faults = faults
-
-
-def _claimed(folder: Path) -> int | None:
-    """A descriptor that keeps other nodes out of the folder. A full disk is no reason to stop."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        descriptor = os.open(folder, os.O_RDONLY)
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            return None
-        reason = "it is a file" if folder.is_file() else error.strerror
-        raise InputError(f"{folder}: cannot write results there: {reason}") from error
-    refusal = "" if os.access(folder, os.W_OK) else "it is read-only"
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        refusal = "another tracker writes there; give each its own node.out"
-    except OSError:
-        pass  # Some network file systems have no locks.
-    if refusal:
-        os.close(descriptor)
-        raise InputError(f"{folder}: cannot write results there: {refusal}")
-    return descriptor
+                errors[table.path] = error
+        self._errors = errors

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.base.limits import MAX_COORDINATE
-from rgbd_tracking.base.notices import warn
 from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT, DEFAULT_RADIUS, Detections
 from rgbd_tracking.data.frames import Capture

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Labels, Tracks
 
-Writer = TypeVar("Writer", bound="_TableWriter")
-
 TRACKS_HEADER = "stamp,track_id,x,y,z,vx,vy,vz,state"
+DETECTIONS_HEADER = "stamp,x,y,z,score,radius,height"
+TRUTH_HEADER = "stamp,track_id,x,y,z,ignore"
 
 # Where a spreadsheet may begin a cell: some split at semicolons or tabs, whatever the quotes.
 _CELL = r"(?:\A|(?<=[;\t]))"
@@ -53,57 +53,31 @@ def track_lines(tracks: Tracks) -> str:
     return frame_lines(TRACKS_HEADER, tracks.stamp, rows)
 
 
-class _TableWriter:
-    def __init__(self, path: str | Path, header: str) -> None:
-        self._file = Path(path).open("w", encoding="utf-8", newline="")  # noqa: SIM115
-        self._file.write(header + "\n")
-        self._header = header
-
-    def __enter__(self: Writer) -> Writer:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def flush(self) -> None:
-        """Hand what has been written to the operating system."""
-        self._file.flush()
-
-    def close(self) -> None:
-        """Finish the file."""
-        self._file.close()
-
-    def write_frame(self, stamp: float, rows: Sequence[Sequence[Any]]) -> None:
-        """Write `frame_lines`."""
-        self._file.write(frame_lines(self._header, stamp, rows))
-
-
-class TracksWriter(_TableWriter):
-    """Streams frames into a tracks table. Use it in a `with` block, or call `close`."""
-
-    def __init__(self, path: str | Path) -> None:
-        super().__init__(path, TRACKS_HEADER)
-
-    def write(self, tracks: Tracks) -> None:
-        """Append one frame."""
-        self._file.write(track_lines(tracks))
-
-
 def write_detections(path: str | Path, frames: Iterable[Detections]) -> None:
     """Write a detections table."""
-    with _TableWriter(path, "stamp,x,y,z,score,radius,height") as writer:
-        for frame in frames:
-            rows = _decimals(frame.positions, frame.scores, frame.radii, frame.heights)
-            writer.write_frame(frame.stamp, rows)
+    _write(path, DETECTIONS_HEADER, map(_detection_lines, frames))
 
 
 def write_truth(path: str | Path, frames: Iterable[Labels]) -> None:
     """Write a truth table."""
-    with _TableWriter(path, "stamp,track_id,x,y,z,ignore") as writer:
-        for frame in frames:
-            people = zip(frame.ids, _decimals(frame.positions), frame.ignored, strict=True)
-            rows = [(text_cell(name), *cells, int(ignored)) for name, cells, ignored in people]
-            writer.write_frame(frame.stamp, rows)
+    _write(path, TRUTH_HEADER, map(_truth_lines, frames))
+
+
+def _write(path: str | Path, header: str, lines: Iterable[str]) -> None:
+    with Path(path).open("w", encoding="utf-8", newline="") as file:
+        file.write(f"{header}\n")
+        file.writelines(lines)
+
+
+def _detection_lines(frame: Detections) -> str:
+    rows = _decimals(frame.positions, frame.scores, frame.radii, frame.heights)
+    return frame_lines(DETECTIONS_HEADER, frame.stamp, rows)
+
+
+def _truth_lines(frame: Labels) -> str:
+    people = zip(frame.ids, _decimals(frame.positions), frame.ignored, strict=True)
+    rows = [(text_cell(name), *cells, int(ignored)) for name, cells, ignored in people]
+    return frame_lines(TRUTH_HEADER, frame.stamp, rows)
 
 
 def _decimals(*columns: np.ndarray) -> list[list[str]]:

@@ -13,10 +13,11 @@ from geometry_msgs.msg import PoseArray
 from rgbd_tracking import msg
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.prefetch import prefetched
-from rgbd_tracking.base.staging import staged
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.inputs import open_recording
+from rgbd_tracking.io.output_files import TRUTH
+from rgbd_tracking.io.output_folder import OutputFolder
 from rgbd_tracking.io.tables.writing import write_truth
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.conversions.people_messages import encode_detections
@@ -99,8 +100,11 @@ class DatasetPublisherNode(BaseNode):
         for warning in self._recording.warnings:
             self.get_logger().warning(warning)
         if self.config.node.out and self._next is None and (truth := self._recording.truth()):
-            with staged(Path(self.config.node.out).expanduser()) as folder:
-                write_truth(folder / "truth.csv", truth)
+            output = OutputFolder(Path(self.config.node.out).expanduser())
+            with output.staged(TRUTH) as folder:
+                write_truth(folder / TRUTH.name, truth)
+            for warning in output.warnings:
+                self.get_logger().warning(warning)
 
     def problems(self) -> list[str]:
         waiting = self._awaited and time.monotonic() - self._since < _SETTLING

@@ -13,7 +13,7 @@ from rgbd_tracking.data.zones import ZoneEvent
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections
 from rgbd_tracking.pipeline import TrackStep, create_tracker
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.ids import mark_of
+from rgbd_tracking.ros.runtime.ids import id_file_of
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.records import Records
 from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
@@ -42,8 +42,8 @@ class TrackerNode(BaseNode):
         self._anchors = AnchorSubscriber(self)
         self._described = DetectionsSubscriber(self, "described_detections")
         self._bare = DetectionsSubscriber(self, "detections")
-        mark = mark_of(self.get_fully_qualified_name(), self.context.get_domain_id())
-        self._records = records = Records(self.config, mark)
+        id_file = id_file_of(self.get_fully_qualified_name(), self.context.get_domain_id())
+        self._records = records = Records(self.config, id_file)
         ids = records.ids.take if records.ids else None
         self._track = TrackStep(self.config, self._anchor_at, ids, records.group_ids.take)
         self._results = ResultPublishers(self)

@@ -15,7 +15,7 @@ import rclpy
 from rclpy.signals import SignalHandlerOptions
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.notices import printed_warnings
+from rgbd_tracking.base.input_warnings import printed_warnings
 from rgbd_tracking.base.text import readable
 from rgbd_tracking.compiling import helped
 from rgbd_tracking.config.config import (

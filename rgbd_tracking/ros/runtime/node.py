@@ -7,6 +7,7 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import readable
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.ros.runtime import reconfigure
 from rgbd_tracking.ros.runtime.health import Health
@@ -21,6 +22,22 @@ _REPORT_PERIOD = 1.0
 _FIRST_MESSAGES = 3
 """Once one input has had this many messages, silence on the others is reported."""
 _UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"
+
+
+class _EscapingLogger:
+    """Keeps frame ids, topics and names from controlling the terminal."""
+
+    def __init__(self, logger: Any) -> None:
+        self._logger = logger
+
+    def info(self, text: str, **options: Any) -> None:
+        self._logger.info(readable(text), **options)
+
+    def warning(self, text: str, **options: Any) -> None:
+        self._logger.warning("\n".join(map(readable, text.split("\n"))), **options)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._logger, name)
 
 
 class BaseNode(Node):
@@ -47,6 +64,9 @@ class BaseNode(Node):
         self.stopping = False
         self._started = False
         self._created = self._reported = self._graph_polled = time.monotonic()
+
+    def get_logger(self) -> Any:
+        return _EscapingLogger(super().get_logger())
 
     def prepare(self) -> None:
         """Build the core object and compile its kernels. Runs in another thread: no ROS calls."""

@@ -1,68 +1,94 @@
-"""What the tracker node keeps on the disk: its tables, and how far its ids have come."""
+"""What the tracker node keeps on the disk: its tables, and the last ids that it gave."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from rgbd_tracking.base.staging import staged, unfinished
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.config.node_parameters import NodeParameters
-from rgbd_tracking.io.tables.log import Split, TableLog
-from rgbd_tracking.io.tables.result_tables import ResultTables
-from rgbd_tracking.io.tables.results import EVENTS, GROUPS, HEADERS
-from rgbd_tracking.ros.runtime.ids import PersistentIds, highest_id
+from rgbd_tracking.io.output_folder import OutputFolder
+from rgbd_tracking.io.tables import recovery
+from rgbd_tracking.io.tables.log import Split, rotate
+from rgbd_tracking.io.tables.results import (
+    EVENTS,
+    FINAL,
+    GROUPS,
+    ONLINE,
+    RESULT_FILES,
+    ResultTable,
+    ResultTables,
+)
+from rgbd_tracking.ros.runtime.ids import PersistentIds, read_last_id
 
 
 class Records:
-    """A live node carries on from its last run, in the visible tables.
+    """A live node continues the tables and the ids of its last run.
 
     A replay is like `track`: its ids start at 1, and its tables replace the old ones at the end.
     """
 
-    def __init__(self, config: Config, mark: Path) -> None:
-        """`mark` is the file for the last id that does not depend on node.out."""
+    def __init__(self, config: Config, id_file: Path) -> None:
+        """`id_file` holds the last id whatever node.out is."""
         self.ids: PersistentIds | None = None
         self.group_ids = PersistentIds()
-        self._log: TableLog | None = None
-        self._notes: list[str] = []
-        self._stack = ExitStack()
-        self._is_live = is_live = not config.replay.input
-        marks, last = [mark], 0
-        group_marks, last_group = [mark.with_suffix(".last_group_id")], 0
-        if config.node.out:
-            out = Path(config.node.out).expanduser()
-            self._notes = [f"{path} is from a run that did not end" for path in unfinished(out)]
-            folder = out if is_live else self._stack.enter_context(staged(out))
-            self._log = TableLog(folder, HEADERS, Split())
-            for name in (GROUPS, EVENTS):
-                self._log.tables[name].add(0.0, "")
-            self._stack.callback(self._log.close)
-            self.split_by(config.node)
-            marks.append(out / ".last_id")
-            if is_live and not marks[-1].exists():
-                last = highest_id([*out.glob("online*.csv"), *out.glob("tracks*.csv")])
-            group_marks.append(out / ".last_group_id")
-            if is_live and not group_marks[-1].exists():
-                last_group = highest_id(out.glob("groups*.csv"))
-        self.tables = ResultTables(self._log.add if self._log else None)
-        if is_live:
-            self.ids = PersistentIds(marks, last)
-            self.group_ids = PersistentIds(group_marks, last_group)
-            self._stack.callback(self.ids.close)
-            self._stack.callback(self.group_ids.close)
+        self.tables = ResultTables(None)
+        self._is_live = not config.replay.input
+        self._out = OutputFolder(Path(config.node.out).expanduser()) if config.node.out else None
+        with ExitStack() as stack:
+            if self._out:
+                stack.enter_context(self._out.locked())
+            if self._is_live:
+                self.ids = self._continue_ids(id_file, ".last_id", ONLINE, FINAL)
+                self.group_ids = self._continue_ids(id_file, ".last_group_id", GROUPS)
+                stack.callback(self.ids.close)
+                stack.callback(self.group_ids.close)
+            if self._out and self._is_live:
+                self.tables = stack.enter_context(_continue_tables(self._out))
+            elif self._out:
+                folder = stack.enter_context(self._out.staged(*RESULT_FILES))
+                self.tables = stack.enter_context(ResultTables(lambda file: folder / file.name))
+                for file in RESULT_FILES:
+                    self._out.target(file)  # Any warning has to be given while the node runs.
+            self._stack = stack.pop_all()
+        self.split_by(config.node)
 
     def split_by(self, node: NodeParameters) -> None:
-        if self._log and self._is_live:
-            self._log.split = Split(node.split_duration, round(node.split_size * 1e6))
+        if self._is_live:
+            self.tables.split = Split(node.split_duration, round(node.split_size * 1e6))
 
     def warnings(self) -> list[str]:
         """What is to be said once."""
-        return self._notes + (self.ids.warnings if self.ids else []) + self.group_ids.warnings
+        sources = self._out, self.ids, self.group_ids
+        return [warning for source in sources if source for warning in source.warnings]
 
     def problems(self) -> list[str]:
-        return self._log.problems() if self._log else []
+        return self.tables.problems()
 
     def figures(self) -> dict[str, object]:
-        return {"frames not written": self._log.lost} if self._log else {}
+        return {"frames not written": self.tables.lost} if self._out else {}
 
     def close(self) -> None:
         self._stack.close()
+
+    def _continue_ids(self, id_file: Path, name: str, *tables: ResultTable) -> PersistentIds:
+        """The tables are a check on the files, which may be missing, damaged or out of date."""
+        files = [id_file.with_suffix(name) if tables == (GROUPS,) else id_file]
+        if not self._out:
+            return PersistentIds(files)
+        files.append(self._out.path / name)
+        is_noted = bool(read_last_id(files[-1]))
+        last = max(recovery.highest_id(self._out.path, each, recent=is_noted) for each in tables)
+        return PersistentIds(files, last)
+
+
+def _continue_tables(out: OutputFolder) -> ResultTables:
+    """Whoever was in a zone when the last run crashed leaves it now."""
+    leaves = recovery.missing_leaves(out.path)
+    for table in (ONLINE, FINAL):
+        if recovery.is_resaved(out.path / table.name, table):
+            with suppress(OSError):
+                rotate(out.path / table.name)
+    tables = ResultTables(out.target)
+    tables.write_headers()
+    for stamp, row in leaves:
+        tables.add(EVENTS.name, stamp, row)
+    return tables

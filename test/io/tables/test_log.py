@@ -64,8 +64,8 @@ def test_tables_split_by_size(tmp_path):
 def test_a_full_disk_is_reported_and_what_waits_is_bounded(tmp_path, monkeypatch):
     monkeypatch.setattr(log, "_MAX_WAITING_BYTES", 10 * len(row(0)))
     (tmp_path / "tracks.csv").symlink_to("/dev/full")
-    monkeypatch.setattr(GrowingTable, "_mend", lambda *_: (True, None))
-    tables = TableLog(tmp_path, {"tracks.csv": TRACKS_HEADER}, Split())
+    monkeypatch.setattr(GrowingTable, "_repair", lambda *_: (True, None))
+    tables = TableLog({"tracks.csv": (tmp_path / "tracks.csv", TRACKS_HEADER)})
     for _ in range(30):
         tables.tables["tracks.csv"].add(0.0, row(0))
     deadline = time.monotonic() + 60
@@ -75,11 +75,3 @@ def test_a_full_disk_is_reported_and_what_waits_is_bounded(tmp_path, monkeypatch
     assert tables.lost == 20
     with pytest.raises(InputError, match="30 frames are lost"):
         tables.close()
-
-
-def test_a_folder_takes_one_writer_at_a_time(tmp_path):
-    first = TableLog(tmp_path, {}, Split())
-    with pytest.raises(InputError, match="another tracker"):
-        TableLog(tmp_path, {}, Split())
-    first.close()
-    TableLog(tmp_path, {}, Split()).close()

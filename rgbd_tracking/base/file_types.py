@@ -25,9 +25,9 @@ _KINDS = {
     rb"#ROSBAG V1": "is a ROS 1 bag of the old version 1; bring it up to date with `rosbag fix`",
 }
 HEAD_BYTES = 1 << 16
-"""How much of a file `describe_foreign` should see."""
+"""How much of a file `describe_unsupported` should see."""
 
 
-def describe_foreign(start: bytes) -> str:
+def describe_unsupported(start: bytes) -> str:
     """What to say after the name of a file that begins so; empty if it may be text."""
     return next((text for mark, text in _KINDS.items() if re.match(mark, start, re.DOTALL)), "")
