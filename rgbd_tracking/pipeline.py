@@ -40,7 +40,7 @@ from rgbd_tracking.tracking.time_guard import TimeGuard
 from rgbd_tracking.tracking.tracker import Tracker, Update
 
 if TYPE_CHECKING:
-    from rgbd_tracking.extrinsics.calibration.walking import Calibration
+    from rgbd_tracking.extrinsics.calibration.calibrate import Calibration
     from rgbd_tracking.extrinsics.estimator import ExtrinsicsEstimator
     from rgbd_tracking.merging.merger import CloudMerger
     from rgbd_tracking.sensors.input import CameraInput
@@ -84,7 +84,7 @@ def calibrate_cameras(
     read: Callable[[], Iterable[Capture]], config: Config | None = None
 ) -> "Calibration":
     """Fixed cameras' poses, from people who walk about. `read` starts the recording afresh."""
-    from rgbd_tracking.extrinsics.calibration.walking import calibrate
+    from rgbd_tracking.extrinsics.calibration.calibrate import calibrate
 
     config = config or Config()
     return calibrate(read, config.cameras, single_frame_detector(), lambda: _depth_detector(config))

@@ -15,8 +15,8 @@ from rgbd_tracking.base.staging import staged
 from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.extrinsics.calibration.calibrate import Calibration
 from rgbd_tracking.extrinsics.calibration.network import doubts
-from rgbd_tracking.extrinsics.calibration.walking import Calibration
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.bags.recording import BagRecording, is_bag
@@ -74,11 +74,11 @@ def _open(path: Path, config: Config) -> Recording:
 def _summary(calibration: Calibration) -> Iterator[str]:
     fit = calibration.fit
     for index, (name, pose) in enumerate(calibration.poses.items()):
-        stand = calibration.stands[name]
-        yield f"{name}: {stand.describe()}"
-        if fit is None or stand.is_given:
+        floor = calibration.floors[name]
+        yield f"{name}: {floor.describe()}"
+        if fit is None or floor.is_given:
             continue
-        forward = (pose @ inverse(stand.pose))[:, 0]
+        forward = (pose @ inverse(floor.pose))[:, 0]
         yaw = math.degrees(math.atan2(forward[1], forward[0]))
         place, turn, _ = fit.uncertainties[index]
         errors = (

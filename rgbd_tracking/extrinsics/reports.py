@@ -1,77 +1,92 @@
-"""Puts into words, and into summary.json, how each camera stands and how that is known."""
+"""Tells the user each camera's pose and how it is known: in messages, and in summary.json."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from rgbd_tracking.base.diagnostics import Diagnostics
-from rgbd_tracking.extrinsics.mounting.estimate import Estimate
-from rgbd_tracking.extrinsics.mounting.footing import Posed
-from rgbd_tracking.extrinsics.mounting.level import Level, angle
-from rgbd_tracking.extrinsics.mounting.mount import Change, Mount
+from rgbd_tracking.extrinsics.corrections import MountCorrection
+from rgbd_tracking.extrinsics.floor.plane import FloorPlane
+from rgbd_tracking.extrinsics.mount import CameraMount
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.poses import pose_values
+from rgbd_tracking.geometry.vectors import angle
 
 _MOST_TOLD = 3
-"""Changes of one kind. Later ones are only counted, as a camera in the hand makes many."""
+"""Changes of one kind. Later ones are only counted, as a hand-held camera makes many."""
 _JUMP_METRES, _JUMP_DEGREES = 0.25, 4.0
-"""Smaller corrections of localisation are its daily work."""
+"""Localisation makes smaller corrections all the time."""
+_NOTABLE_Z = 0.05
 
 
 class MountReports:
-    def __init__(self, diagnostics: Diagnostics) -> None:
-        self._diagnostics = diagnostics
-        self._cameras: dict[str, dict[str, Any]] = {}
+    """A message names every parameter that its finding depends on, since one may be mistaken."""
+
+    def __init__(self, cameras: Mapping[str, CameraParameters], diagnostics: Diagnostics) -> None:
+        self._parameters, self._diagnostics = cameras, diagnostics
+        self._summary: dict[str, dict[str, Any]] = {}
+        self._raised: set[str] = set()
+        """The cameras whose floor is not where their stated pose has it."""
         self._began = math.nan
 
     def summary(self) -> dict[str, dict[str, Any]]:
         """By camera, as it was in its first frame."""
-        return dict(sorted(self._cameras.items()))
+        return dict(sorted(self._summary.items()))
 
     def update(
-        self, name: str, mount: Mount, pose: np.ndarray, source: str, unit: float, now: float
+        self, name: str, mount: CameraMount, pose: np.ndarray, source: str, unit: float, now: float
     ) -> None:
         """`pose` has z counted from the floor; `unit` is what depth was decoded as, in metres."""
         self._began = now if math.isnan(self._began) else self._began
-        is_new = name not in self._cameras
+        is_new, estimate = name not in self._summary, mount.state.estimate
+        basis = estimate.basis() if estimate and (is_new or mount.changes) else ""
         if is_new or mount.changes:
             self._explain_unit(name, mount, unit)
         if is_new:
-            self._cameras[name] = _entry(pose, mount, source, unit)
-            self._introduce(name, mount, source)
-        while mount.changes:
-            change = mount.changes.popleft()
-            if not is_new:
-                self._tell(name, change, source, now)
-        estimate = mount.finding.estimate
-        if not source and not mount.given.is_complete and _is_doubtful(estimate):
+            self._summary[name] = _entry(pose, mount, source, unit)
+        if source and (is_new or mount.changes):
+            self._explain_correction(name, mount, source, is_new=is_new)
+        elif is_new:
+            text = f"camera {name} has no pose, and is {mount.floor.describe()}{basis}"
+            outlook = "; tracking starts on this, and it may yet improve" * (not mount.is_settled)
+            self._diagnostics.note(text + outlook)
+        for before, after, moved in () if is_new else mount.changes:
+            if moved and after.differs(before, 1.0, 0.04):
+                self._count("floor_movements", _movement(name, before, after), now)
+            elif not source and after.differs(before, 1.0, 0.04):
+                text = f"camera {name} proves to be {after.describe()}{basis}"
+                self._count("floor_improvements", text, now)
+        if not (source or mount.prior.is_complete) and estimate and estimate.margin < 1.5:
             text = (
                 f"nothing in view of camera {name} shows for certain which way is up, so it is "
-                f"taken to be {mount.level.describe()}; someone walking past would settle it, or "
-                f"set cameras.{name}.height, .tilt and .roll"
+                f"taken to be {mount.floor.describe()}; someone walking past would settle it, or "
+                f"set cameras.{name}.height, .tilt and .roll{self._assumptions(name)}"
             )
             self._diagnostics.report(f"{name} doubt", text, now)
 
-    def fixed_to(self, name: str, lead: str, pose: np.ndarray) -> None:
-        self._cameras.setdefault(
-            name, {"pose": _rounded(pose), "source": f"tf, from camera {lead}"}
-        )
+    def fixed_to(self, name: str, root: str, pose: np.ndarray) -> None:
+        self._summary.setdefault(name, {"pose": rounded(pose), "source": f"tf, from camera {root}"})
 
     def floor_at(self, name: str, own: float, common: float, now: float) -> None:
         """The world's z of the floor beneath a camera, and of that which is tracked on."""
-        entry = self._cameras[name]
+        entry = self._summary[name]
         if "floor_z" not in entry:
             entry["floor_z"] = round(own, 3) + 0.0
             entry["pose"][2] = round(entry["pose"][2] + own, 4)
         if own != common:
+            advice = (
+                self._assumptions(*self._raised) or "; check its pose, or track each storey apart"
+            )
             text = (
                 f"the floor under camera {name} is at z = {own:.2f} m, but the others' is at "
-                f"{common:.2f} m, so it finds nobody; check its pose, or track each storey apart"
+                f"{common:.2f} m, so it finds nobody{advice}"
             )
             self._diagnostics.report(f"{name} storey", text, now)
-        elif abs(common) > 0.05:
+        elif abs(common) > _NOTABLE_Z:
             text = f"the floor is not at z = 0 but at z = {common:.2f} m; tracks follow it"
-            self._diagnostics.note(text, "floor z")
+            self._diagnostics.note(text + self._assumptions(*self._raised), "floor z")
 
     def jumped(self, metres: float, degrees: float, now: float) -> None:
         if metres > _JUMP_METRES or degrees > _JUMP_DEGREES:
@@ -83,96 +98,95 @@ class MountReports:
         if self._diagnostics.counters[counter] <= _MOST_TOLD:
             self._diagnostics.note(f"after {now - self._began:.1f} s, {text}")
 
-    def _introduce(self, name: str, mount: Mount, source: str) -> None:
-        footing, estimate = mount.finding.footing, mount.finding.estimate
-        if isinstance(footing, Posed):
-            self._tell_of_mount(name, footing, mount.level, source)
-            return
-        text = f"camera {name} has no pose, and is {mount.level.describe()}{_basis(estimate)}"
-        goes_on = "" if mount.is_settled else "; tracking starts on this, and it may yet improve"
-        self._diagnostics.note(text + goes_on)
+    def _assumptions(self, *names: str) -> str:
+        """A sentence that names the parameters of these cameras that are taken on trust, if any."""
+        given = [
+            f"cameras.{name}.{key} = {value:g}"
+            for name in sorted(self._parameters.keys() & names)
+            for key, value in self._parameters[name].given_mount().items()
+        ]
+        return f". This follows from {' and '.join(given)}, so check that first" if given else ""
 
-    def _tell(self, name: str, change: Change, source: str, now: float) -> None:
-        footing, turned = change.after.footing, angle(change.was.up, change.now.up)
-        if not change.now.differs(change.was, 1.0, 0.04):
+    def _explain_correction(
+        self, name: str, mount: CameraMount, source: str, *, is_new: bool
+    ) -> None:
+        correction, floor, prior = mount.state.correction, mount.floor, mount.prior
+        assert isinstance(correction, MountCorrection)
+        if abs(correction.rise) > _NOTABLE_Z:
+            self._raised.add(name)
+        refined = [new.differs(old, 1.0, 0.04) for old, new, moved in mount.changes if not moved]
+        if not (is_new or any(refined)):
             return
-        if change.is_movement:
-            text = (
-                f"the floor moved by {turned:.0f} degrees and "
-                f"{abs(change.now.height - change.was.height):.2f} m in the view of camera {name}: "
-                f"it was knocked, or is on a slope. It is followed: now {change.now.describe()}"
-            )
-            self._count("floor_movements", text, now)
-        elif isinstance(footing, Posed):
-            self._tell_of_mount(name, footing, change.now, source)
-        else:
-            text = (
-                f"camera {name} proves to be {change.now.describe()}{_basis(change.after.estimate)}"
-            )
-            self._count("floor_improvements", text, now)
-
-    def _tell_of_mount(self, name: str, footing: Posed, level: Level, source: str) -> None:
-        if footing.is_link:
+        source = f"cameras.{name}.pose" if source == "the configuration" else source
+        if correction.is_link:
             self._diagnostics.note(
                 f"the pose of camera {name} from {source} is that of its link, with x forward, and "
-                "not of an optical frame; it is turned to fit. In Gazebo, set optical_frame_id"
+                "not of an optical frame; it is turned to fit"
+                + ". In Gazebo, set optical_frame_id"
+                * (source == "tf")
             )
-        if (error := _tilt_error(footing, level)) > 1:
-            self._diagnostics.note(
-                f"the tilt of camera {name} from {source} is {error:.0f} degrees off, or the floor "
-                f"slopes; the floor is followed: the camera is {level.describe()}",
-                f"{name} tilt",
+        if (error := _tilt_error(correction, floor)) > 1:
+            text = (
+                f"camera {name} is turned {error:.0f} degrees from the pose that {source} gives it"
+                if prior.is_given
+                else f"the tilt of camera {name} from {source} is {error:.0f} degrees off, or the "
+                "floor slopes; the floor is followed"
             )
+            text += f": the camera is {floor.describe()}{self._assumptions(name)}"
+            self._diagnostics.note(text, f"{name} tilt")
 
-    def _explain_unit(self, name: str, mount: Mount, unit: float) -> None:
-        factor, estimate = mount.finding.factor, mount.finding.estimate
-        if factor == 1 or mount.unit_is_given:
+    def _explain_unit(self, name: str, mount: CameraMount, unit: float) -> None:
+        scale, estimate = mount.state.depth_scale, mount.state.estimate
+        if scale == 1 or mount.prior.depth_scale:
             return
-        size = f"{1 / factor:.4g} times too long" if factor < 1 else f"{factor:.3g} times too short"
-        is_plain = estimate is None or estimate.plain
-        verdict = "is" if is_plain else "is not plain, but by the size of things it is about"
+        size = f"{1 / scale:.4g} times too long" if scale < 1 else f"{scale:.3g} times too short"
+        is_exact = estimate is None or estimate.is_scale_exact
+        verdict = "is" if is_exact else "is not plain, but by the size of things it is about"
+        advice = f"{scale * unit:.3g} to be rid of this" if is_exact else "the true one"
         self._diagnostics.note(
-            f"the depth of camera {name} is {size}: its unit {verdict} {_metres(factor * unit)}, "
-            f"not {_metres(unit)}. That is used; set cameras.{name}.depth_unit to "
-            + (f"{factor * unit:.3g} to be rid of this" if is_plain else "the true one"),
-            f"{name} unit {factor:.1g}",
+            f"the depth of camera {name} is {size}: its unit {verdict} {_metres(scale * unit)}, "
+            f"not {_metres(unit)}. That is used; set cameras.{name}.depth_unit to {advice}"
+            + self._assumptions(name),
+            f"{name} unit {scale:.1g}",
         )
+
+
+def rounded(pose: np.ndarray) -> list[float]:
+    """A pose's seven numbers, as files hold them."""
+    return [round(value, 4) + 0.0 for value in pose_values(pose)]
 
 
 def _metres(unit: float) -> str:
     return f"{unit:.3g} m" if unit >= 0.1 else f"{1000 * unit:.3g} mm"
 
 
-def _is_doubtful(estimate: Estimate | None) -> bool:
-    return estimate is not None and estimate.margin < 1.5
+def _movement(name: str, before: FloorPlane, after: FloorPlane) -> str:
+    return (
+        f"the floor moved by {angle(before.up, after.up):.0f} degrees and "
+        f"{abs(after.height - before.height):.2f} m in the view of camera {name}: "
+        f"it was knocked, or is on a slope. It is followed: now {after.describe()}"
+    )
 
 
-def _basis(estimate: Estimate | None) -> str:
-    return estimate.basis() if estimate else ""
+def _tilt_error(correction: MountCorrection, floor: FloorPlane) -> float:
+    return angle(correction.turn[:3, :3] @ floor.up, floor.up)
 
 
-def _tilt_error(footing: Posed, level: Level) -> float:
-    return angle(footing.turn[:3, :3] @ level.up, level.up)
-
-
-def _rounded(pose: np.ndarray) -> list[float]:
-    return [round(value, 4) + 0.0 for value in pose_values(pose)]
-
-
-def _entry(pose: np.ndarray, mount: Mount, source: str, unit: float) -> dict[str, Any]:
-    footing, estimate, level = mount.finding.footing, mount.finding.estimate, mount.level
-    is_corrected = isinstance(footing, Posed) and (
-        footing.rise or _tilt_error(footing, level) > 0.01
+def _entry(pose: np.ndarray, mount: CameraMount, source: str, unit: float) -> dict[str, Any]:
+    correction, estimate, floor = mount.state.correction, mount.state.estimate, mount.floor
+    is_corrected = isinstance(correction, MountCorrection) and (
+        correction.rise or _tilt_error(correction, floor) > 0.01
     )
     evidence = ", ".join(estimate.sources if estimate else ()) or "the floor"
-    evidence = "the configuration" if mount.given.is_complete else evidence
+    if mount.prior.is_complete or (mount.prior.is_given and not estimate):
+        evidence = "the configuration"
     entry = {
-        "pose": _rounded(pose),
+        "pose": rounded(pose),
         "source": f"{source}, corrected by {evidence}" if is_corrected else source or evidence,
-        "height": round(level.height, 3),
-        "tilt": round(level.tilt, 1) + 0.0,
-        "roll": round(level.roll, 1) + 0.0,
-        "depth_unit": float(f"{unit * mount.finding.factor:.4g}"),
+        "height": round(floor.height, 3),
+        "tilt": round(floor.tilt, 1) + 0.0,
+        "roll": round(floor.roll, 1) + 0.0,
+        "depth_unit": float(f"{unit * mount.state.depth_scale:.4g}"),
     }
     if estimate and (is_corrected or not source):
         entry["height_error"] = round(estimate.fit.height_error, 3)

@@ -62,6 +62,12 @@ class CameraParameters(ParameterGroup):
         0.0, "Added to the camera's stamps, to correct its clock.", "s", low=-1e10, high=1e10
     )
 
+    def given_mount(self) -> dict[str, float]:
+        """By name, those of the height, tilt, roll and unit that are set."""
+        lengths = {"height": self.height or math.nan, "depth_unit": self.depth_unit or math.nan}
+        values = lengths | {"tilt": self.tilt, "roll": self.roll}
+        return {name: value for name, value in values.items() if not math.isnan(value)}
+
     def check(self) -> None:
         if self.depth and self.points:
             raise InputError(f"give {self.prefix}.depth or {self.prefix}.points, not both")

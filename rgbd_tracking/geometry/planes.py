@@ -16,7 +16,7 @@ _SAME_DIRECTION = np.cos(np.radians(25))
 
 @dataclass(frozen=True)
 class SurfaceSamples:
-    """Evenly spaced points, so that counting them measures area and not nearness."""
+    """Evenly spaced points, so that their number measures area at any range."""
 
     points: np.ndarray
     """(N, 3), with the camera at the origin."""
@@ -69,12 +69,21 @@ def find_planes(surface: SurfaceSamples) -> list[Plane]:
         distances = -np.sum(normals * surface.points[seeds], axis=1)
         support = _on_planes(surface, free[:: 1 + len(free) // 2000], normals, distances)
         best = support.sum(axis=0).argmax()
-        plane, members = _grown(surface, free, normals[best], distances[best])
+        plane, members = _refined(surface, free, normals[best], distances[best])
         if len(members) < _MIN_CELLS:
             break
         planes.append(plane)
         free = np.setdiff1d(free, members, assume_unique=True)
     return sorted(planes, key=lambda plane: -plane.area)
+
+
+def fit_plane(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """The least-squares normal and distance, and the points' lesser spread within the plane."""
+    centre = np.average(points, axis=0, weights=weights)
+    offsets = points - centre
+    variances, axes = np.linalg.eigh(offsets.T * weights @ offsets)
+    normal = -axes[:, 0] if axes[:, 0] @ centre > 0 else axes[:, 0]
+    return normal, -float(normal @ centre), float(np.sqrt(max(variances[1], 0) / weights.sum()))
 
 
 def _on_planes(
@@ -85,10 +94,10 @@ def _on_planes(
     return near & (surface.normals[among] @ normals.T > _SAME_DIRECTION)
 
 
-def _grown(
+def _refined(
     surface: SurfaceSamples, among: np.ndarray, normal: np.ndarray, distance: float
 ) -> tuple[Plane, np.ndarray]:
-    """Fit a plane to the points near it, over and over. Returns it and their indices."""
+    """Refit a plane to its inliers several times. Returns it and their indices."""
     members = among[:0]
     for _ in range(6):
         members = among[_on_planes(surface, among, normal[None], np.array([distance]))[:, 0]]
@@ -96,9 +105,5 @@ def _grown(
             break
         points, tolerances = surface.points[members], surface.tolerances[members]
         misses = (points @ normal + distance) / tolerances
-        weights = (1.01 - misses**2) ** 2 / tolerances**2
-        centre = np.average(points, axis=0, weights=weights)
-        normal = np.linalg.eigh((points - centre).T * weights @ (points - centre))[1][:, 0]
-        normal = -normal if normal @ centre > 0 else normal
-        distance = -float(normal @ centre)
+        normal, distance, _ = fit_plane(points, (1.01 - misses**2) ** 2 / tolerances**2)
     return Plane(normal, distance, len(members) * surface.cell_area), members

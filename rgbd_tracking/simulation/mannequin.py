@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.extrinsics.mounting.level import turn_between, unit
+from rgbd_tracking.geometry.vectors import turn_between, unit
 from rgbd_tracking.simulation.poses import ARMS, CHEST, HEAD, LEGS, PELVIS, Pose, Skeleton
 from rgbd_tracking.simulation.shapes import CONE, ELLIPSOID, solid
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rgbd_tracking.data.postures import CROUCHING, LYING, SITTING, STANDING
-from rgbd_tracking.extrinsics.mounting.level import turn_between, unit
+from rgbd_tracking.geometry.vectors import turn_between, unit
 
 Rng = np.random.Generator
 

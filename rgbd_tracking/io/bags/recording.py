@@ -35,7 +35,7 @@ class BagRecording(Recording):
         self._settings = cameras or {}, parameters or InputParameters(), placed
         self._playback = Playback(self._bag, *self._settings)
         self._played = False
-        self._rehearsal: ExtrinsicsEstimator | None = None
+        self._first_pass: ExtrinsicsEstimator | None = None
 
     @property
     def camera_names(self) -> list[str]:
@@ -65,14 +65,14 @@ class BagRecording(Recording):
 
     def _fresh_playback(self) -> Playback:
         """One that knows from its first frame what only later frames show of the floor."""
-        if self._rehearsal is None and self._settings[2] and self.has_cameras:
-            self._rehearsal, self._played = self._playback.extrinsics, True
-            looks = ((each.stamp, partial(each.decode, colour=False)) for each in self._playback)
-            self._rehearsal.rehearse(looks)
+        if self._first_pass is None and self._settings[2] and self.has_cameras:
+            self._first_pass, self._played = self._playback.extrinsics, True
+            steps = ((each.stamp, partial(each.decode, colour=False)) for each in self._playback)
+            self._first_pass.look_ahead(steps)
         if self._played:
             self._playback = Playback(self._bag, *self._settings)
-        if self._rehearsal is not None:
-            self._playback.extrinsics.learn_from(self._rehearsal)
+        if self._first_pass is not None:
+            self._playback.extrinsics.learn_from(self._first_pass)
         self._played = True
         return self._playback
 

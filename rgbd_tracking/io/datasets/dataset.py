@@ -17,14 +17,11 @@ from rgbd_tracking.config.dataset_parameters import DatasetParameters
 from rgbd_tracking.data.frames import Capture, Frame
 from rgbd_tracking.data.pose_hints import PoseHints
 from rgbd_tracking.data.tracks import Labels
-from rgbd_tracking.extrinsics.mounting.estimate import Estimate
-from rgbd_tracking.extrinsics.mounting.evidence import PersonEvidence
-from rgbd_tracking.extrinsics.mounting.knowledge import Knowledge
-from rgbd_tracking.extrinsics.mounting.scenery import has_moved
-from rgbd_tracking.extrinsics.mounting.sketch import FINE, Sketch, Sketcher
-from rgbd_tracking.extrinsics.mounting.units import estimate_with_unit
+from rgbd_tracking.extrinsics.depth_unit import find_floor_and_unit
+from rgbd_tracking.extrinsics.floor.finder import FloorEstimate
+from rgbd_tracking.extrinsics.floor.prior import MountPrior
+from rgbd_tracking.extrinsics.thumbnails import FINE, Thumbnail, Thumbnailer, camera_moved
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
-from rgbd_tracking.geometry.floor import Floor, find_floor, sample_points
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.io.datasets.images import read_colour
 from rgbd_tracking.io.datasets.labels import BoxLabel, LabelLifter
@@ -57,10 +54,10 @@ class Dataset(Recording):
         self.load()
         self._check()
         self._poses = {name: self._pose(name) for name in self.camera_names}
-        self._rehearsal = self._extrinsics = create_extrinsics(
+        self._first_pass = self._extrinsics = create_extrinsics(
             cameras, Diagnostics(), keeps_z=False
         )
-        self._rehearsal.rehearse(
+        self._first_pass.look_ahead(
             (stamp, partial(self._capture, index, counted=False))
             for index, stamp in enumerate(self.stamps)
         )
@@ -149,32 +146,25 @@ class Dataset(Recording):
             self._count("frames_without_colour", f"{error}; such frames are used without colour")
             return None
 
-    def survey(self, camera: str, pose_at: Callable[[int], np.ndarray]) -> Estimate | None:
-        """The floor in a few frames, each with the (4, 4) pose that `pose_at` gives its index."""
-        sketcher, sketches = Sketcher(), list[Sketch]()
+    def find_floor(
+        self, camera: str, prior: MountPrior, pose_at: Callable[[int], np.ndarray] | None = None
+    ) -> FloorEstimate | None:
+        """The floor in a few frames. If the camera moves, `pose_at` gives each index's (4, 4)."""
+        thumbnailer, images = Thumbnailer(), list[Thumbnail]()
         for index in np.unique(np.linspace(0, len(self.stamps) - 1, _FLOOR_SAMPLES).astype(int)):
             with suppress(InputError):
-                frame = replace(self.read_frame(index, camera), pose=pose_at(index))
-                sketches += filter(None, [sketcher.sketch(frame, FINE)])
-        # A camera that moves is judged where it was last, and it may not always see the floor.
-        ends = range(0, len(sketches), 3) if has_moved(sketches) else [0] * bool(sketches)
-        found: list[Estimate] = []
+                frame = self.read_frame(index, camera)
+                frame = replace(frame, pose=pose_at(index)) if pose_at else frame
+                images += filter(None, [thumbnailer.of(frame, FINE)])
+        # The finder uses a moving camera's last view, and not every view shows the floor.
+        ends = range(0, len(images), 3) if camera_moved(images) else [0] * bool(images)
+        found: list[FloorEstimate] = []
         for end in ends:
-            ordered = [*sketches[:end], *sketches[end + 1 :], sketches[end]]
-            found += filter(
-                None,
-                [estimate_with_unit(ordered, Knowledge(), PersonEvidence(single_frame_detector()))],
-            )
+            ordered = [*images[:end], *images[end + 1 :], images[end]]
+            found += filter(None, [find_floor_and_unit(ordered, prior, single_frame_detector())])
             if found and found[-1].fit.floor_area > 1 and found[-1].margin > 2:
                 return found[-1]
         return max(found, key=lambda each: each.odds, default=None)
-
-    def find_floor(self, camera: str, up: tuple[float, float, float]) -> tuple[int, Floor]:
-        """For a camera whose top is known: the first of a few frames that shows a floor, and it."""
-        for index in np.unique(np.linspace(0, len(self.stamps) - 1, _FLOOR_SAMPLES).astype(int)):
-            with suppress(InputError):
-                return int(index), find_floor(sample_points(self.read_frame(index, camera)), up)
-        raise InputError(f"{self.path}: {camera} sees no floor")
 
     @property
     def _uses_labels(self) -> bool:
@@ -200,7 +190,7 @@ class Dataset(Recording):
         """Begin a pass, and place its first capture so that the cameras can be described."""
         self._diagnostics = Diagnostics()
         self._extrinsics = create_extrinsics(self._cameras, self._diagnostics, keeps_z=False)
-        self._extrinsics.learn_from(self._rehearsal)
+        self._extrinsics.learn_from(self._first_pass)
         any(self._capture(index, counted=False) for index in range(len(self.stamps)))
 
     def _capture(self, index: int, *, counted: bool = True) -> Capture | None:
@@ -212,7 +202,7 @@ class Dataset(Recording):
             name: PoseHints(self._pose_source(name), unit=self.unit) for name in self.camera_names
         }
         placed = self._extrinsics.place(capture, hints, capture.stamp) if capture.frames else None
-        if self._extrinsics is not self._rehearsal:
+        if self._extrinsics is not self._first_pass:
             texts = [
                 *self._diagnostics.notices,
                 *(text for _, text in self._diagnostics.history.values()),

@@ -11,6 +11,10 @@ from rgbd_tracking.base.limits import MAX_STAMP
 from rgbd_tracking.base.text import quoted
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
+from rgbd_tracking.extrinsics.floor.finder import LEAST_FLOOR
+from rgbd_tracking.extrinsics.floor.plane import FloorPlane
+from rgbd_tracking.extrinsics.floor.prior import MountPrior
+from rgbd_tracking.geometry.poses import heading_turn
 from rgbd_tracking.io.datasets.dataset import Dataset
 from rgbd_tracking.io.datasets.images import read_depth
 from rgbd_tracking.io.datasets.labels import BoxLabel
@@ -23,9 +27,8 @@ _DEPTH = Intrinsics(640, 480, 594.21, 591.04, 339.31, 242.74)
 _COLOUR = Intrinsics(640, 480, 547.0, 544.0, 331.0, 230.0)
 _YAWS = {"cam0": 43.0, "cam1": 0.0, "cam2": -47.0}
 """Degrees to the left."""
-_UP = (1.0, 0.0, 0.0)
 _NOMINAL_POSE = np.array([[0, 0, 1, 0], [0, -1, 0, 0], [1, 0, 0, 1.2], [0, 0, 0, 1]])
-_HEIGHT_TOLERANCE = 0.3
+_ANGLE_TOLERANCE, _HEIGHT_TOLERANCE = 40.0, 0.3
 _RAW_AT_INFINITY = 1084
 
 
@@ -70,18 +73,16 @@ class MensaDataset(Dataset):
     def place(self, camera: str) -> np.ndarray:
         """All three stand over the origin, and the middle one looks along x."""
         pose, how = _NOMINAL_POSE, "level and 1.2 m high, as its floor was not found"
-        try:
-            floor = self.find_floor(camera, _UP)[1]
-            if abs(floor.height - _NOMINAL_POSE[2, 3]) < _HEIGHT_TOLERANCE:
-                pose, how = floor.pose, floor.describe()
-        except InputError:
-            pass
+        nominal = FloorPlane.of_pose(_NOMINAL_POSE.astype(float))
+        found = self.find_floor(camera, MountPrior(depth_scale=1.0, expected=nominal))
+        if found and found.fit.floor_area > LEAST_FLOOR:
+            floor = found.fit.floor
+            if not floor.differs(nominal, _ANGLE_TOLERANCE, _HEIGHT_TOLERANCE):
+                pose, how = floor.pose(), floor.describe()
         self.warnings.append(
             f"{camera} is taken to be turned {_YAWS[camera]:g} degrees left, {how}"
         )
-        yaw, turn = math.radians(_YAWS[camera]), np.eye(4)
-        turn[:2, :2] = [[math.cos(yaw), -math.sin(yaw)], [math.sin(yaw), math.cos(yaw)]]
-        return turn @ pose
+        return heading_turn(math.radians(_YAWS[camera])) @ pose
 
     def _read_labels(self) -> dict[int, float]:
         """Fill in the boxes, and return the labelled frames' times by their numbers."""

@@ -11,7 +11,8 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_STAMP
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
-from rgbd_tracking.extrinsics.mounting.level import Level
+from rgbd_tracking.extrinsics.floor.plane import FloorPlane
+from rgbd_tracking.extrinsics.floor.prior import MountPrior
 from rgbd_tracking.geometry.lens import resized
 from rgbd_tracking.geometry.poses import checked_pose, interpolate, inverse, pose_matrix
 from rgbd_tracking.io.datasets.dataset import Dataset
@@ -72,14 +73,14 @@ class TumDataset(Dataset):
         if not self._pose_stamps:
             return None
         self._keep_frames_with_poses()
-        stated = Level.of_pose(self._recorded_pose(self.stamps[0]))
-        found = self.survey(camera, lambda index: self._recorded_pose(self.stamps[index]))
+        stated = FloorPlane.of_pose(self._recorded_pose(self.stamps[0]))
+        found = self.find_floor(camera, MountPrior(), lambda i: self._recorded_pose(self.stamps[i]))
         if found is None or (
-            stated.up[1] < -0.5 and not (found.is_sure or found.fit.floor_area > 0.4)
+            stated.up[1] < -0.5 and not (found.is_certain or found.fit.floor_area > 0.4)
         ):
             self.warnings.append("no floor is in view: it is taken to be groundtruth.txt's z = 0")
             return np.eye(4)
-        floor, recorded = found.fit.level, found.pose
+        floor, recorded = found.fit.floor, found.pose
         if recorded[2, :3] @ floor.up < _LEVEL:
             self.warnings.append(
                 "groundtruth.txt's z is not up: the world starts under the camera, which is "

@@ -26,7 +26,7 @@ def frames(scenario):
 @pytest.mark.parametrize(
     ("factor", "dtype", "unit"), [(4, "u2", 0.00025), (1, "f4", 0.001), (1 / 4, "u2", 0.004)]
 )
-def test_a_plain_unit_is_used_and_named(factor, dtype, unit, has_tf, scenario, frames, tmp_path):
+def test_a_common_unit_is_used_and_named(factor, dtype, unit, has_tf, scenario, frames, tmp_path):
     messages = published(scaled(frames, factor, dtype), frames[0].pose if has_tf else None)
     tracked = Tracked(messages, tmp_path)
     assert tracked.camera["depth_unit"] == unit
@@ -34,7 +34,7 @@ def test_a_plain_unit_is_used_and_named(factor, dtype, unit, has_tf, scenario, f
     assert tracked.score(scenario.truth()) >= 95
 
 
-def test_tf_tells_the_unit_in_an_empty_room(tmp_path):
+def test_tf_gives_the_unit_in_an_empty_room(tmp_path):
     frames = frames_of(seen_from(2.0, 15, people=0, duration=1.0))
     assert (
         Tracked(published(scaled(frames, 0.1, "u2"), frames[0].pose), tmp_path).camera["depth_unit"]
@@ -42,13 +42,13 @@ def test_tf_tells_the_unit_in_an_empty_room(tmp_path):
     )
 
 
-def test_an_odd_unit_is_named_as_the_cause(frames, tmp_path):
+def test_an_uncommon_unit_is_named_as_the_cause(frames, tmp_path):
     tracked = Tracked(published(scaled(frames, 1 / 2.6, "u2")), tmp_path)
     assert tracked.said("too short", "not plain", "cameras.cam1.depth_unit")
     assert tracked.camera["depth_unit"] == pytest.approx(0.0026, rel=0.1)
 
 
-def test_a_given_unit_is_used_in_silence(scenario, frames, tmp_path):
+def test_a_given_unit_gives_no_warning(scenario, frames, tmp_path):
     tracked = Tracked(published(scaled(frames, 1 / 2.6, "u2")), tmp_path, depth_unit=0.0026)
     assert tracked.score(scenario.truth()) >= 95
     assert not tracked.said("unit")

@@ -1,6 +1,7 @@
 """A frame reduced to a small depth image, whether it came as an image or as a cloud."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -18,12 +19,12 @@ _WIDEST = 2.5
 """The tangent of the widest angle from its axis at which a camera sees."""
 _LEAST_POINTS = 50
 _NOVELTY = 0.005
-"""A share of the pixels."""
+"""The share of the pixels that must change, for an image to show something new."""
 
 
 @dataclass(frozen=True)
-class Sketch:
-    """What a camera saw, in its optical frame."""
+class Thumbnail:
+    """A small depth image, in the camera's optical frame."""
 
     stamp: float
     lens: Intrinsics
@@ -44,11 +45,11 @@ class Sketch:
         """(N, 3)."""
         return self.points[self.depth > 0]
 
-    def scaled(self, factor: float) -> "Sketch":
-        return self if factor == 1 else replace(self, depth=self.depth * np.float32(factor))
+    def scaled(self, scale: float) -> "Thumbnail":
+        return self if scale == 1 else replace(self, depth=self.depth * np.float32(scale))
 
-    def differs_from(self, other: "Sketch") -> bool:
-        """Whether something has come into it, in any unit of depth.
+    def differs_from(self, other: "Thumbnail") -> bool:
+        """Whether something has come into view since `other`. The unit does not matter.
 
         Noise and flickering pixels are scattered, while someone who moves changes whole patches.
         """
@@ -66,41 +67,51 @@ class Sketch:
         return self.depth[rows * inside, columns * inside] * inside
 
 
-class Sketcher:
-    """Sketches one camera's frames. It learns the frustum of a camera that gives clouds."""
+class Thumbnailer:
+    """Makes one camera's thumbnails. It learns the frustum of a camera that gives clouds."""
 
     def __init__(self) -> None:
         self._axes: np.ndarray | None = None
-        self._reach, self._most = np.zeros(2), COARSE
+        self._tangents, self._max_pixels = np.zeros(2), COARSE
 
-    def sketch(self, frame: Frame, pixels: int) -> Sketch | None:
+    def of(self, frame: Frame, pixels: int) -> Thumbnail | None:
         """None for a cloud that is empty, or does not lie ahead of its origin."""
-        if isinstance(frame, PointFrame):
-            return self._of_cloud(frame, pixels)
-        return _of_image(frame, pixels)
-
-    def _of_cloud(self, frame: PointFrame, pixels: int) -> Sketch | None:
-        # An odd step, so that an organised cloud shows no stripes.
-        points = frame.points[:: (len(frame.points) // (5 * pixels)) | 1]
-        points = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
-        if len(points) < _LEAST_POINTS:
-            return None
+        if isinstance(frame, ImageFrame):
+            return _of_image(frame, pixels)
+        points = _valid_points(frame, pixels)
         for axes in (np.eye(4), BODY_FROM_OPTICAL) if self._axes is None else (self._axes,):
-            optical = points @ axes[:3, :3]
-            ahead = np.abs(optical[:, :2]).max(axis=1) < _WIDEST * optical[:, 2]
-            if ahead.mean() > 0.98:
+            if image := self._of_points(frame, points, axes, pixels, share_ahead=0.98):
                 self._axes = axes
-                lens, depth = self._painted(optical[ahead], pixels)
-                return Sketch(frame.stamp, lens, depth, axes, frame.pose @ axes)
+                return image
         return None
 
-    def _painted(self, points: np.ndarray, pixels: int) -> tuple[Intrinsics, np.ndarray]:
+    def of_front(self, frame: PointFrame) -> Thumbnail | None:
+        """Of the part of a cloud that is ahead: along z if nothing is behind that, else along x."""
+        points = _valid_points(frame, FINE)
+        is_optical = np.count_nonzero(points[:, 2] > 0) > 0.99 * len(points)
+        return self._of_points(frame, points, np.eye(4) if is_optical else BODY_FROM_OPTICAL, FINE)
+
+    def _of_points(
+        self,
+        frame: Frame,
+        points: np.ndarray,
+        axes: np.ndarray,
+        pixels: int,
+        share_ahead: float = 0,
+    ) -> Thumbnail | None:
+        optical = points @ axes[:3, :3]
+        ahead = optical[np.abs(optical[:, :2]).max(axis=1) < _WIDEST * optical[:, 2]]
+        if len(ahead) < _LEAST_POINTS or len(ahead) <= share_ahead * len(points):
+            return None
+        return Thumbnail(frame.stamp, *self._rasterised(ahead, pixels), axes, frame.pose @ axes)
+
+    def _rasterised(self, points: np.ndarray, pixels: int) -> tuple[Intrinsics, np.ndarray]:
         rays = points[:, :2] / points[:, 2:]
-        if (np.abs(rays).max(axis=0) > 1.2 * self._reach).any():
-            self._reach = np.maximum(self._reach, np.abs(rays).max(axis=0) + 0.02)
-        self._most = max(self._most, 1 << (len(points) // 2).bit_length() - 1)
-        focal = math.sqrt(min(pixels, self._most) / (4 * self._reach.prod()))
-        width, height = np.ceil(2 * focal * self._reach).astype(int).tolist()
+        if (np.abs(rays).max(axis=0) > 1.2 * self._tangents).any():
+            self._tangents = np.maximum(self._tangents, np.abs(rays).max(axis=0) + 0.02)
+        self._max_pixels = max(self._max_pixels, 1 << (len(points) // 2).bit_length() - 1)
+        focal = math.sqrt(min(pixels, self._max_pixels) / (4 * self._tangents.prod()))
+        width, height = np.ceil(2 * focal * self._tangents).astype(int).tolist()
         lens = Intrinsics(width, height, focal, focal, (width - 1) / 2, (height - 1) / 2)
         places = rays * focal + (lens.cx, lens.cy)
         # Each pixel takes the point nearest to its middle, which is written last.
@@ -112,7 +123,18 @@ class Sketcher:
         return lens, depth
 
 
-def _of_image(frame: ImageFrame, pixels: int) -> Sketch:
+def camera_moved(images: Sequence[Thumbnail]) -> bool:
+    """Whether the camera's stated pose differs among them."""
+    return any(np.abs(each.pose - images[-1].pose).max() > 0.01 for each in images)
+
+
+def _valid_points(frame: PointFrame, pixels: int) -> np.ndarray:
+    # An odd step, so that an organised cloud shows no stripes.
+    points = frame.points[:: (len(frame.points) // (5 * pixels)) | 1]
+    return points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
+
+
+def _of_image(frame: ImageFrame, pixels: int) -> Thumbnail:
     step, lens = max(1, round(math.sqrt(frame.depth.size / pixels))), frame.intrinsics
     depth = frame.depth[::step, ::step].astype(np.float32)
     if frame.depth.dtype == np.uint16:
@@ -120,19 +142,10 @@ def _of_image(frame: ImageFrame, pixels: int) -> Sketch:
         depth *= np.float32(0.001)
     else:
         depth[~((depth > 0) & (depth < 1e7))] = 0
-    small = Intrinsics(
-        depth.shape[1],
-        depth.shape[0],
-        lens.fx / step,
-        lens.fy / step,
-        lens.cx / step,
-        lens.cy / step,
-        lens.skew / step,
-        lens.distortion,
-        lens.fisheye,
-    )
+    pinhole = {name: getattr(lens, name) / step for name in ("fx", "fy", "cx", "cy", "skew")}
+    small = replace(lens, width=depth.shape[1], height=depth.shape[0], **pinhole)
     depth[_rays(small)[..., 2] == 0] = 0
-    return Sketch(frame.stamp, small, depth, np.eye(4), frame.pose)
+    return Thumbnail(frame.stamp, small, depth, np.eye(4), frame.pose)
 
 
 @lru_cache(4 * MAX_CAMERAS)

@@ -1,4 +1,4 @@
-"""Shapes that may be people, cut from depth images without knowing which way is up."""
+"""Background subtraction and connected components: possible people, whichever way is up."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from rgbd_tracking.extrinsics.mounting.sketch import Sketch
+from rgbd_tracking.extrinsics.thumbnails import Thumbnail
 
 _LEAST_AREA = 0.08
 """Square metres: a head and shoulders."""
 _MOST_IN_FRAME = 8
 _SQUARE, _AROUND = np.ones((3, 3), np.uint8), np.ones((7, 7), np.uint8)
 _SHORTEST = 1.35
-"""Metres. A shape that is shorter from a clear head down has lost its feet, or is not upright."""
+"""Metres. A shorter blob with a visible head has its feet hidden, or is not upright."""
 
 
 @dataclass(frozen=True)
@@ -48,47 +48,45 @@ class Blob:
         return middle + towards * (along.max() - middle @ towards)
 
 
-def background_of(sketches: Sequence[Sketch]) -> Sketch:
-    """What a fixed camera sees when nobody is in the way: in each pixel, nearly the furthest.
+def background_of(images: Sequence[Thumbnail]) -> Thumbnail:
+    """A fixed camera's background: in each pixel, the mean of the depths near the furthest.
 
     A pixel that often returns nothing looks into the distance, or at something black.
     """
-    if len(sketches) < 3:
-        return sketches[0]
-    depths = np.sort([sketch.depth for sketch in sketches], axis=0)
+    if len(images) < 3:
+        return images[0]
+    depths = np.sort([image.depth for image in images], axis=0)
     far = depths[-1 - len(depths) // 6]
     alike = np.abs(depths - far) < 0.04 * far
     mean = (depths * alike).sum(axis=0) / np.maximum(alike.sum(axis=0), 1)
     mostly_empty = (depths > 0).mean(axis=0) < 0.6
     kept = ~mostly_empty | (alike.sum(axis=0) >= max(0.35 * len(depths), 3))
-    return replace(sketches[0], depth=(mean * kept).astype(np.float32))
+    return replace(images[0], depth=(mean * kept).astype(np.float32))
 
 
-def moving_in(sketch: Sketch, background: Sketch) -> np.ndarray:
-    """(h, w) bool: what is clearly before the background."""
+def foreground(image: Thumbnail, background: Thumbnail) -> np.ndarray:
+    """(h, w) bool: the pixels that are clearly nearer than the background."""
     behind = background.depth
-    nearer = (behind == 0) | (sketch.depth < 0.95 * behind - 0.004 * behind**2)
-    return nearer & (sketch.depth > 0)
+    nearer = (behind == 0) | (image.depth < 0.95 * behind - 0.004 * behind**2)
+    return nearer & (image.depth > 0)
 
 
-def figures_in(sketch: Sketch, mask: np.ndarray) -> list[Blob]:
+def blobs_in(image: Thumbnail, mask: np.ndarray) -> list[Blob]:
     """The largest shapes among the pixels of `mask`."""
-    depth = sketch.depth
+    depth = image.depth
     seen = np.where(depth > 0, depth, np.float32(1e6))
-    # Taking out the far side of each step in depth parts one shape from another.
+    # Removing the far side of each depth edge separates shapes that touch in the image.
     behind_edge = depth - cv2.erode(seen, _SQUARE) > 0.1 + 0.03 * depth
     count, labels = cv2.connectedComponents((mask & ~behind_edge).astype(np.uint8), connectivity=4)
-    areas = np.bincount(labels.ravel(), depth.ravel() ** 2, count) / (
-        sketch.lens.fx * sketch.lens.fy
-    )
+    areas = np.bincount(labels.ravel(), depth.ravel() ** 2, count) / (image.lens.fx * image.lens.fy)
     areas[0] = 0
-    # Shadows and grazing edges return nothing, so what hides a shape need not touch it.
+    # Shadows and grazing edges return nothing, so an occluder need not touch the blob.
     hidden = depth - cv2.erode(seen, _AROUND) > 0.3 + 0.1 * depth
     hidden |= ~_inside(depth.shape)
     largest = np.argsort(-areas)[:_MOST_IN_FRAME]
     members = (labels == label for label in largest if areas[label] > _LEAST_AREA)
-    found = (_figure(sketch.points[own].astype(float), hidden[own]) for own in members)
-    return [figure for figure in found if figure]
+    found = (_blob(image.points[own].astype(float), hidden[own]) for own in members)
+    return [blob for blob in found if blob]
 
 
 def _inside(shape: tuple[int, ...]) -> np.ndarray:
@@ -99,7 +97,7 @@ def _inside(shape: tuple[int, ...]) -> np.ndarray:
     return inside
 
 
-def _figure(points: np.ndarray, cut: np.ndarray) -> Blob | None:
+def _blob(points: np.ndarray, cut: np.ndarray) -> Blob | None:
     if len(points) < 12:
         return None
     spreads, axes = np.linalg.eigh(np.cov(points.T))

@@ -122,7 +122,7 @@ def test_a_ramp_is_followed(tmp_path):
 
 
 @pytest.mark.parametrize(("tilt", "roll"), [(11, 0), (23, 0), (15, 6), (15, 180)])
-def test_a_wrong_tilt_on_tf_is_mended_and_named(tilt, roll, tmp_path):
+def test_a_wrong_tilt_on_tf_is_corrected_and_named(tilt, roll, tmp_path):
     scenario, stated = (
         mounts.seen_from(2.0, 15),
         mounted((0, 0, 2.0), 0, radians(tilt), radians(roll)),
@@ -142,7 +142,7 @@ def test_images_stamped_with_the_links_frame(tilt, tmp_path):
     assert tracked.said("link", "optical")
 
 
-def test_another_clock_is_named_with_the_offset_that_mends_it(plain, tmp_path):
+def test_another_clock_is_named_with_the_offset_that_corrects_it(plain, tmp_path):
     messages = faults.wrong_clock(localised(lambda time: np.eye(4)), -1e8, "/cam1/")
     (tmp_path / "told").mkdir()
     tracked, told = (

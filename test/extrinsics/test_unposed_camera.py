@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from support import mounts
+from support import bag_forms, mounts
 from support.faults import in_order
 from support.live import Live
 from support.mounts import Tracked, frames_of, published, seen_from
 from support.runs import final_tracks
 from support.walkers import all_ids
 
-from rgbd_tracking import PointFrame
+from rgbd_tracking import InputError, PointFrame, open_recording
 from rgbd_tracking.geometry.floor import sample_points
 from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL, pose_matrix
 from rgbd_tracking.sensors.messages.encoding import Message, header_fields
@@ -103,7 +103,7 @@ def arriving_late(*mount):
     return scenario, empty + frames_of(scenario)
 
 
-def test_track_goes_back_to_the_frames_before_it_knew(tmp_path):
+def test_track_uses_a_floor_found_later_from_the_first_frame(tmp_path):
     scenario, frames = arriving_late(1.5, 0, 180)
     tracked = Tracked(published(frames), tmp_path)
     assert tracked.summary["frames"] == len(frames)
@@ -112,7 +112,7 @@ def test_track_goes_back_to_the_frames_before_it_knew(tmp_path):
 
 
 @pytest.mark.parametrize("threaded", [False, True])
-def test_live_starts_on_a_guess_and_says_when_it_knows_better(threaded):
+def test_live_starts_on_a_guess_and_reports_a_better_estimate(threaded):
     scenario, frames = arriving_late(1.5, 0, 180)
 
     class Waiting(ThreadPoolExecutor):
@@ -175,7 +175,7 @@ def test_an_imu_tells_the_floor_from_the_ceiling_of_an_empty_room(tmp_path):
 
 
 @pytest.mark.parametrize("given", [{"roll": 180}, {"height": 1.43, "tilt": 2, "roll": 178}])
-def test_what_the_user_gives_is_believed_and_the_rest_is_found(given, tmp_path):
+def test_what_the_user_gives_is_used_and_the_rest_is_found(given, tmp_path):
     scenario = seen_from(1.5, 0, 180, people=0, duration=1.0)
     camera = Tracked(published(frames_of(scenario)), tmp_path, **given).camera
     found = {name: abs(camera[name]) for name in ("height", "tilt", "roll")}
@@ -183,7 +183,7 @@ def test_what_the_user_gives_is_believed_and_the_rest_is_found(given, tmp_path):
     assert found == expected | given
 
 
-def test_a_bare_wall_is_doubted_aloud(tmp_path):
+def test_a_bare_wall_gives_a_warning(tmp_path):
     scenario = seen_from(1.6, 0, x=6.0, people=0, duration=1.0)
     frames = [replace(f, depth=np.full_like(f.depth, 2000)) for f in frames_of(scenario)]
     assert Tracked(published(frames), tmp_path).said("which way is up", "cameras.cam1.height")
@@ -197,3 +197,30 @@ def test_clouds(axes, tmp_path):
         for f in frames_of(scenario)
     ]
     assert Tracked(published(clouds), tmp_path).score(scenario.truth()) >= 90
+
+
+def lidar(tilt, floor=True):
+    """Sixteen rings in a 12 by 9 m room, from 0.8 m high, and the true pose."""
+    pose = np.eye(4)
+    pose[:3, :3], pose[2, 3] = Rotation.from_euler("y", tilt, degrees=True).as_matrix(), 0.8
+    yaws, pitches = np.radians(np.mgrid[0:360:0.4, -15:16:2].reshape(2, -1) + 0.01)
+    rays = np.column_stack([np.cos(yaws), np.sin(yaws), np.tan(pitches)])
+    ways = rays @ pose[:3, :3].T
+    ranges = np.where(ways > 0, (7, 4, 2.2), (-5, -5, -0.8)) / ways
+    kept = floor | (ranges.argmin(axis=1) < 2)
+    points = (rays * ranges.min(axis=1, keepdims=True))[kept].astype("f4")
+    return [PointFrame("cam1", mounts.EPOCH + n / 10, np.eye(4), points) for n in range(10)], pose
+
+
+@pytest.mark.parametrize("tilt", [0, 6])
+def test_a_cloud_that_lies_all_round_its_origin(tilt, tmp_path):
+    frames, pose = lidar(tilt)
+    camera = Tracked(published(frames), tmp_path).camera
+    assert pose_matrix(camera["pose"]) == pytest.approx(pose, abs=0.02)
+    assert camera["tilt"] == pytest.approx(tilt, abs=0.5)
+
+
+def test_such_a_cloud_without_a_floor_is_refused(tmp_path):
+    bag = bag_forms.write(published(lidar(0, floor=False)[0]), tmp_path / "bag")
+    with pytest.raises(InputError, match="floor was not found"):
+        list(open_recording(bag))

@@ -10,16 +10,16 @@ import yaml
 
 from rgbd_tracking.data.frames import Capture, Frame, FrameDetector
 from rgbd_tracking.extrinsics.calibration.background import Background, Surfaces, upright_surfaces
+from rgbd_tracking.extrinsics.calibration.floors import CameraFloor, find_floors
 from rgbd_tracking.extrinsics.calibration.matching import Alignment
 from rgbd_tracking.extrinsics.calibration.network import place_cameras
 from rgbd_tracking.extrinsics.calibration.paths import Sighting
 from rgbd_tracking.extrinsics.calibration.refinement import PoseFit
-from rgbd_tracking.extrinsics.calibration.stands import Stand, find_stands
-from rgbd_tracking.extrinsics.estimator import in_metres
-from rgbd_tracking.extrinsics.mounting.evidence import PersonEvidence
+from rgbd_tracking.extrinsics.depth_unit import in_metres
+from rgbd_tracking.extrinsics.reports import rounded
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.floor import sample_points
-from rgbd_tracking.geometry.poses import inverse, pose_matrix, pose_values
+from rgbd_tracking.geometry.poses import inverse, pose_matrix
 
 LONGEST = 120.0
 """Seconds of each camera that are used."""
@@ -40,7 +40,7 @@ class Calibration:
     """(4, 4), from the frame of its depth image or cloud to the world."""
     time_offsets: dict[str, float]
     """For the cameras whose clocks need one."""
-    stands: dict[str, Stand]
+    floors: dict[str, CameraFloor]
     fit: PoseFit | None
     """None if there was nothing to match: one camera, or every pose given."""
 
@@ -48,10 +48,10 @@ class Calibration:
         """The text of a ROS 2 parameter file."""
         cameras: dict[str, dict[str, object]] = {}
         for name, pose in self.poses.items():
-            cameras[name] = {"pose": [round(value, 4) + 0.0 for value in pose_values(pose)]}
+            cameras[name] = {"pose": rounded(pose)}
             if name in self.time_offsets:
                 cameras[name]["time_offset"] = round(self.time_offsets[name], 3)
-            if unit := self.stands[name].unit:
+            if unit := self.floors[name].unit:
                 cameras[name]["depth_unit"] = float(f"{unit:.4g}")
         tree = {"/**": {"ros__parameters": {"cameras": cameras}}}
         comment = "# Found by rgbd-tracking calibrate. A pose is x y z qx qy qz qw.\n"
@@ -69,27 +69,27 @@ def calibrate(
     A camera that has a pose in `cameras` keeps it, and the others are placed in its world.
     `detect_once` takes each frame by itself, and each `new_detector` follows one camera.
     """
-    stands = find_stands(_frames(read), cameras, PersonEvidence(detect_once))
-    given = {name: pose_matrix(cameras[name].pose) for name in stands if stands[name].is_given}
-    if len(stands) in (1, len(given)):
+    floors = find_floors(_frames(read), cameras, detect_once)
+    given = {name: pose_matrix(cameras[name].pose) for name in floors if floors[name].is_given}
+    if len(floors) in (1, len(given)):
         return Calibration(
-            {name: stand.pose for name, stand in stands.items()} | given, {}, stands, None
+            {name: floor.pose for name, floor in floors.items()} | given, {}, floors, None
         )
-    sightings, surfaces = _observe(read, stands, new_detector)
+    sightings, surfaces = _observe(read, floors, new_detector)
     # Given poses may be far from the origin, and their floor at any height.
-    origin = next((given[name] @ inverse(stands[name].pose) for name in given), np.eye(4))
+    origin = next((given[name] @ inverse(floors[name].pose) for name in given), np.eye(4))
     known = {
-        name: Alignment.of(inverse(origin) @ pose @ inverse(stands[name].pose))
+        name: Alignment.of(inverse(origin) @ pose @ inverse(floors[name].pose))
         for name, pose in given.items()
     }
     fit = place_cameras(sightings, surfaces, known)
     poses, offsets = {}, {}
-    for name, placement, errors in zip(stands, fit.placements, fit.uncertainties, strict=True):
-        poses[name] = given.get(name, origin @ placement.matrix() @ stands[name].pose)
+    for name, placement, errors in zip(floors, fit.placements, fit.uncertainties, strict=True):
+        poses[name] = given.get(name, origin @ placement.matrix() @ floors[name].pose)
         if abs(placement.lag) > max(_LEAST_OFFSET, 3 * errors[2]):
             applied = cameras[name].time_offset if name in cameras else 0.0
             offsets[name] = float(applied + placement.lag)
-    return Calibration(poses, offsets, stands, fit)
+    return Calibration(poses, offsets, floors, fit)
 
 
 def _frames(read: Reader) -> Iterator[Frame]:
@@ -107,20 +107,20 @@ def _frames(read: Reader) -> Iterator[Frame]:
 
 
 def _observe(
-    read: Reader, stands: dict[str, Stand], new_detector: Callable[[], FrameDetector]
+    read: Reader, floors: dict[str, CameraFloor], new_detector: Callable[[], FrameDetector]
 ) -> tuple[dict[str, list[Sighting]], dict[str, Surfaces]]:
     """The people and the walls that each camera sees by itself, on its own floor."""
-    sightings: dict[str, list[Sighting]] = {name: [] for name in stands}
-    detectors = {name: new_detector() for name in stands}
-    backgrounds = {name: Background() for name in stands}
+    sightings: dict[str, list[Sighting]] = {name: [] for name in floors}
+    detectors = {name: new_detector() for name in floors}
+    backgrounds = {name: Background() for name in floors}
     for frame in _frames(read):
         name = frame.camera
-        frame = replace(in_metres(frame, stands[name].factor), pose=stands[name].pose)
+        frame = replace(in_metres(frame, floors[name].estimate.depth_scale), pose=floors[name].pose)
         if backgrounds[name].wants(frame.stamp):
             backgrounds[name].add(frame.stamp, sample_points(frame))
         people = detectors[name](frame)
         x, y, _ = people.positions[people.scores >= _LEAST_SCORE].T
         sightings[name].append(Sighting(frame.stamp, x + 1j * y, next(iter(people.views), None)))
     return sightings, {
-        name: upright_surfaces(backgrounds[name].points(), stands[name].pose) for name in stands
+        name: upright_surfaces(backgrounds[name].points(), floors[name].pose) for name in floors
     }

@@ -1,4 +1,4 @@
-"""A frame to track in that neither jumps with localisation nor lies far from the cameras."""
+"""Takes the jumps of localisation out, so that the stages work in a continuous frame (REP 105)."""
 
 import math
 from collections.abc import Sequence
@@ -7,33 +7,33 @@ from dataclasses import dataclass
 import numpy as np
 
 from rgbd_tracking.data.frames import Frame
-from rgbd_tracking.extrinsics.mounting.sketch import COARSE, Sketch, Sketcher
+from rgbd_tracking.extrinsics.thumbnails import COARSE, Thumbnail, Thumbnailer
 from rgbd_tracking.geometry.poses import heading_turn, inverse, transform_points
 
 _SUDDEN_METRES, _SUDDEN_TURN = 0.12, math.radians(3)
-"""A pose that is this far from where its motion led is checked against the depth."""
+"""A pose that is this far from its prediction is checked against the depth."""
 _LONGEST_GAP = 1.5
-"""Seconds over which motion is carried on."""
+"""Seconds over which motion is extrapolated."""
 
 
 @dataclass(frozen=True)
 class _Past:
     frame: Frame
     pose: np.ndarray
-    """In the steady frame."""
+    """In the continuous frame."""
     velocity: np.ndarray
-    """(3,) x, y and heading, a second, in that frame."""
+    """(3,) x, y and heading per second, in that frame."""
 
 
-class Steady:
-    """Keeps `shift`, the (4, 4) from the steady frame to the world. It starts as the identity."""
+class JumpCompensator:
+    """Keeps `shift`, the (4, 4) from the continuous frame to the world. At first they are one."""
 
     def __init__(self) -> None:
         self.shift = np.eye(4)
         self._odometry: np.ndarray | None = None
         self._past: dict[str, _Past] = {}
 
-    def follow(self, frames: Sequence[Frame], odometry: np.ndarray | None) -> tuple[float, float]:
+    def update(self, frames: Sequence[Frame], odometry: np.ndarray | None) -> tuple[float, float]:
         """Take frames with z counted from the floor, and perhaps `odom`'s (4, 4) in the world.
 
         Returns the metres and degrees by which the world moved under the first camera.
@@ -55,17 +55,14 @@ class Steady:
         return math.hypot(x, y), abs(math.degrees(turn))
 
     def _remember(self, frame: Frame) -> None:
-        pose, past, velocity = (
-            inverse(self.shift) @ frame.pose,
-            self._past.get(frame.camera),
-            np.zeros(3),
-        )
+        pose, past = inverse(self.shift) @ frame.pose, self._past.get(frame.camera)
+        velocity = np.zeros(3)
         if past and 0 < (elapsed := frame.stamp - past.frame.stamp) < _LONGEST_GAP:
             velocity = _step(past.pose, pose) / elapsed
         self._past[frame.camera] = _Past(frame, pose, velocity)
 
     def _predicted(self, frame: Frame) -> np.ndarray:
-        """Its pose in the steady frame if it has gone on as it did, but with its new tilt."""
+        """Its pose in the continuous frame at constant velocity, but with its new tilt."""
         past, pose = self._past[frame.camera], inverse(self.shift) @ frame.pose
         x, y, turn = past.velocity * (frame.stamp - past.frame.stamp) - _step(past.pose, pose)
         predicted = heading_turn(turn) @ pose
@@ -75,17 +72,15 @@ class Steady:
     def _has_jumped(self, frame: Frame) -> bool:
         """A real movement changes what the camera sees, and a jump does not."""
         past = self._past[frame.camera]
-        if (
-            np.array_equal(frame.pose, past.frame.pose)
-            or not 0 < frame.stamp - past.frame.stamp < _LONGEST_GAP
-        ):
+        is_recent = 0 < frame.stamp - past.frame.stamp < _LONGEST_GAP
+        if not is_recent or np.array_equal(frame.pose, past.frame.pose):
             return False
         stated, predicted = inverse(self.shift) @ frame.pose, self._predicted(frame)
         x, y, turn = _step(predicted, stated)
         if math.hypot(x, y) < _SUDDEN_METRES and abs(turn) < _SUDDEN_TURN:
             return False
-        sketcher = Sketcher()
-        then, now = (sketcher.sketch(each, 4 * COARSE) for each in (past.frame, frame))
+        thumbnailer = Thumbnailer()
+        then, now = (thumbnailer.of(each, 4 * COARSE) for each in (past.frame, frame))
         if then is None or now is None:
             return False
         points = transform_points(past.pose @ then.axes, then.valid_points)
@@ -95,10 +90,10 @@ class Steady:
         return same > 0.4 and 1 - same < 0.6 * (1 - moved)
 
 
-def _agreement(points: np.ndarray, sketch: Sketch, pose: np.ndarray) -> float:
+def _agreement(points: np.ndarray, image: Thumbnail, pose: np.ndarray) -> float:
     """The share of (N, 3) points that a camera with this pose sees where they are."""
-    local = transform_points(inverse(pose @ sketch.axes), points)
-    near = np.abs(sketch.depths_towards(local) - local[:, 2]) < 0.03 + 0.02 * local[:, 2]
+    local = transform_points(inverse(pose @ image.axes), points)
+    near = np.abs(image.depths_towards(local) - local[:, 2]) < 0.03 + 0.02 * local[:, 2]
     return np.count_nonzero(near) / max(len(points), 50)
 
 

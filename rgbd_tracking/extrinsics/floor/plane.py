@@ -5,13 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-TOP, AHEAD = np.array([0.0, -1, 0]), np.array([0.0, 0, 1])
+from rgbd_tracking.geometry.vectors import angle, unit
+
+CLEARLY_BELOW = 0.15
+"""Metres beneath a floor, beyond noise, from which a point contradicts it."""
+_TOP, _AHEAD = np.array([0.0, -1, 0]), np.array([0.0, 0, 1])
 """Of a camera, in its optical frame."""
 _OVERHEAD = math.cos(math.radians(25))
 
 
 @dataclass(frozen=True)
-class Level:
+class FloorPlane:
     """A floor, in a camera's optical frame."""
 
     up: np.ndarray
@@ -20,7 +24,7 @@ class Level:
     """Of the camera above it."""
 
     @classmethod
-    def of_pose(cls, pose: np.ndarray) -> "Level":
+    def of_pose(cls, pose: np.ndarray) -> "FloorPlane":
         """The plane z = 0 of the frame that a (4, 4) pose leads to."""
         return cls(pose[2, :3].copy(), float(pose[2, 3]))
 
@@ -44,18 +48,17 @@ class Level:
 
     def pose(self) -> np.ndarray:
         """(4, 4) to a world beneath the camera, with x along its view or to its image's top."""
-        towards = TOP if self.is_overhead else AHEAD
+        towards = _TOP if self.is_overhead else _AHEAD
         forward = unit(towards - (towards @ self.up) * self.up)
         pose = np.eye(4)
         pose[:3, :3] = forward, np.cross(self.up, forward), self.up
         pose[2, 3] = self.height
         return pose
 
-    def differs(self, other: "Level", degrees: float, metres: float) -> bool:
+    def differs(self, other: "FloorPlane", degrees: float, metres: float) -> bool:
         return angle(self.up, other.up) > degrees or abs(self.height - other.height) > metres
 
     def describe(self) -> str:
-        """In words."""
         return (
             f"{self.height:.2f} m above the floor, looking {abs(self.tilt):.0f} degrees "
             f"{'down' if self.tilt >= 0 else 'up'}"
@@ -64,25 +67,8 @@ class Level:
 
 
 def up_of(tilt: float, roll: float) -> np.ndarray:
-    """(3,) from degrees."""
+    """(3,) up in the optical frame, from degrees."""
     tilt, roll = math.radians(tilt), math.radians(roll)
     return -np.array(
         [math.cos(tilt) * math.sin(roll), math.cos(tilt) * math.cos(roll), math.sin(tilt)]
     )
-
-
-def unit(vector: np.ndarray) -> np.ndarray:
-    return vector / max(float(np.linalg.norm(vector)), 1e-12)
-
-
-def angle(first: np.ndarray, second: np.ndarray) -> float:
-    """Degrees between unit vectors."""
-    return math.degrees(math.acos(min(max(float(first @ second), -1.0), 1.0)))
-
-
-def turn_between(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """(3, 3): the least rotation that takes one unit vector to another."""
-    halfway = unit(first + second)
-    if not halfway.any():
-        halfway = unit(np.cross(first, np.eye(3)[np.argmin(np.abs(first))]))
-    return (np.eye(3) - 2 * np.outer(halfway, halfway)) @ (np.eye(3) - 2 * np.outer(first, first))

@@ -1,0 +1,112 @@
+"""The first step of calibration: each camera's own floor, and a check that it stands still."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.data.frames import Frame, FrameDetector
+from rgbd_tracking.extrinsics.calibration.background import Spread
+from rgbd_tracking.extrinsics.depth_unit import find_floor_and_unit, stated_unit
+from rgbd_tracking.extrinsics.floor.finder import LEAST_FLOOR, FloorEstimate
+from rgbd_tracking.extrinsics.floor.plane import FloorPlane
+from rgbd_tracking.extrinsics.floor.prior import MountPrior
+from rgbd_tracking.extrinsics.thumbnails import FINE, Thumbnail, Thumbnailer
+from rgbd_tracking.geometry.camera_parameters import CameraParameters
+from rgbd_tracking.geometry.poses import inverse, pose_matrix
+
+_MOST_BEYOND = 0.15
+"""Of the things above the floor, the share that a fixed camera may see through at times."""
+
+
+@dataclass(frozen=True)
+class CameraFloor:
+    pose: np.ndarray
+    """(4, 4), from the frame of its depth image or cloud to the floor beneath it."""
+    estimate: FloorEstimate
+    unit: float
+    """Of its depth, in metres; 0 if that is as its encoding says."""
+    is_given: bool
+    """Whether the configuration has its pose."""
+
+    def describe(self) -> str:
+        floor = self.estimate.fit.floor
+        found = (
+            "its pose is given, and kept"
+            if self.is_given
+            else floor.describe() + self.estimate.basis()
+        )
+        return found + (f"; its depth is in units of {self.unit:.3g} m" if self.unit else "")
+
+
+def find_floors(
+    frames: Iterable[Frame], cameras: Mapping[str, CameraParameters], detect: FrameDetector
+) -> dict[str, CameraFloor]:
+    """By name, in order. An InputError names every camera that has none."""
+    spreads: dict[str, Spread[Thumbnail]] = defaultdict(Spread)
+    thumbnailers: dict[str, Thumbnailer] = defaultdict(Thumbnailer)
+    units = {}
+    for frame in frames:
+        name, units[frame.camera] = frame.camera, stated_unit(frame)
+        wanted = spreads[name].wants(frame.stamp)
+        if wanted and (image := thumbnailers[name].of(replace(frame, pose=np.eye(4)), FINE)):
+            spreads[name].add(frame.stamp, image)
+    if not spreads:
+        raise InputError("the input holds no depth image or cloud: calibration needs the cameras'")
+    floors, refusals = {}, []
+    for name in sorted(spreads):
+        try:
+            camera = cameras.get(name) or CameraParameters()
+            floors[name] = _camera_floor(name, spreads[name].samples, camera, units[name], detect)
+        except InputError as error:
+            refusals.append(f"camera {name}: {error}")
+    if refusals:
+        raise InputError("; ".join(refusals))
+    return floors
+
+
+def _camera_floor(
+    name: str, images: list[Thumbnail], camera: CameraParameters, unit: float, detect: FrameDetector
+) -> CameraFloor:
+    if not images:
+        raise InputError("its clouds are empty, or are not in the camera's own frame")
+    images = [each for each in images if each.lens == images[-1].lens]
+    axes, prior = images[0].axes, MountPrior.of(camera, unit)
+    if camera.pose:
+        stated = FloorPlane.of_pose(pose_matrix(camera.pose) @ axes)
+        prior = replace(prior, tilt=stated.tilt, roll=stated.roll, expected=stated)
+    estimate = find_floor_and_unit(images, prior, detect)
+    if estimate is None:
+        raise InputError("its depth is invalid everywhere")
+    scale, floor = estimate.depth_scale, estimate.fit.floor
+    if _moves([each.scaled(scale) for each in images], floor):
+        raise InputError("its view keeps changing; it must stand still to be calibrated")
+    if not camera.pose:
+        _check_floor(name, estimate, prior)
+    pose = floor.pose() @ inverse(axes)
+    return CameraFloor(pose, estimate, unit * scale * (scale != 1), bool(camera.pose))
+
+
+def _check_floor(name: str, estimate: FloorEstimate, prior: MountPrior) -> None:
+    if prior.is_complete or (estimate.people_odds > 3 and estimate.margin > 2):
+        return
+    advice = f"let someone walk through its view, or set cameras.{name}.height, .tilt and .roll"
+    if estimate.fit.floor_area < LEAST_FLOOR:
+        raise InputError(f"no level surface is in view, and nobody to stand in for one; {advice}")
+    if estimate.fit.floor.is_overhead and not prior.is_given:
+        raise InputError(f"no level surface is in view, unless it looks straight down; {advice}")
+
+
+def _moves(images: Sequence[Thumbnail], floor: FloorPlane) -> bool:
+    """People only hide things, so a fixed camera seldom sees beyond what it usually sees.
+
+    The floor and the ceiling are left out, as they look the same from anywhere.
+    """
+    depths = np.sort([each.depth for each in images], axis=0)
+    usual = depths[len(depths) // 2]
+    heights = floor.heights_of(replace(images[0], depth=usual).points)
+    things = (usual > 0) & (heights > 0.2) & (heights < 2.2)
+    beyond = depths[:, things] > (1.03 + 0.006 * usual[things]) * usual[things]
+    return bool(things.mean() > 0.1 and beyond.mean() > _MOST_BEYOND)
