@@ -15,14 +15,14 @@ COPIES = "/rgbd", "/left/rgbd"
 LOOK = """
 import json, rclpy, time
 from rgbd_tracking import Config
-from rgbd_tracking.ros.runtime.node import Stage
+from rgbd_tracking.ros.runtime.node import BaseNode
 rclpy.init()
-stage = Stage("cloud_merger", Config())
+node = BaseNode("cloud_merger", Config())
 while not {"/left/rgbd/views", "/left/rgbd/points", "/camera/points"} <= dict(
-    stage.get_topic_names_and_types()
+    node.get_topic_names_and_types()
 ).keys():
     time.sleep(0.05)
-print(json.dumps(stage.outside_topics()))
+print(json.dumps(node.outside_topics()))
 """
 
 

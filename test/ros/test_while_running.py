@@ -87,7 +87,7 @@ def test_a_zone_that_is_added_while_tracking_counts_and_can_be_changed(graph):
     ]
 
 
-def test_the_ros2_command_shows_the_reason(graph):
+def test_the_ros2_command_sets_loads_and_shows_the_reason(graph, tmp_path):
     pytest.importorskip("ros2param")
     graph.start("tracker")
     graph.connected()
@@ -103,4 +103,8 @@ def test_the_ros2_command_shows_the_reason(graph):
     assert "Set parameter successful" in param("set", "tracker.max_speed", "3")
     assert "Set parameter successful" in param("set", "zones.door.line", "[2, 1.5, 2, -1.5]")
     assert "tables and their ids belong together" in param("set", "node.out", "elsewhere")
+    (tmp_path / "dump.yaml").write_text(param("dump"))
+    loaded = param("load", tmp_path / "dump.yaml")
+    assert "zones.door.line successful" in loaded
+    assert loaded.count("failed") == loaded.count("read-only parameter")
     assert "success=True" in said("service", "call", "/rgbd/reset", "std_srvs/srv/Trigger")

@@ -54,7 +54,9 @@ def declare_missing(node: Node, executable: str, config: Config) -> None:
     for name, value in _values(config).items():
         if not node.has_parameter(name):
             descriptor = _descriptor(name, _refusal(executable, name, config))
-            node.declare_parameter(name, _ros_value(value), descriptor)
+            # ROS would take an empty list for one of bytes, so that is left unset.
+            value = (list(value) or None) if isinstance(value, tuple) else value
+            node.declare_parameter(name, value, descriptor)
 
 
 def requested_changes(node: Node, config: Config, parameters: list[Parameter]) -> dict[str, Any]:
@@ -69,9 +71,9 @@ def requested_changes(node: Node, config: Config, parameters: list[Parameter]) -
             continue
         spec = find_spec(name)
         if isinstance(spec.default, tuple) and isinstance(value, str):
-            # That is how `ros2 param set` sends a list that mixes whole and decimal numbers.
-            value = checked_value(*parse_assignment(f"{name}={value}"))
-            parameters[index] = Parameter(name, value=_ros_value(value))
+            # `ros2 param` sends text for a list of whole and decimal numbers, and for an unset one.
+            value = () if value == "None" else spec.checked(*parse_assignment(f"{name}={value}"))
+            parameters[index] = Parameter(name, Parameter.Type.DOUBLE_ARRAY, list(value))
         elif isinstance(spec.default, tuple) and value is None:
             value = ()
         if (value := checked_value(name, value)) != present.get(name):
@@ -85,11 +87,6 @@ def changed_config(executable: str, config: Config, changes: dict[str, Any]) -> 
         if reason := _refusal(executable, name, config):
             raise InputError(reason)
     return Config.load(overrides=_values(config) | changes)
-
-
-def _ros_value(value: Any) -> Any:
-    """ROS would take an empty list for one of bytes, so that is left unset."""
-    return (list(value) or None) if isinstance(value, tuple) else value
 
 
 def _values(config: Config) -> dict[str, Any]:
