@@ -88,13 +88,13 @@ def parse_yaml(text: str, source: str, *, parameters: bool = False) -> Any:
 
     In `parameters`, keys are text and may not be repeated, and each list is a `SpacedList`.
     """
-    text = _as_typed(text)
+    text = _without_paste_artefacts(text)
     try:
         if odd := yaml.reader.Reader.NON_PRINTABLE.search(text):
             line = text.count("\n", 0, odd.start()) + 1
             raise InputError(f"{source}, line {line}: not valid YAML: it holds {odd[0]!a}")
         _check_size(text, source, unique_keys=parameters)
-        with _without_collection():
+        with _without_gc():
             return yaml.load(text, _ParameterLoader if parameters else _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
@@ -109,7 +109,7 @@ def parse_yaml(text: str, source: str, *, parameters: bool = False) -> Any:
 def read_json(path: Path, max_bytes: int) -> Any:
     """The document in a JSON file."""
     # A byte of a legacy code page has been read as \xNN, which is no escape of JSON's.
-    text = _as_typed(read_text(path, max_bytes))
+    text = _without_paste_artefacts(read_text(path, max_bytes))
     if not text.strip():
         raise InputError(f"{path}: is empty")
     text = re.sub(r"(\\\\)|\\x", lambda match: match[1] or r"\u00", text)
@@ -122,7 +122,7 @@ def read_json(path: Path, max_bytes: int) -> Any:
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def _without_gc() -> Iterator[None]:
     """Loading makes little garbage, but the search for it would take half of the time."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -133,7 +133,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _as_typed(pasted: str) -> str:
+def _without_paste_artefacts(pasted: str) -> str:
     """Without what copying from a page adds: a code block's fences, and odd spaces.
 
     Spaces are only mended beside punctuation or a line's end, not within a name such as a file's.
@@ -150,7 +150,7 @@ def _as_typed(pasted: str) -> str:
 
 
 def _hint(text: str, line: int) -> str:
-    """YAML often notices a slip only on the line after it."""
+    """Advice on a common typing error. YAML often reports it on the following line."""
     lines = text.split("\n", line + 1)[max(line - 1, 0) : line + 1]
     if any(re.match(r" *\t", each) for each in lines):
         return "; indent with spaces, not tabs"

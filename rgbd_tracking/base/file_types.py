@@ -1,4 +1,4 @@
-"""Says what a file is that we do not read, and what to do about it."""
+"""Recognises unsupported file types by their magic bytes, and says what to do about each."""
 
 import re
 
@@ -29,5 +29,5 @@ HEAD_BYTES = 1 << 16
 
 
 def describe_unsupported(start: bytes) -> str:
-    """What to say after the name of a file that begins so; empty if it may be text."""
+    """The message for a file that begins with `start`; empty if it may be text."""
     return next((text for mark, text in _KINDS.items() if re.match(mark, start, re.DOTALL)), "")

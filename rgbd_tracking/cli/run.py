@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from rgbd_tracking.report.report import Report
     from rgbd_tracking.report.video import Film
 
+_FILES = *RESULT_FILES, FILM, TRUTH, SUMMARY, REPORT
+
 
 class StepWriter(Protocol):
     """Something that is made from a run as it goes."""
@@ -57,9 +59,8 @@ def track_recording(
     """
     started, pipeline = time.perf_counter(), Pipeline(config, sparse_descriptors=True)
     output = OutputFolder(out, inputs)
-    files = *RESULT_FILES, FILM, TRUTH, SUMMARY, REPORT
     with output.locked():
-        with output.staged(*files) as folder:
+        with output.staged(*_FILES) as folder:
             page, totals = _report() if report else None, Totals()
             _track(recording, pipeline, folder, totals, page, video=video)
             if not totals.frames:
@@ -67,16 +68,13 @@ def track_recording(
                 raise InputError(f"{title or 'the recording'}: holds no usable frame: {reasons}")
             if (labels := recording.truth()) is not None:
                 write_truth(truth := folder / TRUTH.name, labels)
-            written = [file for file in files if (folder / file.name).exists()]
-            targets = [output.target(file) for file in [*written, SUMMARY, *[REPORT] * report]]
-            if not video and FILM.is_ours(old := output.path / FILM.name):
-                output.warnings.append(f"{old} is from an earlier run")
+            names = _final_names(output, folder, report=report)
             summary = {
                 "input": title,
                 "algorithm": config.tracker.algorithm,
                 **_findings(recording, pipeline, totals),
                 "seconds": round(time.perf_counter() - started, 3),
-                "files": [target.name for target in targets],
+                "files": names,
             }
             summary["warnings"] += output.warnings
             if truth is not None:
@@ -107,6 +105,15 @@ def _track(
             _feed(recording, pipeline, tables, [each for each in (totals, page, film) if each])
     except KeyboardInterrupt:
         raise KeyboardInterrupt(_keep(folder) if totals.frames else "") from None
+
+
+def _final_names(output: OutputFolder, folder: Path, *, report: bool) -> list[str]:
+    """Of the files in the staging `folder`, and of the summary and report that will follow."""
+    files = [file for file in _FILES if (folder / file.name).exists()]
+    files += [SUMMARY, REPORT] if report else [SUMMARY]
+    if FILM not in files and FILM.is_ours(old := output.path / FILM.name):
+        output.warnings.append(f"{old} is from an earlier run")
+    return [output.target(file).name for file in files]
 
 
 def _findings(recording: Recording, pipeline: Pipeline, totals: Totals) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Gathers people who are tied into groups, and gives those ids that last."""
+"""Clusters people into groups, and keeps each group's id from frame to frame."""
 
 import itertools
 import math
@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 from rgbd_tracking.data.groups import Group, Groups
 from rgbd_tracking.data.tracks import Tracks
-from rgbd_tracking.social.ties import Ties
+from rgbd_tracking.social.affinities import Affinities
 
 _PERIOD = 0.19
-"""Seconds between the frames that are weighed. Those between would say the same."""
+"""Seconds between the frames that are used. Those between add little evidence."""
 _LONGEST_STEP = 1.0
-_HINDSIGHT = 2.0
+_SMOOTHING_LAG = 2.0
 """A final frame is grouped by what was known this many seconds after it."""
-_PAST = 128
+_MAX_PAST = 128
 """Groupings that are kept: more than the longest window has."""
-_REUNION = 10.0
+_ID_MEMORY = 10.0
 """Seconds within which a group that has come apart can get its id back."""
 
 
@@ -31,8 +31,8 @@ class Grouper:
 
     def __init__(self, next_id: Callable[[], int] | None = None) -> None:
         self._next_id = next_id or itertools.count(1).__next__
-        self._ties, self._stamp = Ties(), -math.inf
-        self._past: deque[tuple[float, dict[int, _Label]]] = deque(maxlen=_PAST)
+        self._affinities, self._stamp = Affinities(), -math.inf
+        self._past: deque[tuple[float, dict[int, _Label]]] = deque(maxlen=_MAX_PAST)
         self._last: dict[int, tuple[_Label, float]] = {}
         """The group that each was last in, and when."""
 
@@ -43,12 +43,12 @@ class Grouper:
             return
         elapsed = min(stamp - self._stamp, _LONGEST_STEP) if self._past else _PERIOD
         self._stamp = stamp
-        self._ties.add(tracks, elapsed)
-        self._past.append((stamp, self._labelled(self._ties.groups())))
+        self._affinities.add(tracks, elapsed)
+        self._past.append((stamp, self._labelled(self._affinities.groups())))
 
-    def members(self, tracks: Tracks) -> list[tuple[_Label, list[int]]]:
+    def _members(self, tracks: Tracks) -> list[tuple[_Label, list[int]]]:
         """The rows of each group in a recent frame, in order of id."""
-        until = tracks.stamp + _HINDSIGHT
+        until = tracks.stamp + _SMOOTHING_LAG
         labels = next((each for stamp, each in reversed(self._past) if stamp <= until), {})
         rows: dict[_Label, list[int]] = {}
         for row, person in enumerate(tracks.ids.tolist()):
@@ -66,28 +66,28 @@ class Grouper:
                 tracks.velocities[rows].sum(axis=0) / len(rows),
                 max(tracks.stamp - label.formed, 0.0),
             )
-            for label, rows in self.members(tracks)
+            for label, rows in self._members(tracks)
         )
         return Groups(tracks.stamp, groups)
 
     def _labelled(self, groups: list[list[int]]) -> dict[int, _Label]:
         """An id goes to the group that has most of its members, and at least two."""
         stamp = self._stamp
-        last = {key: each for key, each in self._last.items() if stamp - each[1] < _REUNION}
+        last = {key: each for key, each in self._last.items() if stamp - each[1] < _ID_MEMORY}
         claims = Counter(
             (index, last[person][0])
             for index, group in enumerate(groups)
             for person in group
             if person in last
         )
-        heirs: dict[int, _Label] = {}
+        inherited: dict[int, _Label] = {}
         taken = set()
         for (index, label), count in sorted(claims.items(), key=lambda c: (-c[1], c[0][1])):
-            if count > 1 and index not in heirs and label not in taken:
-                heirs[index] = label
+            if count > 1 and index not in inherited and label not in taken:
+                inherited[index] = label
                 taken.add(label)
         labels: dict[int, _Label] = {}
         for index, group in enumerate(groups):
-            labels |= dict.fromkeys(group, heirs.get(index) or _Label(self._next_id(), stamp))
+            labels |= dict.fromkeys(group, inherited.get(index) or _Label(self._next_id(), stamp))
         self._last = last | {person: (label, stamp) for person, label in labels.items()}
         return labels

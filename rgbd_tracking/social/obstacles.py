@@ -12,12 +12,12 @@ LETHAL = 100
 _PATH_COSTS = (40, 60, 80)
 """From the last third of the predicted path to the first."""
 _RESOLUTION, _MAX_CELLS = 0.05, 1000
-_LEAST_RADIUS, _LYING_RADIUS = 0.2, 0.8
+_MIN_RADIUS, _LYING_RADIUS = 0.2, 0.8
 """Which way someone lies is not known, so they get a circle."""
-_MOST_DOUBT = 0.3
+_MAX_INFLATION = 0.3
 """Metres that are added at most for an uncertain position."""
 _SPACING = 0.1
-_LEVEL = 0.25
+_POINT_HEIGHT = 0.25
 """Metres above the floor: within the heights that Nav2 keeps by default."""
 _HALF_CIRCLE = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 7))
 
@@ -40,9 +40,9 @@ class Obstacles:
         self._places = tracks.positions[:, :2] @ np.array([1, 1j])
         self._paths = horizon * (tracks.velocities[:, :2] @ np.array([1, 1j]))
         is_lying = np.array([each == POSTURES[LYING] for each in people.postures], bool)
-        doubts = np.sqrt(np.trace(people.covariances, axis1=1, axis2=2) / 2)
-        self._radii = np.where(is_lying, _LYING_RADIUS, tracks.radii.clip(_LEAST_RADIUS))
-        self._radii = self._radii + doubts.clip(max=_MOST_DOUBT)
+        sigmas = np.sqrt(np.trace(people.covariances, axis1=1, axis2=2) / 2)
+        self._radii = np.where(is_lying, _LYING_RADIUS, tracks.radii.clip(_MIN_RADIUS))
+        self._radii = self._radii + sigmas.clip(max=_MAX_INFLATION)
 
     def outlines(self, share: float = 1.0) -> np.ndarray:
         """(N, 14): a convex polygon round each person and this share of their path."""
@@ -57,7 +57,7 @@ class Obstacles:
             along = np.append(0, np.abs(np.diff(ring)).cumsum())
             steps = np.linspace(0, along[-1], min(int(along[-1] / _SPACING), _MAX_CELLS) + 2)
             places = np.interp(steps[:-1], along, ring)
-            heights = np.full(len(places), floor + _LEVEL)
+            heights = np.full(len(places), floor + _POINT_HEIGHT)
             rows.append(np.column_stack([places.real, places.imag, heights]))
         return np.concatenate(rows)
 

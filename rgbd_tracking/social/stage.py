@@ -15,7 +15,7 @@ from rgbd_tracking.data.zones import ZoneEvent
 from rgbd_tracking.geometry.anchors import Anchor, moved_states, moved_tracks
 from rgbd_tracking.social.groups import Grouper
 from rgbd_tracking.social.parameters import ZoneParameters
-from rgbd_tracking.social.profiles import Profiles
+from rgbd_tracking.social.state_estimator import PersonStateEstimator
 from rgbd_tracking.social.zones import ZoneCounter
 
 
@@ -33,17 +33,17 @@ class SocialStage:
     ) -> None:
         self.counter = ZoneCounter(zones)
         self._group_ids = group_ids or itertools.count(1).__next__
-        self._profiles, self._grouper = Profiles(noise), Grouper(self._group_ids)
-        self._checkpoint = self._profiles, self._grouper
+        self._states, self._grouper = PersonStateEstimator(noise), Grouper(self._group_ids)
+        self._checkpoint = self._states, self._grouper
         self._jumps, self._last_final = TimeJumps(), -math.inf
 
     def add_current(self, local: Tracks, detections: Detections, anchor: Anchor) -> CurrentFrame:
         """Take the newest frame, with the detections that its indices are into."""
         self._follow_time(local.stamp)
-        tracks, profiles = moved_tracks(local, anchor), self._profiles
-        profiles.add(local, detections)
+        tracks, states = moved_tracks(local, anchor), self._states
+        states.add(local, detections)
         self._grouper.add(tracks)
-        people = cache(lambda: moved_states(profiles.of(local), anchor))
+        people = cache(lambda: moved_states(states.of(local), anchor))
         return CurrentFrame(tracks, local, people, cache(partial(self._grouper.among, tracks)))
 
     def add_final(self, local: Tracks, anchor: Anchor) -> FinalFrame:
@@ -72,16 +72,16 @@ class SocialStage:
 
     def reconfigure(self, zones: Mapping[str, ZoneParameters], noise: float) -> list[ZoneEvent]:
         """Returns the events that the change causes."""
-        self._profiles.noise = noise
+        self._states.noise = noise
         return self.counter.reshape(zones)
 
     def _follow_time(self, stamp: float) -> None:
         """A stray stamp in the future must not age everybody, nor part their groups."""
         if self._jumps.refutes_leap(stamp):
-            self._profiles, self._grouper = self._checkpoint
+            self._states, self._grouper = self._checkpoint
         if self._jumps.is_back(stamp):
             self.restart()
         if self._jumps.is_leap(stamp):
             shared = {id(self._group_ids): self._group_ids}
-            self._checkpoint = deepcopy((self._profiles, self._grouper), shared)
+            self._checkpoint = deepcopy((self._states, self._grouper), shared)
         self._jumps.advance(stamp)

@@ -8,12 +8,12 @@ import numpy as np
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.tracks import Tracks
 
-_SURE = 0.9
+_MIN_PROBABILITY = 0.9
 """The probability from which someone can be chosen as the nearest."""
 
 
 @dataclass(frozen=True)
-class Sighted:
+class TargetPose:
     """Where the target was last tracked."""
 
     stamp: float
@@ -22,14 +22,14 @@ class Sighted:
 
 
 class Target:
-    """Once chosen, it is nobody else, however long they are gone."""
+    """Once chosen, the target never changes to another person, however long they are gone."""
 
     def __init__(self, person: int = 0) -> None:
         self.id = person
         """0 until the nearest has been chosen."""
-        self.last: Sighted | None = None
+        self.last: TargetPose | None = None
         self._detection: tuple[float, int] | None = None
-        """The stamp and index of the last that was theirs."""
+        """The stamp and index of their last detection."""
 
     def add(
         self, people: PersonStates, robot: np.ndarray, window: Callable[[], Sequence[Tracks]]
@@ -38,17 +38,17 @@ class Target:
         tracks = people.tracks
         if not self.id:
             gaps = np.linalg.norm(tracks.positions[:, :2] - robot[:2], axis=1)
-            fit = np.flatnonzero(tracks.observed & (people.probabilities >= _SURE))
+            fit = np.flatnonzero(tracks.observed & (people.probabilities >= _MIN_PROBABILITY))
             self.id = int(tracks.ids[fit[gaps[fit].argmin()]]) if len(fit) else 0
         elif self._detection and self.id not in tracks.ids:
-            self._follow_renaming(window(), *self._detection)
+            self._follow_new_id(window(), *self._detection)
         for row in np.flatnonzero(tracks.ids == self.id):
-            self.last = Sighted(tracks.stamp, tracks.positions[row], float(people.headings[row]))
+            self.last = TargetPose(tracks.stamp, tracks.positions[row], float(people.headings[row]))
             if tracks.observed[row]:
                 self._detection = tracks.stamp, int(tracks.detection_indices[row])
 
-    def _follow_renaming(self, window: Sequence[Tracks], stamp: float, index: int) -> None:
-        """A new track that turns out to be an earlier visitor's gets their id throughout."""
+    def _follow_new_id(self, window: Sequence[Tracks], stamp: float, index: int) -> None:
+        """A track that is re-identified as an earlier visitor takes their id in every frame."""
         frame = next((each for each in window if each.stamp == stamp), None)
         if frame is None:
             self._detection = None

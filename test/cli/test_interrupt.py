@@ -1,6 +1,7 @@
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support.ros import wait_until
@@ -32,16 +33,26 @@ def test_ctrl_c_keeps_the_tables_so_far_and_the_earlier_ones(tmp_path):
     assert 0 < len(final) < 1500
 
 
-@pytest.mark.parametrize("module", ["argparse", "rgbd_tracking.base.text", "numpy"])
-def test_ctrl_c_while_the_program_loads_gives_no_traceback(module):
+def interrupted_at_import(module, script, *words):
+    """The exit status and the error output of one of the installed scripts."""
+    path = Path(__file__).parents[2] / "scripts" / script
     program = f"""
 import signal, sys
 sys.addaudithook(
     lambda event, values: event == "import" and values[0] == {module!r}
     and signal.raise_signal(signal.SIGINT)
 )
-from rgbd_tracking.cli.main import main
-sys.exit(main(["evaluate", "truth.csv", "tracks.csv"]))
+{path.read_text()}
 """
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (130, "rgbd-tracking: interrupted\n")
+    done = subprocess.run([sys.executable, "-c", program, *words], capture_output=True, text=True)
+    return done.returncode, done.stderr
+
+
+@pytest.mark.parametrize("module", ["argparse", "rgbd_tracking.base.text", "numpy"])
+def test_ctrl_c_while_a_command_loads_gives_no_traceback(module):
+    result = interrupted_at_import(module, "rgbd-tracking.in", "evaluate", "a.csv", "b.csv")
+    assert result == (130, "rgbd-tracking: interrupted\n")
+
+
+def test_nor_does_it_while_a_node_loads():
+    assert interrupted_at_import("rgbd_tracking.ros.runtime.main", "node.in") == (0, "")

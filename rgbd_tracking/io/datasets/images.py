@@ -22,9 +22,10 @@ def read_colour(path: Path) -> np.ndarray:
     return _read(path, _colour)
 
 
-def read_depth(path: Path) -> np.ndarray:
-    """(H, W) uint16 from a PNG, TIFF or PGM file, in the file's own units."""
-    return _read(path, _depth)
+def read_depth(path: Path, scale: float = 1000.0) -> np.ndarray:
+    """(H, W) uint16 millimetres from a PNG, TIFF or PGM file with `scale` units in a metre."""
+    depth = _read(path, _depth)
+    return depth if scale == 1000 else cv2.addWeighted(depth, 1000 / scale, depth, 0, 0)
 
 
 def decode_netpbm(data: bytes) -> np.ndarray:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from rgbd_tracking.io.tables.numbers import parse_number
 # Unix time at the end of a name: 1548339831.25, 1548339831_250000000 or 1548339831250000.
 _UNIX_TIME = re.compile(r"(?<!\d)(1\d{9})(?:[._](\d{1,9})|(\d{3}|\d{6}|\d{9}))?$")
 _SECONDS = re.compile(r"(?<![\d.])(\d{1,9})\.(\d{1,9})()$")
+_MAX_COLOUR_LAG = 0.1
 
 
 def read_records(path: Path, names: str) -> Iterator[tuple[str, list[str]]]:
@@ -69,6 +71,21 @@ def stamps_in_names(files: list[Path]) -> dict[float, Path]:
         if match := _UNIX_TIME.search(file.stem) or _SECONDS.search(file.stem):
             named[round(float(f"{match[1]}.{match[2] or match[3] or 0}"), 6)] = file
     return dict(sorted(named.items())) if len(named) == len(files) else {}
+
+
+def neighbours(stamps: Sequence[float], stamp: float) -> tuple[int, int]:
+    """The indices on either side of `stamp`; beyond either end, that end's twice."""
+    after = bisect_left(stamps, stamp)
+    return max(after - 1, 0), min(after, len(stamps) - 1)
+
+
+def nearest_colours(stamps: Sequence[float], files: Mapping[float, Path]) -> list[Path | None]:
+    """For each stamp, the colour image that is nearest in time, if one is near enough."""
+    known, found = sorted(files), []
+    for stamp in stamps if known else ():
+        lag, nearest = min((abs(known[i] - stamp), known[i]) for i in neighbours(known, stamp))
+        found.append(files[nearest] if lag <= _MAX_COLOUR_LAG else None)
+    return found
 
 
 def natural_order(path: Path) -> list[Any]:

@@ -1,11 +1,9 @@
 """The layout that Open3D's recorders and converters write, and its reconstruction system reads."""
 
 import math
-from bisect import bisect_left
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 
 from rgbd_tracking.base.documents import read_json
@@ -18,12 +16,16 @@ from rgbd_tracking.data.frames import ImageFrame
 from rgbd_tracking.geometry.lens import resized
 from rgbd_tracking.io.datasets.dataset import Dataset
 from rgbd_tracking.io.datasets.images import read_depth
-from rgbd_tracking.io.datasets.listings import files_in, frame_numbers, stamps_in_names
+from rgbd_tracking.io.datasets.listings import (
+    files_in,
+    frame_numbers,
+    nearest_colours,
+    stamps_in_names,
+)
 
 _COLOUR_FOLDERS = ("color", "rgb", "image", "colour")
 _MATRIX = "intrinsic_matrix"
 _MAX_JSON_BYTES = 1 << 20
-_MAX_COLOUR_LAG = 0.1
 _PRIMESENSE = Intrinsics(640, 480, 525.0, 525.0, 319.5, 239.5)
 """What Open3D itself assumes."""
 
@@ -69,9 +71,7 @@ class Open3dDataset(Dataset):
         self._colours = self._pair(_images(self.path, _COLOUR_FOLDERS, (".jpg", ".jpeg", ".png")))
 
     def read_frame(self, index: int, camera: str) -> ImageFrame:
-        depth = read_depth(self._depths[index])
-        if self._scale != 1000:
-            depth = cv2.addWeighted(depth, 1000 / self._scale, depth, 0, 0)
+        depth = read_depth(self._depths[index], self._scale)
         intrinsics = self._intrinsics(self._depths[index], depth.shape[1], depth.shape[0])
         colour = self.optional_colour(self._colours[index]) if self._colours else None
         return ImageFrame(camera, self.stamps[index], np.eye(4), intrinsics, depth, colour)
@@ -109,8 +109,7 @@ class Open3dDataset(Dataset):
         if any(file.stem in by_name for file in self._depths) and not stamps_in_names(colours):
             return [by_name.get(file.stem) for file in self._depths]
         if (by_stamp := stamps_in_names(colours)) and stamps_in_names(self._depths):
-            stamps = list(by_stamp)
-            return [by_stamp.get(_nearest(stamps, stamp)) for stamp in self.stamps]
+            return nearest_colours(self.stamps, by_stamp)
         if len(colours) in (0, len(self._depths)):
             return list(colours)
         self.warnings.append(
@@ -137,13 +136,6 @@ def _images(path: Path, folders: tuple[str, ...], suffixes: tuple[str, ...]) -> 
     inside = {item.name.lower(): item for item in sorted(path.iterdir())} if path.is_dir() else {}
     lists = (files_in(inside[name], suffixes) for name in folders if name in inside)
     return next(filter(None, lists), [])
-
-
-def _nearest(stamps: list[float], stamp: float) -> float:
-    """NaN if none is near."""
-    after = bisect_left(stamps, stamp)
-    nearest = min(stamps[max(after - 1, 0) : after + 1], key=lambda each: abs(each - stamp))
-    return nearest if abs(nearest - stamp) <= _MAX_COLOUR_LAG else math.nan
 
 
 def _object(path: Path, *, strict: bool) -> dict[str, Any]:

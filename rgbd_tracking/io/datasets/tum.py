@@ -1,10 +1,8 @@
 """The layout of the TUM RGB-D benchmark, which Bonn's and many other datasets share."""
 
 import math
-from bisect import bisect_left
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
@@ -17,7 +15,7 @@ from rgbd_tracking.geometry.lens import resized
 from rgbd_tracking.geometry.poses import checked_pose, interpolate, inverse, pose_matrix
 from rgbd_tracking.io.datasets.dataset import Dataset
 from rgbd_tracking.io.datasets.images import read_depth
-from rgbd_tracking.io.datasets.listings import numbers_of, read_records
+from rgbd_tracking.io.datasets.listings import nearest_colours, neighbours, numbers_of, read_records
 
 # At 640x480, by a word in the folder's name.
 _INTRINSICS = {
@@ -27,7 +25,6 @@ _INTRINSICS = {
     "bonn": (542.82, 542.58, 315.59, 237.76),
     "": (525.0, 525.0, 319.5, 239.5),
 }
-_MAX_COLOUR_LAG = 0.1
 _MAX_POSE_GAP = 0.5
 _LEVEL = math.cos(math.radians(4))
 _ON_THE_FLOOR = 0.1
@@ -44,8 +41,10 @@ class TumDataset(Dataset):
         return (path / "depth.txt").is_file()
 
     def load(self) -> None:
-        self.stamps, self._depths = self._listing("depth.txt")
-        self._colour_stamps, self._colours = self._listing("rgb.txt")
+        self._depths = self._listing("depth.txt")
+        self.stamps = sorted(self._depths)
+        colours = nearest_colours(self.stamps, self._listing("rgb.txt"))
+        self._colours = dict(zip(self.stamps, colours, strict=False))
         self._pose_stamps, self._path_poses = self._trajectory()
         self.unit = 1 / self.parameters.depth_scale
         name = self.path.resolve().name.lower()
@@ -59,13 +58,13 @@ class TumDataset(Dataset):
             )
 
     def read_frame(self, index: int, camera: str) -> ImageFrame:
-        stamp, units = self.stamps[index], read_depth(self._depths[index])
-        millimetres = cv2.addWeighted(units, 1000 / self.parameters.depth_scale, units, 0, 0)
-        height, width = units.shape
+        stamp = self.stamps[index]
+        millimetres = read_depth(self._depths[stamp], self.parameters.depth_scale)
+        height, width = millimetres.shape
         fx, fy, cx, cy = self._lens
         columns, rows = (width, height) if self.parameters.intrinsics else (640, 480)
         intrinsics = resized(Intrinsics(columns, rows, fx, fy, cx, cy), width, height)
-        colour = self.optional_colour(self._colour_at(stamp)) if self._colours else None
+        colour = self.optional_colour(self._colours[stamp]) if self._colours else None
         return ImageFrame(camera, stamp, np.eye(4), intrinsics, millimetres, colour)
 
     def place(self, camera: str) -> np.ndarray | None:
@@ -98,13 +97,13 @@ class TumDataset(Dataset):
         moves = self._pose_stamps and not self.is_configured(camera)
         return pose @ self._recorded_pose(self.stamps[index]) if moves else pose
 
-    def _listing(self, name: str) -> tuple[list[float], list[Path]]:
+    def _listing(self, name: str) -> dict[float, Path]:
         files = {}
         if (self.path / name).exists():
             for place, (stamp, file) in read_records(self.path / name, "stamp path"):
                 seconds = round(numbers_of(place, [stamp], MAX_STAMP)[0], 6)
                 files[seconds] = self.path / file.strip('"').replace("\\", "/")
-        return sorted(files), [files[stamp] for stamp in sorted(files)]
+        return files
 
     def _trajectory(self) -> tuple[list[float], list[tuple[float, ...]]]:
         poses, path = {}, self.path / "groundtruth.txt"
@@ -118,7 +117,7 @@ class TumDataset(Dataset):
         return sorted(poses), [poses[stamp] for stamp in sorted(poses)]
 
     def _keep_frames_with_poses(self) -> None:
-        kept = [index for index, stamp in enumerate(self.stamps) if self._has_pose(stamp)]
+        kept = [stamp for stamp in self.stamps if self._has_pose(stamp)]
         if not kept:
             raise InputError(f"{self.path}: groundtruth.txt has no pose near any frame's stamp")
         if lost := len(self.stamps) - len(kept):
@@ -126,27 +125,16 @@ class TumDataset(Dataset):
             self.warnings.append(
                 f"{lost} frames are left out: groundtruth.txt has no pose for them"
             )
-        self.stamps, self._depths = [self.stamps[i] for i in kept], [self._depths[i] for i in kept]
+        self.stamps = kept
 
     def _has_pose(self, stamp: float) -> bool:
-        around = _neighbours(self._pose_stamps, stamp)
+        around = neighbours(self._pose_stamps, stamp)
         before, after = (self._pose_stamps[index] for index in around)
         is_bridged = before <= stamp <= after and after - before <= _MAX_POSE_GAP
         return is_bridged or min(abs(before - stamp), abs(after - stamp)) < 0.05
 
     def _recorded_pose(self, stamp: float) -> np.ndarray:
-        before, after = _neighbours(self._pose_stamps, stamp)
+        before, after = neighbours(self._pose_stamps, stamp)
         start, end = self._pose_stamps[before], self._pose_stamps[after]
         fraction = (stamp - start) / (end - start) if end > start else 0.0
         return pose_matrix(interpolate(self._path_poses[before], self._path_poses[after], fraction))
-
-    def _colour_at(self, stamp: float) -> Path | None:
-        stamps = self._colour_stamps
-        lag, index = min((abs(stamps[i] - stamp), i) for i in _neighbours(stamps, stamp))
-        return self._colours[index] if lag <= _MAX_COLOUR_LAG else None
-
-
-def _neighbours(stamps: list[float], stamp: float) -> tuple[int, int]:
-    """The indices on either side of `stamp`; beyond either end, that end's twice."""
-    after = bisect_left(stamps, stamp)
-    return max(after - 1, 0), min(after, len(stamps) - 1)

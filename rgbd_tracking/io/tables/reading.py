@@ -17,7 +17,7 @@ from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.io.tables.header import METRES, SECONDS, Column
-from rgbd_tracking.io.tables.rows import Table
+from rgbd_tracking.io.tables.rows import SortedTable
 from rgbd_tracking.io.tables.writing import unescaped
 
 _STAMP = Column(("stamp", "timestamp", "time", "t"), required=True, units=SECONDS)
@@ -54,7 +54,7 @@ class TableRecording(Recording):
     def __init__(self, path: Path) -> None:
         super().__init__()
         self._path = path
-        self._table = Table(path, _DETECTION_COLUMNS, self._complete)
+        self._table = SortedTable(path, _DETECTION_COLUMNS, self._complete)
         if odd := self.counters["scores_outside_0_to_1"]:
             self.warnings.append(f"{path}: {odd} scores are not probabilities, from 0 to 1")
 
@@ -97,7 +97,7 @@ class LabelsTable:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._table = Table(path, _LABEL_COLUMNS, _complete_label)
+        self._table = SortedTable(path, _LABEL_COLUMNS, _complete_label)
         self._check_spelling()
 
     def __iter__(self) -> Iterator[Labels]:
@@ -113,7 +113,7 @@ class LabelsTable:
         pairs, legacy, is_unicode = [], [], False
         for name, line in self._table.distinct(1):
             place = f"{shortened(name, 40)!a} (line {line})"
-            if (earlier := first.setdefault(_look(name), place)) != place:
+            if (earlier := first.setdefault(_normalised(name), place)) != place:
                 pairs.append(f"{earlier} and {place}")
             legacy += [place] * has_legacy_bytes(name)
             is_unicode |= not (name.isascii() or has_legacy_bytes(name))
@@ -137,8 +137,8 @@ class LabelsTable:
                 )
 
 
-def _look(name: str) -> str:
-    """What is left of an id without the differences that an eye or a spreadsheet passes over."""
+def _normalised(name: str) -> str:
+    """An id without its letter case, Unicode form, spaces and leading or trailing zeros."""
     text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name[:200]).casefold())
     text = "".join(c for c in text if not c.isspace() and unicodedata.category(c) != "Cf")
     number = re.fullmatch(r"(\d+)(?:[.,]0*)?", text)

@@ -18,7 +18,7 @@ from rgbd_tracking.io.tables.numbers import find_decimal_mark, may_hold_mark, pa
 _END = "#end"
 
 
-class Table:
+class SortedTable:
     """A table that is checked whole, then read back a frame at a time.
 
     The rows wait in a temporary database, which sorts any number of them in bounded memory.
@@ -29,7 +29,7 @@ class Table:
         self, path: Path, columns: Sequence[Column], complete: Callable[..., tuple[Any, ...]]
     ) -> None:
         """The first of `columns` is the stamp. `complete` takes the values of the others, with
-        None for a blank, and returns them checked and filled in; it is spared stamp-only rows."""
+        None for a blank, and returns them checked and filled in; it gets no stamp-only row."""
         self._path, self._columns, self._complete = path, columns, complete
         self._fields = ", ".join(f"c{index}" for index in range(len(columns)))
         self._database = sqlite3.connect("", check_same_thread=False)
@@ -57,7 +57,7 @@ class Table:
         slots = ", ".join("?" * (len(self._columns) + 1))
         try:
             self._database.execute(f"CREATE TABLE rows ({self._fields}, line)")
-            rows = self._in_small_runs(self._rows(header))
+            rows = self._limit_frame_sizes(self._rows(header))
             self._database.executemany(f"INSERT INTO rows VALUES ({slots})", rows)
             self._database.execute("CREATE INDEX by_stamp ON rows (c0)")
         except sqlite3.OperationalError as error:
@@ -65,7 +65,7 @@ class Table:
                 f"{self._path}: cannot be sorted in the temporary folder (TMPDIR): {error}"
             ) from error
 
-    def _in_small_runs(self, rows: Iterator[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
+    def _limit_frame_sizes(self, rows: Iterator[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
         """Refuse a frame that is too large without reading on, if its rows stand together."""
         for _, run in groupby(rows, itemgetter(0)):
             count = first = 0
@@ -98,7 +98,9 @@ class Table:
             try:
                 if len(cells) > len(header.cells) and "".join(cells[len(header.cells) :]).strip():
                     raise InputError(f"{len(cells)} cells, but the header has {len(header.cells)}")
-                stamp, *values = _values(cells, layout, mark or _usual_mark(cells, header))
+                stamp, *values = _values(
+                    cells, layout, mark or _default_decimal_mark(cells, header)
+                )
                 if values.count(None) < len(values):
                     yield _microseconds(stamp), *self._complete(*values), line
                 elif stamp is not None:
@@ -145,7 +147,7 @@ def _values(
     return values
 
 
-def _usual_mark(cells: list[str], header: Header) -> str:
+def _default_decimal_mark(cells: list[str], header: Header) -> str:
     """For a table where no number shows it: semicolons are used because the comma is taken."""
     return "," if header.separator == ";" and any("," in cell for cell in cells) else "."
 

@@ -1,0 +1,110 @@
+"""Estimates each tracked person's posture, heading, age, existence probability and covariance."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.person_states import PersonStates
+from rgbd_tracking.data.postures import POSTURES, UNKNOWN
+from rgbd_tracking.data.tracks import Tracks
+
+_MIN_SPEED = 0.25
+"""Metres a second. Below this, the direction of velocity is mostly noise."""
+_POSTURE_MEMORY = 0.5
+"""Seconds over which the detector's posture probabilities are averaged."""
+_ADOPT, _ABANDON = 0.55, 0.3
+"""The probabilities at which a posture is adopted, and abandoned."""
+_MAX_LOG_ODDS = 6.0
+_DECAY = 2.0
+"""Log odds of existence that are lost in each second unseen."""
+_ERROR_RATIO = 0.58
+"""A filtered position's error, as a share of its detections'."""
+_SPEED_ERROR, _ACCELERATION_ERROR = 0.25, 0.05
+"""The errors of velocity and acceleration with which someone unseen is predicted."""
+_MEMORY = 300.0
+"""Seconds for which the age of someone who has left is remembered."""
+
+
+@dataclass
+class _State:
+    first: float
+    seen: float
+    log_odds: float = 0.0
+    heading: float = 0.0
+    detections: int = 0
+    posture_sums: Sequence[float] = (0.0,) * len(POSTURES)
+    """The weighted sum of the postures' probabilities."""
+    posture: str = UNKNOWN
+
+
+class PersonStateEstimator:
+    """Follows a series of frames. `noise` is the detections' error in metres."""
+
+    def __init__(self, noise: float) -> None:
+        self.noise = noise
+        self._states: dict[int, _State] = {}
+        self._pruned = -math.inf
+
+    def add(self, tracks: Tracks, detections: Detections) -> None:
+        """Take the next frame. `detections` are those that the tracks' indices are into."""
+        stamp = tracks.stamp
+        self._prune(stamp)
+        scores = detections.scores.clip(0.05, 0.95).tolist()
+        postures = (
+            [()] * len(scores) if detections.postures is None else detections.postures.tolist()
+        )
+        columns = tracks.ids, tracks.detection_indices, tracks.velocities
+        for person, index, (east, north, _) in zip(*(c.tolist() for c in columns), strict=True):
+            if (state := self._states.get(person)) is None:
+                state = self._states[person] = _State(stamp, stamp)
+            if math.hypot(east, north) > _MIN_SPEED:
+                state.heading = math.atan2(north, east)
+            if 0 <= index < len(scores):
+                _observe(state, detections.stamp, scores[index], postures[index])
+
+    def of(self, tracks: Tracks) -> PersonStates:
+        """The frame that was last added."""
+        stamp, states = tracks.stamp, [self._states[each] for each in tracks.ids.tolist()]
+        rows = [
+            (each.heading, stamp - each.first, *self._uncertainty(each, stamp)) for each in states
+        ]
+        headings, ages, probabilities, variances = np.reshape(rows, (-1, 4)).T
+        covariances = variances[:, None, None] * np.eye(2)
+        postures = tuple(each.posture for each in states)
+        return PersonStates(tracks, postures, headings, ages, probabilities, covariances)
+
+    def _uncertainty(self, state: _State, stamp: float) -> tuple[float, float]:
+        """The probability that they are there, and the variance of where, along any direction."""
+        unseen = max(stamp - state.seen, 0.0)
+        error = self.noise * (_ERROR_RATIO + 0.7 / (1 + state.detections))
+        variance = error**2 + (_SPEED_ERROR * unseen) ** 2 + (_ACCELERATION_ERROR * unseen**2) ** 2
+        return 1 / (1 + math.exp(min(_DECAY * unseen - state.log_odds, 30))), variance
+
+    def _prune(self, stamp: float) -> None:
+        if abs(stamp - self._pruned) > 10:
+            self._pruned, states = stamp, self._states.items()
+            self._states = {key: each for key, each in states if abs(stamp - each.seen) < _MEMORY}
+
+
+def _observe(state: _State, stamp: float, score: float, postures: Sequence[float]) -> None:
+    elapsed = abs(stamp - state.seen)
+    decayed = max(state.log_odds - _DECAY * max(elapsed - 0.5, 0), 0.0)
+    state.log_odds = min(decayed + 1 + math.log(score / (1 - score)) / 2, _MAX_LOG_ODDS)
+    state.seen, state.detections = stamp, state.detections + 1
+    if not any(postures):
+        return
+    kept, pairs = (
+        math.exp(-elapsed / _POSTURE_MEMORY),
+        zip(state.posture_sums, postures, strict=True),
+    )
+    state.posture_sums = posture_sums = [kept * old + score * new for old, new in pairs]
+    total = sum(posture_sums)
+    chances = {name: each / total for name, each in zip(POSTURES, posture_sums, strict=True)}
+    likeliest = max(chances, key=chances.__getitem__)
+    if chances[likeliest] >= _ADOPT:
+        state.posture = likeliest
+    elif chances.get(state.posture, 0.0) < _ABANDON:
+        state.posture = likeliest if chances[likeliest] > 0.45 else UNKNOWN
