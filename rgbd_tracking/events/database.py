@@ -1,7 +1,5 @@
 """events.sqlite: its format, who may open it, and the limit on its size."""
 
-import fcntl
-import os
 import sqlite3
 import struct
 import threading
@@ -11,6 +9,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.locks import AlreadyLockedError, locked
 
 FILE_NAME = "events.sqlite"
 VERSION = 1
@@ -86,7 +85,7 @@ class Database:
         with ExitStack() as stack:
             try:
                 folder.mkdir(parents=True, exist_ok=True)
-                stack.callback(os.close, self._claim())
+                self._claim(stack)
                 self._check_header()
                 self._connection = stack.enter_context(closing(self._connect("rwc")))
                 self._prepare()
@@ -128,19 +127,14 @@ class Database:
         with self._lock:
             self._stack.close()
 
-    def _claim(self) -> int:
+    def _claim(self, stack: ExitStack) -> None:
         """A second writer would close the first one's stays, and send its messages again."""
-        descriptor = os.open(self.path.with_name(".events.lock"), os.O_RDWR | os.O_CREAT, 0o666)
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            os.close(descriptor)
+            stack.enter_context(locked(self.path.with_name(".events.lock")))
+        except AlreadyLockedError:
             raise InputError(
                 f"{self.path}: another tracker writes there; give each its own folder"
             ) from None
-        except OSError:
-            pass  # Some network file systems have no locks.
-        return descriptor
 
     def _check_header(self) -> None:
         """Without SQLite, which may write to a file merely by opening it."""
