@@ -2,7 +2,8 @@
 
 import pytest
 
-from benchmarks import baseline, scoreboard
+from benchmarks import baseline, document, scoreboard
+from benchmarks.accuracy import board as accuracy
 from benchmarks.accuracy.counting import count, frames_of
 from benchmarks.baseline import Difference, Expected
 from benchmarks.rows import Row, Run
@@ -73,9 +74,21 @@ def test_a_row_without_data_is_named_and_keeps_its_baseline(path, capsys):
     assert path.read_text().splitlines()[1:] == ["a/x,HOTA,70,higher,1", "a/y,HOTA,80,higher,1"]
 
 
-@pytest.mark.parametrize("board", [speed], ids=["speed"])
+@pytest.mark.parametrize("board", [accuracy, speed], ids=["accuracy", "speed"])
 def test_each_row_has_a_baseline(board):
     assert set(baseline.read(board.BASELINE)) == {each.name for each in board.all_rows()}
+
+
+@pytest.mark.parametrize("page", document.PAGES, ids=lambda page: page.stem)
+def test_the_docs_give_the_baselines_figures(page):
+    text = page.read_text()
+    assert document.filled(text) == text, "run `python -m benchmarks.document`"
+
+
+def test_a_figure_that_is_typed_into_the_docs_is_replaced():
+    table = "<!-- figures: single -->\n| a | b | c |\n|---|---|---|\n| `{}` people | own | {} |\n"
+    row = "scenes/all/poses"
+    assert document.filled(table.format(row, 7)) == table.format(row, 300)
 
 
 def test_counting_against_sparse_labels(tmp_path):

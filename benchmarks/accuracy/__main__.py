@@ -3,7 +3,7 @@
 import os
 import sys
 
-from benchmarks import scoreboard
+from benchmarks import document, scoreboard
 from benchmarks.accuracy.board import BASELINE, JUDGED, all_rows
 
 if __name__ == "__main__":
@@ -11,5 +11,10 @@ if __name__ == "__main__":
     parser.add_argument("--processes", type=int, default=min(os.cpu_count() or 1, 8))
     parser.add_argument("--seed", type=int, default=0, help="of mcmcda's and rbmcda's samples")
     arguments = parser.parse_args()
+    if arguments.seed and arguments.update:
+        parser.error("the baseline is that of seed 0")
     rows = all_rows(arguments.seed)
-    sys.exit(scoreboard.score(rows, BASELINE, JUDGED, arguments, arguments.processes))
+    status = scoreboard.score(rows, BASELINE, JUDGED, arguments, arguments.processes)
+    if arguments.update and not status:
+        document.main()
+    sys.exit(status)

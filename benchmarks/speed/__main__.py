@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import scoreboard
+from benchmarks import document, scoreboard
 from benchmarks.speed.board import BASELINE, JUDGED, all_rows
 
 if __name__ == "__main__":
@@ -14,4 +14,7 @@ if __name__ == "__main__":
     if arguments.trial and arguments.update:
         parser.error("the figures of a --trial cannot be a baseline")
     rows = all_rows(arguments.trial)
-    sys.exit(scoreboard.score(rows, BASELINE, {} if arguments.trial else JUDGED, arguments))
+    status = scoreboard.score(rows, BASELINE, {} if arguments.trial else JUDGED, arguments)
+    if arguments.update and not status:
+        document.main()
+    sys.exit(status)
