@@ -18,16 +18,16 @@ def _tracker() -> None:
     create_tracker().warm_up()
 
 
-def _appearance() -> None:
+def _reidentification() -> None:
     """The tracker's last kernels, on a core that the others leave idle."""
-    from rgbd_tracking.tracking.appearance.population import Population
+    from rgbd_tracking.tracking.appearance.reid_model import ReidModel
 
     if hasattr(os, "nice"):
         os.nice(19)
-    Population.warm_up()
+    ReidModel.warm_up()
 
 
-_PARTS = {"tracker": _tracker, "appearance": _appearance}
+_PARTS = {"tracker": _tracker, "appearance": _reidentification}
 
 
 class _CacheMisses(event.Listener):

@@ -1,30 +1,37 @@
-"""Finds the detections near a point, in time that hardly grows with the size of the crowd."""
+"""Gating: finds the detections near a point, in time that hardly grows with the crowd."""
 
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel
-from rgbd_tracking.tracking.motion import Record, squared_distance
+from rgbd_tracking.tracking.kalman import Record
 
 MAX_GATED = 24
-"""The usual size of the `found` buffer: more rivals than this for one place tell nothing."""
+"""The usual size of the `found` buffer: the most detections that one gate returns."""
 
 _MAX_INSPECTED = 512
 
 
 @inner_kernel
+def squared_distance(first: Record, second: Record, dimensions: int) -> float:
+    """Between two things that have x, y and z."""
+    flat = (first.x - second.x) ** 2 + (first.y - second.y) ** 2
+    return flat + (first.z - second.z) ** 2 if dimensions == 3 else flat
+
+
+@inner_kernel
 def gate(
     points: np.ndarray,
-    begin: int,
-    end: int,
+    frame: Record,
     centre: Record,
     radius: float,
     dimensions: int,
     found: np.ndarray,
 ) -> int:
-    """Put in `found` the indices of `points[begin:end]` within `radius`, and return how many.
+    """Put in `found` the indices of the frame's `points` within `radius`, and return how many.
 
     The points are records with x, y and z, sorted by x. If `found` overflows, it keeps the nearest.
     """
+    begin, end = frame.begin, frame.end
     low, high = begin, end
     while low < high:
         middle = (low + high) // 2

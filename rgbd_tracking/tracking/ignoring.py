@@ -1,8 +1,7 @@
 """Keeps any tracker out of the polygons that are to be ignored."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
-from typing import Any, TypeVar
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,13 +10,11 @@ from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.anchors import Anchor
 from rgbd_tracking.geometry.outlines import Outline, places_of
 from rgbd_tracking.geometry.poses import transform_points
-from rgbd_tracking.tracking.bookkeeping import SAME_STAMP
-from rgbd_tracking.tracking.tracker import Tracker, Update
-
-Table = TypeVar("Table", bound=Any)
+from rgbd_tracking.tracking.rows import select_rows
+from rgbd_tracking.tracking.tracker import SAME_STAMP, Tracker, Update
 
 _MEMORY = 2000
-"""Frames: more than any tracker's window has."""
+"""How many frames' masks are kept: more than any tracker's window holds."""
 
 
 class IgnoringTracker(Tracker):
@@ -37,10 +34,10 @@ class IgnoringTracker(Tracker):
         """For each frame that is not yet final, which of its detections were passed on."""
 
     def update(self, detections: Detections) -> Update:
-        kept, looks = self._outside(detections), detections.descriptors
-        update = self._tracker.update(
-            replace(_rows(detections, kept), descriptors=looks and _rows(looks, kept))
-        )
+        kept, descriptors = self._outside(detections), detections.descriptors
+        outside = select_rows(detections, kept)
+        outside = replace(outside, descriptors=descriptors and select_rows(descriptors, kept))
+        update = self._tracker.update(outside)
         key = _key(detections.stamp)
         earlier = self._kept.get(key) if update.current is None else None
         self._kept[key] = kept if earlier is None else np.append(earlier, kept)
@@ -75,16 +72,8 @@ class IgnoringTracker(Tracker):
             sources = np.append(np.flatnonzero(kept), -1)
             indices = sources[np.minimum(tracks.detection_indices, len(sources) - 1)]
             tracks = replace(tracks, detection_indices=indices)
-        return _rows(tracks, self._outside(tracks))
+        return select_rows(tracks, self._outside(tracks))
 
 
 def _key(stamp: float) -> int:
     return round(stamp / SAME_STAMP)
-
-
-def _rows(table: Table, kept: np.ndarray) -> Table:
-    """A dataclass of arrays, with only some rows of each."""
-    if kept.all():
-        return table
-    columns = {field.name: getattr(table, field.name) for field in fields(table)}
-    return replace(table, **{k: v[kept] for k, v in columns.items() if isinstance(v, np.ndarray)})

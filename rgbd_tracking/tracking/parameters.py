@@ -35,13 +35,13 @@ class TrackerParameters(ParameterGroup):
     )
     drag: float = parameter(
         0.5,
-        "How fast velocity is forgotten meanwhile. Near the frame rate, that is a random walk.",
+        "How fast velocity decays in the agile mode. Near the frame rate, that is a random walk.",
         "1/s",
         low=0,
         high=1e4,
     )
     max_gap: float = parameter(
-        3.5, "The longest unseen spell that motion alone may bridge.", "s", low=0.0, high=60.0
+        3.5, "The longest gap in detections that motion alone may bridge.", "s", low=0.0, high=60.0
     )
     detection_probability: float = parameter(
         0.9, "The chance that a target in plain view is detected.", low=0.05, high=0.9999
@@ -74,10 +74,10 @@ class TrackerParameters(ParameterGroup):
     )
     learning: bool = parameter(
         True,
-        "Whether to learn how people walk here and where they leave. Unused in 3D.",
+        "Whether to fit the social force model and the exit map to the scene. Unused in 3D.",
     )
     appearance_weight: float = parameter(
-        2.0, "How many looks at a person in a second count as independent.", "1/s", low=0, high=100
+        2.0, "How many descriptors a second count as independent.", "1/s", low=0, high=100
     )
     memory: float = parameter(
         300.0,

@@ -3,17 +3,18 @@
 import itertools
 from collections import OrderedDict, deque
 from collections.abc import Callable, Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.tracking.rows import select_rows
 from rgbd_tracking.tracking.tracker import Tracker, Update
 
 _RECENT_SECONDS, _RECENT_FRAMES = 4.0, 200
-"""How much of the past a successor is shown."""
+"""How much of the past is replayed to a new tracker."""
 _MAX_IDS = 100_000
 """Ten times the largest gallery."""
 
@@ -22,7 +23,7 @@ class PersistentIdTracker(Tracker):
     """Gives the ids of `tracker` new ones from `ids`, in their order."""
 
     def __init__(self, tracker: Tracker, ids: Callable[[], int] | None = None) -> None:
-        """Without `ids`, the tracker's own are kept for as long as it is."""
+        """Without `ids`, the tracker's own ids pass through until the first `hand_over`."""
         super().__init__()
         self.counters = tracker.counters
         self._tracker, self._ids = tracker, ids
@@ -31,7 +32,7 @@ class PersistentIdTracker(Tracker):
         self._recent: deque[Detections] = deque(maxlen=_RECENT_FRAMES)
         self._recent_final: deque[Tracks] = deque(maxlen=_RECENT_FRAMES)
         self._given: set[float] = set()
-        """The stamps that a predecessor has made final, and that the tracker has yet to."""
+        """Stamps that the previous tracker has already made final, and the present one has not."""
 
     def update(self, detections: Detections) -> Update:
         update = self._tracker.update(detections)
@@ -108,7 +109,7 @@ class PersistentIdTracker(Tracker):
         while len(self._public_ids) > _MAX_IDS:
             self._public_ids.popitem(last=False)
         tracks = replace(tracks, ids=np.array(names, np.int64))
-        return tracks if names == sorted(names) else _rows(tracks, np.argsort(names))
+        return tracks if names == sorted(names) else select_rows(tracks, np.argsort(names))
 
 
 def _continued_ids(
@@ -126,8 +127,3 @@ def _continued_ids(
                     continued[successor] = name
                     inherited.add(name)
     return continued
-
-
-def _rows(tracks: Tracks, order: np.ndarray) -> Tracks:
-    values = {field.name: getattr(tracks, field.name) for field in fields(tracks)}
-    return replace(tracks, **{k: v[order] for k, v in values.items() if isinstance(v, np.ndarray)})

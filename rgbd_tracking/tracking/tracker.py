@@ -8,6 +8,9 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
 
+SAME_STAMP = 1e-6
+"""Stamps closer than this many seconds are one instant."""
+
 
 @dataclass(frozen=True)
 class Update:
@@ -39,7 +42,7 @@ class Tracker(ABC):
         return ()
 
     def _footprints(self) -> Footprints:
-        """The same as one table, for the nodes."""
+        """The positions in `revisable`, as one table. Subclasses may build it faster."""
         return Footprints.of(self.revisable())
 
     def warm_up(self) -> None:  # noqa: B027

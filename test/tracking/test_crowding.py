@@ -4,13 +4,13 @@ import pytest
 from rgbd_tracking import Config, create_tracker
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.tracking.bookkeeping import check_crowding
+from rgbd_tracking.tracking.windowed.frame_checks import check_crowding
 
 HEAP = np.random.default_rng(0).random((5000, 2))
 
 
 @pytest.mark.parametrize("algorithm", ["nomt", "smp", "mcmcda", "rbmcda"])
-def test_a_heap_of_detections_is_refused_and_tracking_goes_on(algorithm):
+def test_an_overcrowded_frame_is_refused_and_tracking_goes_on(algorithm):
     tracker = create_tracker(Config.load(overrides={"tracker.algorithm": algorithm}))
     for count in (5000, 500):
         with pytest.raises(InputError, match=f"{count} detections"):

@@ -8,41 +8,42 @@ from rgbd_tracking import Pipeline
 from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.simulation.scenarios import create_scenario
-from rgbd_tracking.tracking.appearance.population import Population
-from rgbd_tracking.tracking.appearance.portrait import SHAPE, paint, trait_rows
+from rgbd_tracking.tracking.appearance.reid_model import ReidModel
 from rgbd_tracking.tracking.appearance.signature import signatures
+from rgbd_tracking.tracking.appearance.template import SHAPE, accumulate, trait_rows
 
 OUT, BACK = line((2, 0), (-1, 0), during=((0, 2),)), line((-9, 0), (1, 0), during=((9, 12),))
 
 
 @pytest.fixture(scope="module")
-def looks():
+def outfits():
     """The descriptors of the simulated room's people."""
     capture = create_scenario("room", 2, size=(320, 240)).capture(0)
     return Pipeline().process(capture).detections.descriptors
 
 
-def ids_at_the_door(looks, leaver, arrival, settings=None):
+def ids_at_the_door(outfits, leaver, arrival, settings=None):
     def dressed(frame):
         rows = np.full(len(frame), leaver if frame.stamp < 5 else arrival)
         return replace(
-            frame, descriptors=Descriptors(looks.histograms[rows], looks.point_counts[rows])
+            frame,
+            descriptors=Descriptors(outfits.histograms[rows], outfits.point_counts[rows]),
         )
 
     return all_ids(track(list(map(dressed, frames_of([OUT, BACK], 12))), settings)[1])
 
 
-def test_someone_who_returns_has_their_id_while_memory_lasts(looks):
-    assert ids_at_the_door(looks, 0, 0) == {1}
-    assert ids_at_the_door(looks, 0, 0, {"tracker.memory": 5.0}) == {1, 2}
+def test_someone_who_returns_has_their_id_while_memory_lasts(outfits):
+    assert ids_at_the_door(outfits, 0, 0) == {1}
+    assert ids_at_the_door(outfits, 0, 0, {"tracker.memory": 5.0}) == {1, 2}
 
 
 @pytest.mark.parametrize("stranger", [1, 2, 3])
-def test_a_stranger_at_the_same_door_inherits_nothing(looks, stranger):
-    assert ids_at_the_door(looks, 0, stranger) == {1, 2}
+def test_a_stranger_at_the_same_door_gets_a_new_id(outfits, stranger):
+    assert ids_at_the_door(outfits, 0, stranger) == {1, 2}
 
 
-def visits(looks, statures, *, pause=6.0, door=0.0, unclear=0.0, rate=5.0):
+def visits(outfits, statures, *, pause=6.0, door=0.0, unclear=0.0, rate=5.0):
     """The final ids of people dressed alike, who each cross the view in turn.
 
     All but the first start `door` metres aside, and for `unclear` seconds show nothing.
@@ -54,7 +55,7 @@ def visits(looks, statures, *, pause=6.0, door=0.0, unclear=0.0, rate=5.0):
             measures = np.zeros((1, layout.MEASURES), np.float32)
             measures[0, layout.STATURE] = stature + rng.normal(0, 0.015)
             measures[0, layout.STATURE_WEIGHT] = shown
-            seen = Descriptors(looks.histograms[:1], looks.point_counts[:1] * shown, measures)
+            seen = Descriptors(outfits.histograms[:1], outfits.point_counts[:1] * shown, measures)
             place = [(time if number % 2 else 6 - time) / 2, door * (number > 0)]
             found = Detections.of(stamp, [place], 0.95, 0.3, stature, descriptors=seen)
             frames.append(found if time < 5.99 else Detections.of(stamp, []))
@@ -65,29 +66,29 @@ def visits(looks, statures, *, pause=6.0, door=0.0, unclear=0.0, rate=5.0):
     return ids
 
 
-def test_people_in_uniform_are_told_apart_by_stature(looks):
-    first, second, third, *again = visits(looks, [1.62, 1.74, 1.86, 1.74, 1.62, 1.86])
+def test_people_in_uniform_are_told_apart_by_stature(outfits):
+    first, second, third, *again = visits(outfits, [1.62, 1.74, 1.86, 1.74, 1.62, 1.86])
     assert len({*first, *second, *third}) == 3
     assert again == [second, first, third]
 
 
-def test_nobody_returns_sooner_than_they_could_walk(looks):
-    assert visits(looks, [1.7, 1.7], pause=1.0, door=1.5) == [[1], [1]]
-    assert visits(looks, [1.7, 1.7], pause=1.0, door=5.0) == [[1], [2]]
+def test_nobody_returns_sooner_than_they_could_walk(outfits):
+    assert visits(outfits, [1.7, 1.7], pause=1.0, door=1.5) == [[1], [1]]
+    assert visits(outfits, [1.7, 1.7], pause=1.0, door=5.0) == [[1], [2]]
 
 
-def test_someone_unclear_at_first_is_recognised_later(looks):
-    assert visits(looks, [1.7, 1.7], unclear=3.0) == [[1], [2, 1]]
+def test_someone_unclear_at_first_is_recognised_later(outfits):
+    assert visits(outfits, [1.7, 1.7], unclear=3.0) == [[1], [2, 1]]
 
 
-def test_a_common_outfit_proves_little(looks):
-    def portraits(rows):
-        traits = trait_rows(looks, signatures(looks, np.full(len(looks.histograms), 1.7)))
+def test_a_common_outfit_is_weak_evidence(outfits):
+    def templates(rows):
+        traits = trait_rows(outfits, signatures(outfits, np.full(len(outfits.histograms), 1.7)))
         result = np.zeros((len(rows), *SHAPE))
-        for portrait, row in zip(result, rows, strict=True):
-            paint(portrait, traits[row], 0j, 10.0)
+        for template, row in zip(result, rows, strict=True):
+            accumulate(template, traits[row], 0j, 10.0)
         return result
 
-    varied = Population().ratios(portraits([0]), portraits([0, 1, 2, 3]))[0, 0]
-    alike = Population().ratios(portraits([0]), portraits([0, 0, 0, 0]))[0, 0]
+    varied = ReidModel().ratios(templates([0]), templates([0, 1, 2, 3]))[0, 0]
+    alike = ReidModel().ratios(templates([0]), templates([0, 0, 0, 0]))[0, 0]
     assert varied > 3 * alike

@@ -11,25 +11,25 @@ from rgbd_tracking import Detections
 from rgbd_tracking.tracking.mcmcda.partition import Workspace, energy_of
 from rgbd_tracking.tracking.mcmcda.sampler import EVEN, SHAPED, partition_of, sample
 from rgbd_tracking.tracking.mcmcda.tracker import SampledAssociation
-from rgbd_tracking.tracking.windowed.candidates import with_stranger
+from rgbd_tracking.tracking.windowed.candidates import with_birth_target
 
 PLACES = [[[0, 0], [0, 0.15]], [[0.05, 0.05]], [[0.1, 0], [0.1, 0.12]], [[0.15, 0.1]]]
 
 
 @pytest.fixture
-def scene(monkeypatch):
+def problem(monkeypatch):
     """Four frames in which nothing is decided yet, and many partitions are likely."""
-    scenes = []
+    problems = []
 
-    def keep(self, window, targets, scene, index):
-        scenes.append(scene)
+    def keep(self, window, targets, problem, index):
+        problems.append(problem)
         return np.zeros((0, len(window)), np.int32)
 
     monkeypatch.setattr(SampledAssociation, "associate", keep)
     settings = {"clutter_density": 1.0, "birth_rate": 2.0, "detection_probability": 0.6}
     settings = {f"tracker.{name}": v for name, v in (settings | {"algorithm": "mcmcda"}).items()}
     track([Detections.of(i / 10, places, 0.5) for i, places in enumerate(PLACES)], settings)
-    return with_stranger(scenes[-1])
+    return with_birth_target(problems[-1])
 
 
 def partitions(chains):
@@ -45,23 +45,23 @@ def partitions(chains):
 
 
 @pytest.mark.parametrize("moves", [EVEN, SHAPED], ids=["even", "shaped"])
-def test_visit_frequencies_match_the_posterior(scene, moves):
+def test_visit_frequencies_match_the_posterior(problem, moves):
     work = Workspace.of(len(PLACES), seed=1)
-    state = partition_of(scene, np.zeros(0, int), np.arange(len(scene.detections)))
+    state = partition_of(problem, np.zeros(0, int), np.arange(len(problem.detections)))
     chains = [c for c in product(*(range(-1, len(p)) for p in PLACES)) if max(c) >= 0]
     beliefs = Workspace.of(len(PLACES), 0)
     beliefs = beliefs._replace(beliefs=beliefs.beliefs.view(np.recarray))
-    readable = scene._replace(
+    readable = problem._replace(
         **{
-            name: getattr(scene, name).view(np.recarray)
-            for name in ("frames", "detections", "spots")
+            name: getattr(problem, name).view(np.recarray)
+            for name in ("frames", "detections", "contexts")
         }
     )
     energies = {c: energy_of(readable, beliefs, state.targets[0], np.int32(c)) for c in chains}
     posterior = {p: np.exp(-sum(energies[c] for c in p)) for p in partitions(chains)}
     total, draws, visits = sum(posterior.values()), 30_000, Counter()
     for _ in range(draws):
-        sample(scene, state, work, moves, 60, True)
+        sample(problem, state, work, moves, 60, True)
         visits[frozenset(map(tuple, state.chains[: state.size[0]].tolist()))] += 1
 
     assert visits.keys() <= posterior.keys()

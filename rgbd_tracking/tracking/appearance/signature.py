@@ -1,8 +1,8 @@
-"""A detection's looks as a few traits that add up over frames, and their likelihood ratio.
+"""A detection's appearance as a few traits that add up over frames, for data association.
 
 For each trait a signature holds a weight, a weighted sum and a weighted sum of squares. The sum of
-a track's signatures therefore also says how much each trait varies, for this person under these
-cameras, and a trait that proves steady counts for more.
+a track's signatures therefore also gives each trait's variance, for this person under these
+cameras, and a trait with a small variance counts for more.
 """
 
 import math
@@ -32,7 +32,7 @@ _TRAITS = np.array(
 )
 SIGNATURE_SIZE = 3 * len(_TRAITS)
 COLOUR_TRAITS = 8
-"""Those come first."""
+"""The number of colour traits. They come first."""
 
 _PARTS = np.array(
     [
@@ -42,13 +42,13 @@ _PARTS = np.array(
     ],
     np.float32,
 )
-"""How much each slice counts."""
+"""The weight of each of the descriptor's slices in each body part."""
 _FULL_VIEW = np.array([90.0, 80.0, 18.0])
 """The points that each part shows when it is in plain view of one camera, at 5 cm."""
 _OPPONENT_AXES = np.array([[0.5, -(0.75**0.5)], [0.75**0.5, 0.5]])
 _FLAT_BIN = 5
 _PRIOR_FRAMES = 6.0
-_LASTING = 0.4
+_SLOW_SHARE = 0.4
 """The share of a trait's variance that is slow, and does not average out over frames."""
 
 
@@ -80,7 +80,7 @@ def signatures(descriptors: Descriptors, heights: np.ndarray) -> np.ndarray:
 
 @inner_kernel
 def log_likelihood_ratio(first: np.ndarray, second: np.ndarray) -> float:
-    """That two signatures are of one person rather than of two."""
+    """The log likelihood ratio that two signatures are of one person rather than of two."""
     count, ratio = len(_TRAITS), 1.0
     for trait in range(count):
         weight_a, weight_b = first[trait], second[trait]
@@ -91,7 +91,7 @@ def log_likelihood_ratio(first: np.ndarray, second: np.ndarray) -> float:
         scatter = max(scatter - weight_a * a * a - weight_b * b * b, 0.0)
         freedom = max(weight_a - 1, 0.0) + max(weight_b - 1, 0.0) + _PRIOR_FRAMES
         variance = (scatter + _PRIOR_FRAMES * _TRAITS[trait, 1] ** 2) / freedom
-        same = variance * (2 * _LASTING + (1 - _LASTING) * (1 / weight_a + 1 / weight_b))
+        same = variance * (2 * _SLOW_SHARE + (1 - _SLOW_SHARE) * (1 / weight_a + 1 / weight_b))
         same += _TRAITS[trait, 2] ** 2
         ratio *= student(a - b, same) / student(a - b, same + _TRAITS[trait, 0] ** 2)
     return math.log(ratio + 1e-300)

@@ -33,4 +33,4 @@ class McmcdaParameters(ParameterGroup):
     cluster_distance: float = parameter(
         2.0, "Detections further apart than this are sampled separately.", "m", low=1e-3, high=1e7
     )
-    seed: int = parameter(0, "Of the random numbers.", low=0, high=2**32)
+    seed: int = parameter(0, "The random seed.", low=0, high=2**32)

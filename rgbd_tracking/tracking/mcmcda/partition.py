@@ -20,22 +20,23 @@ from rgbd_tracking.tracking.windowed.likelihood import (
 
 FREE, BLOCKED = -1, -2
 """The owner of a false alarm, and of a detection that this cluster may not touch."""
-_TEMPER = 0.7
+_TEMPERING = 0.7
 """Flattens the proposals, so that unlikely continuations are still tried."""
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
 class Partition(NamedTuple):
-    """Rows below `anchored` continue a target with a final past. Only those may be empty."""
+    """Rows below `established` continue a target with final rows. Only those may be empty."""
 
     chains: np.ndarray
     targets: np.ndarray
-    """Each row's target in the scene: the stranger, for a row that is not anchored."""
+    """Each row's target in the problem: the birth target, for a row that is not established."""
     energies: np.ndarray
     owners: np.ndarray
     """Each detection's row, FREE or BLOCKED."""
     members: np.ndarray
     """(n, 2): the frame and the index of each of the cluster's detections."""
-    anchored: int
+    established: int
     size: np.ndarray
     """(1,): how many rows are in use."""
 
@@ -63,9 +64,7 @@ class Workspace(NamedTuple):
 @inner_kernel
 def uniform(work: Workspace) -> float:
     """From 0 to 1, by Knuth's 64-bit linear congruential generator."""
-    work.random[0] = work.random[0] * np.uint64(6364136223846793005) + np.uint64(
-        1442695040888963407
-    )
+    work.random[0] = work.random[0] * _MULTIPLIER + _INCREMENT
     return (work.random[0] >> np.uint64(11)) * 2.0**-53
 
 
@@ -95,15 +94,17 @@ def after(chain: np.ndarray, count: int) -> int:
 
 
 @inner_kernel
-def energy_of(scene: AssociationProblem, work: Workspace, target: int, chain: np.ndarray) -> float:
+def energy_of(
+    problem: AssociationProblem, work: Workspace, target: int, chain: np.ndarray
+) -> float:
     """Minus the chain's factor in the log posterior."""
-    work.beliefs[0] = scene.anchors[target]
-    return follow(scene, target, work.beliefs[0], chain, 0, len(chain))
+    work.beliefs[0] = problem.priors[target]
+    return follow(problem, target, work.beliefs[0], chain, 0, len(chain))
 
 
 @inner_kernel
 def grow(
-    scene: AssociationProblem,
+    problem: AssociationProblem,
     state: Partition,
     work: Workspace,
     row: int,
@@ -115,26 +116,22 @@ def grow(
 
     Each frame gives a miss, or a detection that is free or `row`'s own, by its likelihood.
     """
-    model, target, belief, missed = (
-        scene.model,
-        state.targets[row],
-        work.beliefs[0],
-        work.beliefs[1],
-    )
-    work.beliefs[0] = scene.anchors[target]
-    follow(scene, target, belief, chain, 0, start)
+    model, target = problem.model, state.targets[row]
+    belief, missed = work.beliefs[0], work.beliefs[1]
+    work.beliefs[0] = problem.priors[target]
+    follow(problem, target, belief, chain, 0, start)
     log_probability = 0.0
     for index in range(start, len(chain)):
-        frame = scene.frames[index]
+        frame = problem.frames[index]
         work.beliefs[1] = work.beliefs[0]
-        miss_at(missed, frame, scene.spots[target, index], model)
-        total = weight = math.exp(_TEMPER * (belief.energy - total_energy(missed))) + 1e-30
-        count = gate_ahead(belief, frame, scene.detections, model, work.found)
+        miss_at(missed, frame, problem.contexts[target, index], model)
+        total = weight = math.exp(_TEMPERING * (belief.energy - total_energy(missed))) + 1e-30
+        count = gate_ahead(belief, frame, problem.detections, model, work.found)
         for slot in range(count):
             detection, work.weights[slot] = work.found[slot], 0.0
             if state.owners[detection] == FREE or state.owners[detection] == row:
-                energy = step_energy(belief, frame, scene.detections[detection], model)
-                work.weights[slot] = math.exp(-_TEMPER * energy)
+                energy = step_energy(belief, frame, problem.detections[detection], model)
+                work.weights[slot] = math.exp(-_TEMPERING * energy)
                 total += work.weights[slot]
         draw = uniform(work) * total if drawing else np.inf
         chain[index] = -1 if drawing else chain[index]
@@ -151,5 +148,5 @@ def grow(
         if chain[index] < 0:
             work.beliefs[0] = work.beliefs[1]
         else:
-            observe(belief, frame, scene.detections[frame.begin + chain[index]], model)
+            observe(belief, frame, problem.detections[frame.begin + chain[index]], model)
     return log_probability

@@ -22,32 +22,38 @@ SHAPED = np.array([1, 1, 2, 2, 9, 5, 5, 5]) / 30
 EVEN = np.full(8, 1 / 8)
 
 
-def partition_of(scene: AssociationProblem, rows: np.ndarray, detections: np.ndarray) -> Partition:
-    """The present chains of the targets `rows`, those with a past first, over `detections`.
+def partition_of(
+    problem: AssociationProblem, rows: np.ndarray, detections: np.ndarray
+) -> Partition:
+    """The present chains of the targets `rows`, the established ones first, over `detections`.
 
-    The scene is `with_stranger`.
+    The problem comes from `with_birth_target`.
     """
-    anchored = rows[scene.anchors["born"][rows]]
-    fresh = rows[~scene.anchors["born"][rows] & (scene.chains[rows].max(axis=1, initial=-1) >= 0)]
-    count, capacity = len(anchored) + len(fresh), len(anchored) + len(detections) + 1
-    chains = np.full((capacity, len(scene.frames)), -1, np.int32)
-    chains[:count] = scene.chains[np.concatenate([anchored, fresh])]
-    targets = np.full(capacity, len(scene.anchors) - 1)
-    targets[: len(anchored)] = anchored
-    owners = np.full(len(scene.detections), BLOCKED)
+    established = rows[problem.priors["born"][rows]]
+    fresh = rows[
+        ~problem.priors["born"][rows] & (problem.chains[rows].max(axis=1, initial=-1) >= 0)
+    ]
+    count, capacity = len(established) + len(fresh), len(established) + len(detections) + 1
+    chains = np.full((capacity, len(problem.frames)), -1, np.int32)
+    chains[:count] = problem.chains[np.concatenate([established, fresh])]
+    targets = np.full(capacity, len(problem.priors) - 1)
+    targets[: len(established)] = established
+    owners = np.full(len(problem.detections), BLOCKED)
     owners[detections] = FREE
     holders, frames = np.nonzero(chains[:count] >= 0)
-    owners[scene.frames["begin"][frames] + chains[holders, frames]] = holders
+    owners[problem.frames["begin"][frames] + chains[holders, frames]] = holders
     members = np.column_stack(
-        [np.searchsorted(scene.frames["end"], detections, "right"), detections]
+        [np.searchsorted(problem.frames["end"], detections, "right"), detections]
     )
     energies = np.zeros(capacity)
-    return Partition(chains, targets, energies, owners, members, len(anchored), np.array([count]))
+    return Partition(
+        chains, targets, energies, owners, members, len(established), np.array([count])
+    )
 
 
 @kernel
 def sample(
-    scene: AssociationProblem,
+    problem: AssociationProblem,
     state: Partition,
     work: Workspace,
     moves: np.ndarray,
@@ -60,7 +66,7 @@ def sample(
     left only for a better one, as in the report.
     """
     for row in range(state.size[0]):
-        state.energies[row] = energy_of(scene, work, state.targets[row], state.chains[row])
+        state.energies[row] = energy_of(problem, work, state.targets[row], state.chains[row])
     best, excess = state.chains[: state.size[0]].copy(), 0.0
     energies = np.zeros(2)
     for _ in range(iterations):
@@ -68,19 +74,18 @@ def sample(
         while draw >= 0 and move < len(moves) - 1:
             move += 1
             draw -= moves[move]
-        log_ratio = propose(move, scene, state, work)
+        log_ratio = propose(move, problem, state, work)
         if np.isnan(log_ratio):
             continue
         change = 0.0
         for slot in range(2 if work.rows[1] >= 0 else 1):
             row = work.rows[slot]
-            energies[slot] = energy_of(scene, work, state.targets[row], work.chains[slot])
+            energies[slot] = energy_of(problem, work, state.targets[row], work.chains[slot])
             change += energies[slot] - (state.energies[row] if row < state.size[0] else 0.0)
-        log_ratio = (log_ratio if metropolis else 0.0) + math.log(
-            moves[REVERSES[move]] / moves[move]
-        )
+        log_ratio = log_ratio if metropolis else 0.0
+        log_ratio += math.log(moves[REVERSES[move]] / moves[move])
         if math.log(uniform(work)) < log_ratio - change and (metropolis or change < 0):
-            _accept(scene, state, work, energies)
+            _accept(problem, state, work, energies)
             excess += change
             if excess < -1e-9:
                 best, excess = state.chains[: state.size[0]].copy(), 0.0
@@ -89,33 +94,33 @@ def sample(
 
 @inner_kernel
 def _accept(
-    scene: AssociationProblem, state: Partition, work: Workspace, energies: np.ndarray
+    problem: AssociationProblem, state: Partition, work: Workspace, energies: np.ndarray
 ) -> None:
     changed = 2 if work.rows[1] >= 0 else 1
     for slot in range(changed):
         if work.rows[slot] < state.size[0]:
-            _assign(scene, state, state.chains[work.rows[slot]], FREE)
+            _assign(problem, state, state.chains[work.rows[slot]], FREE)
     for slot in range(changed):
-        _write(scene, state, work.rows[slot], work.chains[slot], energies[slot])
+        _write(problem, state, work.rows[slot], work.chains[slot], energies[slot])
         state.size[0] = max(state.size[0], work.rows[slot] + 1)
     row = work.rows[changed - 1]
-    if row >= state.anchored and not length_of(state.chains[row]):
+    if row >= state.established and not length_of(state.chains[row]):
         state.size[0] -= 1
-        _write(scene, state, row, state.chains[state.size[0]], state.energies[state.size[0]])
+        _write(problem, state, row, state.chains[state.size[0]], state.energies[state.size[0]])
 
 
 @inner_kernel
 def _write(
-    scene: AssociationProblem, state: Partition, row: int, chain: np.ndarray, energy: float
+    problem: AssociationProblem, state: Partition, row: int, chain: np.ndarray, energy: float
 ) -> None:
     for index in range(len(chain)):
         state.chains[row, index] = chain[index]
     state.energies[row] = energy
-    _assign(scene, state, chain, row)
+    _assign(problem, state, chain, row)
 
 
 @inner_kernel
-def _assign(scene: AssociationProblem, state: Partition, chain: np.ndarray, owner: int) -> None:
+def _assign(problem: AssociationProblem, state: Partition, chain: np.ndarray, owner: int) -> None:
     for index in range(len(chain)):
         if chain[index] >= 0:
-            state.owners[scene.frames[index].begin + chain[index]] = owner
+            state.owners[problem.frames[index].begin + chain[index]] = owner

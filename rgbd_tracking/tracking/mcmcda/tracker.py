@@ -11,7 +11,11 @@ from rgbd_tracking.tracking.mcmcda.pruning import bonded_targets, clusters_of
 from rgbd_tracking.tracking.mcmcda.sampler import EVEN, SHAPED, partition_of, sample
 from rgbd_tracking.tracking.smp.matching import extend_by_marriage
 from rgbd_tracking.tracking.windowed.association import Association
-from rgbd_tracking.tracking.windowed.candidates import birth_energies, find_owners, with_stranger
+from rgbd_tracking.tracking.windowed.candidates import (
+    birth_energies,
+    find_owners,
+    with_birth_target,
+)
 from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
@@ -30,36 +34,37 @@ class McmcdaTracker(WindowedTracker):
 
 
 class SampledAssociation(Association):
-    """The chain starts with the new frame assigned by stable marriage."""
+    """The Markov chain starts with the new frame assigned by stable marriage."""
 
     def __init__(self, parameters: McmcdaParameters, counters: Counter[str]) -> None:
         self._parameters, self._counters = parameters, counters
         self._random = np.random.default_rng(parameters.seed)
 
     def associate(
-        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+        self, window: Window, targets: Targets, problem: AssociationProblem, index: int
     ) -> np.ndarray:
-        parameters, owners = self._parameters, find_owners(scene)
+        parameters, owners = self._parameters, find_owners(problem)
         births = [np.zeros((0, len(window)), np.int32)]
         if not len(owners):
             return births[0]
-        extend_by_marriage(scene, index, owners)
-        sure = bonded_targets(scene, parameters.bonds)
-        of_detections, of_targets = clusters_of(scene, owners, parameters.cluster_distance)
+        extend_by_marriage(problem, index, owners)
+        sure = bonded_targets(problem, parameters.bonds)
+        of_detections, of_targets = clusters_of(problem, owners, parameters.cluster_distance)
         of_detections[np.append(sure, False)[owners]] = of_targets[sure] = -1
         if sure.any():
             self._counters["bonded_tracks"] += int(sure.sum())
-        scene = with_stranger(scene)
+        problem = with_birth_target(problem)
         work = Workspace.of(len(window), int(self._random.integers(2**63)))
         moves = SHAPED if parameters.shaped and len(window) > _OPENING_FRAMES else EVEN
         each = parameters.iterations / min(len(owners), _NOMINAL_TARGETS * len(window))
+        metropolis = parameters.variant == "metropolis"
         for cluster in np.unique(of_detections[of_detections >= 0]):
             rows = np.flatnonzero(of_targets == cluster)
-            state = partition_of(scene, rows, np.flatnonzero(of_detections == cluster))
+            state = partition_of(problem, rows, np.flatnonzero(of_detections == cluster))
             iterations = math.ceil(each * len(state.members))
-            best = sample(scene, state, work, moves, iterations, parameters.variant == "metropolis")
-            scene.chains[rows] = -1
-            scene.chains[state.targets[: state.anchored]] = best[: state.anchored]
-            births.append(best[state.anchored :])
+            best = sample(problem, state, work, moves, iterations, metropolis)
+            problem.chains[rows] = -1
+            problem.chains[state.targets[: state.established]] = best[: state.established]
+            births.append(best[state.established :])
         chains = np.concatenate(births)
-        return chains[birth_energies(scene, chains) < 0]
+        return chains[birth_energies(problem, chains) < 0]

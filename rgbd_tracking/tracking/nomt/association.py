@@ -14,7 +14,7 @@ from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 
 
 class CrfAssociation(Association):
-    """An energy, with the way of making hypotheses that suits it."""
+    """Chooses among hypotheses by the CRF's MAP. Subclasses give the hypotheses and energies."""
 
     def __init__(self, parameters: NomtParameters, counters: Counter[str]) -> None:
         self._parameters, self._counters = parameters, counters
@@ -26,17 +26,17 @@ class CrfAssociation(Association):
 
     def _choose(
         self,
-        scene: AssociationProblem,
+        problem: AssociationProblem,
         hypotheses: Hypotheses,
         contacts: Contacts,
         contact_costs: np.ndarray,
     ) -> np.ndarray:
         """Give each target its hypothesis in the MAP, and return the new targets that it holds."""
-        crf = build_crf(hypotheses, scene.frames, contacts, contact_costs)
+        crf = build_crf(hypotheses, problem.frames, contacts, contact_costs)
         solution = self._solve(crf, self._parameters.max_clique_states)
         if not solution.exact.all():
             self._counters["inexact_components"] += int((~solution.exact).sum())
         chains = hypotheses.chains[np.arange(len(solution.states)), solution.states]
-        count = len(scene.chains)
-        scene.chains[:] = chains[:count]
+        count = len(problem.chains)
+        problem.chains[:] = chains[:count]
         return chains[count:][solution.states[count:] > 0]

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
-from rgbd_tracking.tracking.gating import gate
-from rgbd_tracking.tracking.motion import squared_distance
+from rgbd_tracking.tracking.gating import gate, squared_distance
 
 _MAX_CONTACTS = 8
 
@@ -63,9 +62,7 @@ def find_contacts(
         for index in range(frame.begin, frame.end):
             centre, radius = detections[index], radii[index]
             reach = radius + widest
-            for slot in range(
-                gate(detections, frame.begin, frame.end, centre, reach, dimensions, found)
-            ):
+            for slot in range(gate(detections, frame, centre, reach, dimensions, found)):
                 other = found[slot]
                 distance = math.sqrt(squared_distance(centre, detections[other], dimensions))
                 if other != index and distance < radius + radii[other]:

@@ -18,9 +18,11 @@ _MAX_TRACKLET_MISSES = 5
 
 
 @kernel
-def grow_tracklets(scene: AssociationProblem, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def grow_tracklets(
+    problem: AssociationProblem, owners: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """From each free detection, the (T, F) chain of likeliest free successors, and its energy."""
-    frames, detections, model = scene.frames, scene.detections, scene.model
+    frames, detections, model = problem.frames, problem.detections, problem.model
     free = 0
     for owner in owners:
         free += owner < 0
@@ -40,9 +42,8 @@ def grow_tracklets(scene: AssociationProblem, owners: np.ndarray) -> tuple[np.nd
             for index in range(first + 1, len(frames)):
                 frame = frames[index]
                 gap = frame.stamp - belief.seen
-                if (
-                    index > last + 1 and gap > _MAX_TRACKLET_GAP
-                ) or index > last + _MAX_TRACKLET_MISSES:
+                too_long = index > last + 1 and gap > _MAX_TRACKLET_GAP
+                if too_long or index > last + _MAX_TRACKLET_MISSES:
                     miss(belief, frame, model)
                     continue
                 best, lowest = -1, belief.energy + 2.0

@@ -122,9 +122,8 @@ def _improve(crf: Crf, graph: _Graph, members: np.ndarray, states: np.ndarray) -
                 energy = crf.unary[variable, state]
                 for row in range(graph.starts[variable], graph.starts[variable + 1]):
                     entry = graph.links[row, 1] + state * graph.links[row, 2]
-                    energy += crf.pairwise[
-                        entry + states[graph.links[row, 0]] * graph.links[row, 3]
-                    ]
+                    entry += states[graph.links[row, 0]] * graph.links[row, 3]
+                    energy += crf.pairwise[entry]
                 if energy < lowest:
                     lowest, states[variable] = energy, state
 
@@ -190,11 +189,8 @@ def _min_sum(crf: Crf, graph: _Graph, tree: _Tree, places: np.ndarray, states: n
         for other in separators[clique, : widths[clique]]:
             if places[other] >= 0:
                 separators[clique, width] = other
-                width, entries, parent = (
-                    width + 1,
-                    entries * sizes[other],
-                    min(parent, places[other]),
-                )
+                width, entries = width + 1, entries * sizes[other]
+                parent = min(parent, places[other])
         widths[clique], offsets[clique + 1] = width, offsets[clique] + entries
         sibling[clique], first_child[parent] = first_child[parent], clique
     messages, choices = np.full(offsets[-1], np.inf), np.zeros(offsets[-1], np.int64)

@@ -7,43 +7,44 @@ from rgbd_tracking.tracking.nomt.association import CrfAssociation
 from rgbd_tracking.tracking.nomt.contacts import find_contacts
 from rgbd_tracking.tracking.nomt.growth import grow_tracklets
 from rgbd_tracking.tracking.nomt.hypotheses import add_births, empty_hypotheses
+from rgbd_tracking.tracking.nomt.search import follow_chains, new_search
 from rgbd_tracking.tracking.nomt.suppression import suppress
-from rgbd_tracking.tracking.nomt.trace import empty_trace, retrace
 from rgbd_tracking.tracking.windowed.candidates import find_owners
 from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
 
 _OVERLAP_COST = 30.0
-"""For each frame, times intersection over union: a near twin outweighs what a detection earns."""
+"""For each frame, times intersection over union. It outweighs what a duplicate detection gains."""
 _SUPPRESSION = 0.5
 _POINT_RADIUS = 1e-9
 
 
 class LikelihoodAssociation(CrfAssociation):
-    """Two CRFs a frame, so that taking a new detection never competes with mending the past."""
+    """Two CRFs a frame, so that taking a new detection never competes with revising the past."""
 
     def associate(
-        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+        self, window: Window, targets: Targets, problem: AssociationProblem, index: int
     ) -> np.ndarray:
-        count, length = scene.chains.shape
-        dimensions = scene.model.motion.dimensions
+        count, length = problem.chains.shape
+        dimensions = problem.model.motion.dimensions
         radius = max(self._parameters.separation / 2 * (dimensions == 2), _POINT_RADIUS)
-        radii = np.full(len(scene.detections), radius)
-        contacts = find_contacts(scene.frames, scene.detections, radii, dimensions)
+        radii = np.full(len(problem.detections), radius)
+        contacts = find_contacts(problem.frames, problem.detections, radii, dimensions)
         costs = _OVERLAP_COST * contacts.overlaps
 
-        trace, hypotheses = empty_trace(scene), empty_hypotheses(count, length)
-        retrace(scene, trace, hypotheses, 0)
-        moves.propose_extensions(scene, trace, hypotheses, index)
-        self._choose(scene, hypotheses, contacts, costs)
+        search = new_search(problem, empty_hypotheses(count, length))
+        follow_chains(search, 0)
+        moves.propose_extensions(search, index)
+        self._choose(problem, search.hypotheses, contacts, costs)
 
-        owners = find_owners(scene)
-        tracklets, energies = grow_tracklets(scene, owners)
-        kept = suppress(tracklets, -energies, scene.frames, contacts, _SUPPRESSION)
+        owners = find_owners(problem)
+        tracklets, energies = grow_tracklets(problem, owners)
+        kept = suppress(tracklets, -energies, problem.frames, contacts, _SUPPRESSION)
         births = kept[energies[kept] < 0]
         hypotheses = empty_hypotheses(2 * count + len(births), length)
         add_births(hypotheses, tracklets[births], energies[births])
-        retrace(scene, trace, hypotheses, index)
-        moves.propose_edits(scene, trace, hypotheses, owners, tracklets[kept])
-        return self._choose(scene, hypotheses, contacts, costs)
+        search = search._replace(hypotheses=hypotheses)
+        follow_chains(search, index)
+        moves.propose_edits(search, owners, tracklets[kept])
+        return self._choose(problem, hypotheses, contacts, costs)

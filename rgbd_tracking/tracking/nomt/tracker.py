@@ -10,7 +10,7 @@ from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
 
 
 class NomtTracker(WindowedTracker):
-    """Mends its own recent mistakes, by exact inference on a CRF of hypotheses."""
+    """Revises its recent associations, by exact inference on a CRF of hypotheses."""
 
     def _new_association(self) -> Association:
         if self._own.energy == "likelihood":

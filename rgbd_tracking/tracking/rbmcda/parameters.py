@@ -20,4 +20,4 @@ class RbmcdaParameters(ParameterGroup):
     size_drift: float = parameter(
         0.01, "How much a target's radius typically changes in one second.", "m", low=0, high=1e3
     )
-    seed: int = parameter(0, "Of the random numbers.", low=0, high=2**32)
+    seed: int = parameter(0, "The random seed.", low=0, high=2**32)

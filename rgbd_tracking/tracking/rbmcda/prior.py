@@ -33,7 +33,7 @@ def completion_table(
 def association_prior(
     table: np.ndarray, left: int, free: int, detection: float, births: float, clutter: float
 ) -> tuple[float, float, float]:
-    """That the next of `left` observations is clutter, one given free target, or a new one."""
+    """The probabilities that the next observation is clutter, a given free target, or a birth."""
     other = math.exp(table[left - 1, free] - table[left, free])
     existing = math.exp(table[left - 1, free - 1] - table[left, free]) if free else 0.0
     return clutter * other, detection * existing, births * other

@@ -1,4 +1,4 @@
-"""The samples: each draws its associations, and keeps its targets' states in closed form."""
+"""The particles: each samples its associations, and filters its targets' states with the IMM."""
 
 import math
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED
-from rgbd_tracking.tracking.motion import Record
+from rgbd_tracking.tracking.kalman import Record
 from rgbd_tracking.tracking.rbmcda.prior import association_prior, completion_table
 from rgbd_tracking.tracking.windowed.candidates import gate_ahead
 from rgbd_tracking.tracking.windowed.likelihood import (
@@ -20,7 +20,7 @@ from rgbd_tracking.tracking.windowed.likelihood import (
 )
 
 NEWBORN = -1
-"""In place of a target: clutter or a birth. Which of the two is not sampled but kept as odds."""
+"""In place of a target: clutter or a birth. Which of the two is kept as odds, and not sampled."""
 TARGET = np.dtype(
     [("belief", BELIEF), ("key", "i8"), ("size", "f8"), ("size_variance", "f8")], align=True
 )
@@ -30,8 +30,8 @@ _RIVALS = 8
 """The most targets that one detection is offered to."""
 _DEAD = 0.02
 """The probability of being alive below which a target is dropped."""
-_DEFENCE = 0.5
-"""The share of draws that leave the prior's view of the remaining observations out."""
+_DEFENSIVE_SHARE = 0.5
+"""Tempers the proposal: at 0 it has the association prior's look-ahead, and at 1 none of it."""
 
 
 class Sizes(NamedTuple):
@@ -41,7 +41,7 @@ class Sizes(NamedTuple):
     diffusion: float
     mean: float
     variance: float
-    """With `mean`: of the radii of clutter and new targets."""
+    """With `mean`: the distribution of the radii of clutter and new targets."""
 
 
 class Samples(NamedTuple):
@@ -53,7 +53,7 @@ class Samples(NamedTuple):
 
 
 @kernel
-def offers_of(
+def gated_targets(
     samples: Samples, frames: np.ndarray, detections: np.ndarray, model: EnergyModel, sizes: Sizes
 ) -> tuple[np.ndarray, np.ndarray]:
     """(S, M, rivals) targets that could explain each detection of the last frame, and their odds.
@@ -117,7 +117,7 @@ def draw_associations(
             false, existing, _ = association_prior(table, left, free[sample], *rates)
             # The prior's odds for a target, over those that it would have with none to come.
             tilt = existing / max(false, 1e-300) * clutter * (1 - detection) / detection
-            tilt = max(min(tilt, 1e6), 1e-6) ** (1 - _DEFENCE)
+            tilt = max(min(tilt, 1e6), 1e-6) ** (1 - _DEFENSIVE_SHARE)
             for slot in range(_RIVALS):
                 is_free = not taken[sample, rivals[parent, member, slot]]
                 options[slot] = tilt * odds[parent, member, slot] * is_free

@@ -9,7 +9,7 @@ from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
 from rgbd_tracking.tracking.rbmcda.samples import TARGET, Samples, Sizes
 from rgbd_tracking.tracking.tracker import Update
 from rgbd_tracking.tracking.windowed.association import Association
-from rgbd_tracking.tracking.windowed.candidates import birth_energies, with_stranger
+from rgbd_tracking.tracking.windowed.candidates import birth_energies, with_birth_target
 from rgbd_tracking.tracking.windowed.likelihood import (
     AssociationProblem,
     EnergyModel,
@@ -55,7 +55,7 @@ class ParticleAssociation(Association):
         self._shown = np.zeros(0, np.int64)
         """The keys of the window's detections in the sample that was last reported."""
         self._continued: dict[int, int] = {}
-        """For each target with a final past, its key in the samples."""
+        """For each target with final rows, its key in the samples."""
 
     def finalise(self, window: Window, targets: Targets, count: int) -> None:
         names = targets.people["key"].tolist()
@@ -65,7 +65,7 @@ class ParticleAssociation(Association):
             self._continued[names[target]] = int(self._shown[row])
 
     def associate(
-        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+        self, window: Window, targets: Targets, problem: AssociationProblem, index: int
     ) -> np.ndarray:
         serials = window.detections["serial"]
         first = int(serials.min(initial=window.received))
@@ -74,7 +74,7 @@ class ParticleAssociation(Association):
         self._keys[:, : kept.shape[1]], self._first_serial = kept, first
         if window.stamps[index] > self._stamp:
             self._stamp = window.stamps[index]
-            self._sample(window, scene.model)
+            self._sample(window, problem.model)
         self._shown = self._keys[self._samples.log_posteriors.argmax(), serials - first]
         held = np.flatnonzero(self._shown != CLUTTER)
         keys, rows = np.unique(self._shown[held], return_inverse=True)
@@ -83,9 +83,9 @@ class ParticleAssociation(Association):
         chains[rows, frames] = held - window.frames["begin"][frames]
         unclaimed = dict(zip(keys.tolist(), chains, strict=True))
         for target, name in enumerate(targets.people["key"].tolist()):
-            scene.chains[target] = unclaimed.pop(self._continued.get(name, CLUTTER), -1)
+            problem.chains[target] = unclaimed.pop(self._continued.get(name, CLUTTER), -1)
         births = np.array(list(unclaimed.values()), np.int32).reshape(-1, len(window))
-        return births[birth_energies(with_stranger(scene), births) < 0]
+        return births[birth_energies(with_birth_target(problem), births) < 0]
 
     def _sample(self, window: Window, model: EnergyModel) -> None:
         frames, detections, frame = window.frames, window.detections, window.frames[-1]
@@ -95,7 +95,7 @@ class ParticleAssociation(Association):
         births = float(birth_density(frames.view(np.recarray)[-1], model))
         rates = model.detection_probability, births * volume, model.clutter_density * volume
         newborn_odds = births / model.clutter_density * np.exp(newest["evidence"])
-        offers = samples.offers_of(self._samples, frames, detections, model, sizes)
+        offers = samples.gated_targets(self._samples, frames, detections, model, sizes)
         draws = self._random.random((len(newest), self._parameters.samples + 1))
         parents, chosen = samples.draw_associations(
             self._samples, *offers, newborn_odds, rates, draws

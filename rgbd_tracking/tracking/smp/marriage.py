@@ -7,10 +7,10 @@ from rgbd_tracking.base.compiled import kernel
 
 @kernel
 def stable_matching(choices: np.ndarray, ranks: np.ndarray, count: int) -> np.ndarray:
-    """Each proposer's partner among `count` others, or -1. It is the best stable one for them.
+    """(P,): each proposer's partner among `count` others, or -1. It is proposer-optimal.
 
-    `choices` (P, K) lists whom each would accept, favourite first, padded with -1. `ranks` (P, K)
-    is what each of those thinks of the proposer: lower is better.
+    `choices` (P, K) lists whom each would accept, best first, padded with -1. `ranks` (P, K) is how
+    each of those ranks the proposer: lower is better.
     """
     partners, tried = np.full(len(choices), -1), np.zeros(len(choices), np.int64)
     holders, held_ranks = np.full(count, -1), np.full(count, np.inf)
@@ -22,9 +22,9 @@ def stable_matching(choices: np.ndarray, ranks: np.ndarray, count: int) -> np.nd
                 break
             tried[proposer] += 1
             if rank < held_ranks[other]:
-                jilted = holders[other]
+                displaced = holders[other]
                 partners[proposer], holders[other], held_ranks[other] = other, proposer, rank
-                proposer = jilted
-                if jilted >= 0:
-                    partners[jilted] = -1
+                proposer = displaced
+                if displaced >= 0:
+                    partners[displaced] = -1
     return partners

@@ -7,7 +7,11 @@ import numpy as np
 from rgbd_tracking.tracking.smp.matching import extend_by_marriage, link_by_marriage
 from rgbd_tracking.tracking.smp.parameters import SmpParameters
 from rgbd_tracking.tracking.windowed.association import Association
-from rgbd_tracking.tracking.windowed.candidates import birth_energies, find_owners, with_stranger
+from rgbd_tracking.tracking.windowed.candidates import (
+    birth_energies,
+    find_owners,
+    with_birth_target,
+)
 from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
@@ -18,23 +22,23 @@ class SmpTracker(WindowedTracker):
     """Decides each frame once. The window only smooths, fills gaps and back-dates births."""
 
     def _new_association(self) -> Association:
-        return MarriageAssociation(self._own)
+        return StableMarriageAssociation(self._own)
 
 
-class MarriageAssociation(Association):
-    """A target left single is missed, and a detection left single is a birth or a false alarm."""
+class StableMarriageAssociation(Association):
+    """An unmatched target is missed, and an unmatched detection is a birth or a false alarm."""
 
     def __init__(self, parameters: SmpParameters) -> None:
         self._parameters = parameters
 
     def associate(
-        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+        self, window: Window, targets: Targets, problem: AssociationProblem, index: int
     ) -> np.ndarray:
         # A late frame reopens those after it.
-        scene.chains[:, index + 1 :] = -1
-        owners = find_owners(scene)
+        problem.chains[:, index + 1 :] = -1
+        owners = find_owners(problem)
         for later in range(index, len(window)):
-            extend_by_marriage(scene, later, owners)
+            extend_by_marriage(problem, later, owners)
         first = bisect.bisect_left(window.stamps, window.stamps[-1] - self._parameters.birth_window)
-        chains = link_by_marriage(scene, min(first, index, max(len(window) - 3, 0)), owners)
-        return chains[birth_energies(with_stranger(scene), chains) < 0]
+        chains = link_by_marriage(problem, min(first, index, max(len(window) - 3, 0)), owners)
+        return chains[birth_energies(with_birth_target(problem), chains) < 0]

@@ -1,1 +1,1 @@
-"""What is particular to people on a floor: how they walk, and where they come and go."""
+"""Models of people on a floor: how they walk, and where they leave."""

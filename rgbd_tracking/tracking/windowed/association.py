@@ -11,20 +11,21 @@ from rgbd_tracking.tracking.windowed.window import Window
 
 
 class Association(ABC):
-    """A chain holds, for each frame of the window, the index of a detection in it, or -1.
+    """Assigns the window's detections to targets, as one chain for each target.
 
-    A target with no final past may be given an empty chain and returned as a new one: it keeps
-    the id that its detections were last shown with.
+    A chain holds, for each frame of the window, the index of a detection in that frame, or -1. A
+    target with no final rows may be given an empty chain and returned as a new target: it then
+    keeps the id that its detections were last published with.
     """
 
     @abstractmethod
     def associate(
-        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+        self, window: Window, targets: Targets, problem: AssociationProblem, index: int
     ) -> np.ndarray:
-        """Rewrite `scene.chains` now that frame `index` has come. Returns new targets' chains."""
+        """Rewrite `problem.chains` now that frame `index` has come. Returns (T, F) new chains."""
 
     def receive(self, window: Window, given: Detections) -> None:  # noqa: B027
-        """Hear that these detections have just entered the window."""
+        """Called when these detections have just entered the window."""
 
     def finalise(self, window: Window, targets: Targets, count: int) -> None:  # noqa: B027
-        """Hear that the oldest `count` frames are about to leave the window."""
+        """Called before the oldest `count` frames leave the window."""

@@ -3,18 +3,33 @@
 import numpy as np
 
 from rgbd_tracking.base.compiled import kernel
-from rgbd_tracking.tracking.bookkeeping import IdSource
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.window import Window
 
 
-class Identities:
-    """A target is shown under its alias, if it has one, or else under an id of its own."""
+class _IdSource:
+    """Hands out 1, 2, 3 and so on, each once."""
 
     def __init__(self) -> None:
-        self._source = IdSource()
+        self.last = 0
 
-    def name(self, window: Window, targets: Targets, shown: np.ndarray) -> np.ndarray:
+    def __deepcopy__(self, memo: object) -> "_IdSource":
+        """A copy of a tracker must not give out an id that the original has shown."""
+        return self
+
+    def take(self) -> int:
+        """The next id."""
+        self.last += 1
+        return self.last
+
+
+class IdAssigner:
+    """A target is published under its alias, if it has one, or else under an id of its own."""
+
+    def __init__(self) -> None:
+        self._source = _IdSource()
+
+    def assign(self, window: Window, targets: Targets, shown: np.ndarray) -> np.ndarray:
         """The id of every target. Those that are `shown` get one if they have none."""
         people = targets.people
         ids = np.where(people["alias"] > 0, people["alias"], people["id"])
@@ -24,12 +39,12 @@ class Identities:
         _label(window.frames, window.detections, targets.chains, people)
         return ids
 
-    def settle(self, window: Window, targets: Targets, shown: np.ndarray) -> None:
-        """Hear that the `shown` targets have final rows."""
+    def confirm(self, window: Window, targets: Targets, shown: np.ndarray) -> None:
+        """Mark the `shown` targets as having final rows, which opens their re-identification."""
         people, labels = targets.people, window.detections["label"]
-        for target in np.flatnonzero(shown & ~people["settled"]):
+        for target in np.flatnonzero(shown & ~people["confirmed"]):
             labels[labels == people[target]["id"]] = 0
-            people[target]["settled"] = people[target]["doubted"] = True
+            people[target]["confirmed"] = people[target]["reid_open"] = True
 
 
 def _orphaned_label(window: Window, targets: Targets, target: int) -> int:
@@ -51,7 +66,7 @@ def _label(
         for index in range(len(frames)):
             if chains[target, index] >= 0:
                 detection = detections[frames[index].begin + chains[target, index]]
-                if people[target].settled:
+                if people[target].confirmed:
                     detection.label = 0
                 elif people[target].id:
                     detection.label = people[target].id

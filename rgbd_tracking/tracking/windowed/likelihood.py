@@ -1,8 +1,8 @@
 """The energy that the algorithms share: minus the log odds of a chain, person against clutter.
 
 A belief is a filter that runs along a chain. Motion is an IMM. Presence is a Markov chain over
-visible, hidden and gone, so that a run of misses costs little more than its start, and nothing
-where the cameras show that the spot is hidden.
+visible, hidden and gone, so a run of misses costs little more than its first miss, and nothing
+where the cameras show that the place is occluded.
 """
 
 import math
@@ -12,35 +12,39 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel
 from rgbd_tracking.geometry.visibility import OUT_OF_VIEW
-from rgbd_tracking.tracking import imm
+from rgbd_tracking.tracking import imm, motion
 from rgbd_tracking.tracking.appearance.signature import log_likelihood_ratio
-from rgbd_tracking.tracking.imm import MODES, MotionModel
-from rgbd_tracking.tracking.motion import Record
+from rgbd_tracking.tracking.kalman import POSITION, Record
+from rgbd_tracking.tracking.motion import AGILE, MIXTURE, MotionModel
 from rgbd_tracking.tracking.parameters import TrackerParameters
 
 BELIEF = np.dtype(
-    [("modes", MODES), ("ahead", MODES)]
+    [("filtered", MIXTURE), ("predicted", MIXTURE)]
     + [(name, "f8") for name in ("seen", "described", "visible", "hidden", "gone", "energy")]
     + [("born", "?")],
     align=True,
 )
-"""`modes` is as of `seen`, the last detection; `ahead` is room for a prediction. `described` is the
-stamp of the last with a descriptor. The three presence terms are joint probabilities with the
-misses since `seen`. All zeros is a target not yet born."""
+"""`filtered` is the motion at `seen`, the stamp of the last detection, and `predicted` is scratch
+space for a prediction. `described` is the stamp of the last detection with a descriptor. `visible`,
+`hidden` and `gone` are joint probabilities with the misses since `seen`. All zeros is a target that
+is not yet born."""
 
-SPOT = np.dtype([("sight", "f8"), ("exit_rate", "f8"), ("push", "c16"), ("pull", "c16")])
-"""The place where a target was expected in a frame: how visible it was, how often people leave
-there, and how those nearby would turn a walker aside or draw them along."""
+CONTEXT = np.dtype(
+    [("visibility", "f8"), ("exit_rate", "f8"), ("repulsion", "c16"), ("attraction", "c16")]
+)
+"""What holds at a target's predicted position in one frame: the visibility there, from 0 to 1 or
+`OUT_OF_VIEW`, the exit rate (1/s), and the social forces of its neighbours."""
 
 _REAPPEARANCE_RATE = 1.0
 _OUTSIDE_EXIT_RATE, _OUTSIDE_HIDING_RATE = 2.0, 10.0
 _FIRST_FRAME_SECONDS = 3.0
-"""Those already present count as this many seconds' births."""
+"""People who are present in the first frame count as this many seconds of births."""
 _REFERENCE_SECONDS = 0.5
 _GAP = 0.5
-"""Seconds."""
-_DOUBTFUL_RETURN = 0.1
+"""The seconds without a detection that count as a gap."""
+_WEAK_RETURN_FACTOR = 0.1
 _MAX_MISMATCH = 3.0
+_DENSITY_FLOOR = 1e-100
 
 
 class EnergyModel(NamedTuple):
@@ -59,7 +63,7 @@ class EnergyModel(NamedTuple):
 
 def build_model(tracker: TrackerParameters, dimensions: int) -> EnergyModel:
     """Derive the model from the parameters."""
-    motion = MotionModel(
+    motion_model = MotionModel(
         dimensions=dimensions,
         noise_variance=tracker.position_noise**2,
         velocity_variance=(tracker.max_speed / 4) ** 2,
@@ -70,7 +74,7 @@ def build_model(tracker: TrackerParameters, dimensions: int) -> EnergyModel:
         settle_rate=0.5 + tracker.agility,
     )
     return EnergyModel(
-        motion,
+        motion_model,
         tracker.max_speed,
         tracker.max_gap,
         tracker.detection_probability,
@@ -82,28 +86,34 @@ def build_model(tracker: TrackerParameters, dimensions: int) -> EnergyModel:
     )
 
 
-def open_spots(shape: int | tuple[int, ...], exit_rate: float) -> np.ndarray:
-    """Places in plain view, with nothing special about them."""
-    spots = np.zeros(shape, SPOT)
-    spots["sight"], spots["exit_rate"] = 1.0, exit_rate
-    return spots
+def default_contexts(shape: int | tuple[int, ...], exit_rate: float) -> np.ndarray:
+    """An array of `CONTEXT` in plain view, with no social forces."""
+    contexts = np.zeros(shape, CONTEXT)
+    contexts["visibility"], contexts["exit_rate"] = 1.0, exit_rate
+    return contexts
+
+
+def last_positions(beliefs: np.ndarray) -> np.ndarray:
+    """(M,) complex: where on the floor each of (M,) beliefs was last detected."""
+    positions = beliefs["filtered"]["modes"]["means"][:, AGILE, POSITION]
+    return positions[:, 0] + 1j * positions[:, 1]
 
 
 class AssociationProblem(NamedTuple):
-    """The window and its M targets, as kernels take them."""
+    """The window's F frames and its M targets, as kernels take them."""
 
     model: EnergyModel
     frames: np.ndarray
     detections: np.ndarray
     signatures: np.ndarray
-    anchors: np.ndarray
+    priors: np.ndarray
     """(M,) beliefs at the start of the window."""
     chains: np.ndarray
     """(M, F): the present solution."""
-    spots: np.ndarray
-    """(M, F) of `SPOT`."""
+    contexts: np.ndarray
+    """(M, F) of `CONTEXT`."""
     references: np.ndarray
-    """(M + 1, signature size): what each target looks like. The last row is scratch."""
+    """(M + 1, signature size): each target's appearance. The last row is scratch space."""
     mismatches: np.ndarray
     """(detections, slots, 2): a cache of (target, appearance cost)."""
 
@@ -112,7 +122,7 @@ class AssociationProblem(NamedTuple):
 def _presence(
     belief: Record, elapsed: float, exit_rate: float, model: EnergyModel
 ) -> tuple[float, float, float]:
-    """Visible, hidden and gone, `elapsed` seconds on."""
+    """The probabilities of visible, hidden and gone, `elapsed` seconds later."""
     visible = belief.visible / (1 + (model.hiding_rate + exit_rate) * elapsed)
     hidden = belief.hidden / (1 + (_REAPPEARANCE_RATE + exit_rate) * elapsed)
     return (
@@ -124,16 +134,16 @@ def _presence(
 
 @inner_kernel
 def miss(belief: Record, frame: Record, model: EnergyModel) -> None:
-    """Pass a frame with no detection, in plain view."""
+    """Update with a frame that has no detection of the target, in plain view."""
     _miss(belief, frame, 1.0, model.exit_rate, model)
 
 
 @inner_kernel
-def miss_at(belief: Record, frame: Record, spot: Record, model: EnergyModel) -> None:
-    """Pass a frame with no detection, at this `SPOT`."""
-    exit_rate = _OUTSIDE_EXIT_RATE if spot.sight == OUT_OF_VIEW else spot.exit_rate
-    _miss(belief, frame, max(spot.sight, 0.0), exit_rate, model)
-    if spot.sight == OUT_OF_VIEW:
+def miss_at(belief: Record, frame: Record, context: Record, model: EnergyModel) -> None:
+    """Update with a frame that has no detection of the target, in this `CONTEXT`."""
+    exit_rate = _OUTSIDE_EXIT_RATE if context.visibility == OUT_OF_VIEW else context.exit_rate
+    _miss(belief, frame, max(context.visibility, 0.0), exit_rate, model)
+    if context.visibility == OUT_OF_VIEW:
         # Someone outside must turn round to be seen again, and may do so at any time.
         lost = belief.visible * (1 - 1 / (1 + _OUTSIDE_HIDING_RATE * frame.elapsed))
         belief.visible, belief.hidden = belief.visible - lost, belief.hidden + lost
@@ -141,23 +151,24 @@ def miss_at(belief: Record, frame: Record, spot: Record, model: EnergyModel) -> 
 
 @inner_kernel
 def _miss(
-    belief: Record, frame: Record, sight: float, exit_rate: float, model: EnergyModel
+    belief: Record, frame: Record, visibility: float, exit_rate: float, model: EnergyModel
 ) -> None:
     if belief.born:
         visible, belief.hidden, belief.gone = _presence(belief, frame.elapsed, exit_rate, model)
-        belief.visible = visible * (1 - model.detection_probability * sight**2)
+        belief.visible = visible * (1 - model.detection_probability * visibility**2)
 
 
 @inner_kernel
 def observe(belief: Record, frame: Record, detection: Record, model: EnergyModel) -> None:
-    """Pass a frame with this detection."""
+    """Update with a frame in which the target has this detection."""
     if belief.born:
-        imm.predict(belief.ahead, belief.modes, frame.stamp - belief.seen, model.motion)
-        density = imm.correct(belief.ahead, detection, model.motion)
+        motion.predict(belief.predicted, belief.filtered, frame.stamp - belief.seen, model.motion)
+        noise, dimensions = model.motion.noise_variance, model.motion.dimensions
+        density = imm.correct(belief.predicted, detection, noise, dimensions, _DENSITY_FLOOR)
         density *= _detection_chance(belief, frame, detection, model)
-        belief.modes = belief.ahead
+        belief.filtered = belief.predicted
     else:
-        imm.start(belief.modes, detection, model.motion)
+        motion.start(belief.filtered, detection, model.motion)
         density = birth_density(frame, model) * detection.entry
     belief.energy += _against_clutter(density, detection, model)
     if frame.described_for or not belief.born:
@@ -168,9 +179,10 @@ def observe(belief: Record, frame: Record, detection: Record, model: EnergyModel
 
 @inner_kernel
 def step_energy(belief: Record, frame: Record, detection: Record, model: EnergyModel) -> float:
-    """What `observe` would add, given that `belief.ahead` is the prediction for `frame`."""
-    steady, agile = imm.densities(belief.ahead, detection, model.motion)
-    density = (steady + agile) * _detection_chance(belief, frame, detection, model)
+    """What `observe` would add, given that `belief.predicted` is the prediction for `frame`."""
+    noise, dimensions = model.motion.noise_variance, model.motion.dimensions
+    density = imm.density(belief.predicted, detection, noise, dimensions) + _DENSITY_FLOOR
+    density *= _detection_chance(belief, frame, detection, model)
     return _against_clutter(density, detection, model)
 
 
@@ -189,7 +201,7 @@ def _detection_chance(
     chance = _presence(belief, frame.elapsed, model.exit_rate, model)[0]
     # False alarms come in runs, and a run must not be enough to bring back someone who has gone.
     if detection.evidence < 0 and frame.stamp - frame.elapsed - belief.seen > _GAP:
-        chance *= _DOUBTFUL_RETURN
+        chance *= _WEAK_RETURN_FACTOR
     return chance * model.detection_probability
 
 
@@ -210,18 +222,23 @@ def total_energy(belief: Record) -> float:
 
 @inner_kernel
 def follow(
-    scene: AssociationProblem, target: int, belief: Record, chain: np.ndarray, start: int, stop: int
+    problem: AssociationProblem,
+    target: int,
+    belief: Record,
+    chain: np.ndarray,
+    start: int,
+    stop: int,
 ) -> float:
     """Run `belief` along `chain[start:stop]` as `target`, and return the energy so far."""
-    frames, detections, model, spots = scene.frames, scene.detections, scene.model, scene.spots
-    described, looks_like = scene.signatures.shape[1] > 0, target
+    frames, detections, model = problem.frames, problem.detections, problem.model
+    described, reference = problem.signatures.shape[1] > 0, target
     if described and not belief.born:
-        looks_like = len(scene.anchors)
-        set_reference(frames, scene.signatures, chain, scene.references[looks_like])
+        reference = len(problem.priors)
+        set_reference(frames, problem.signatures, chain, problem.references[reference])
     for index in range(start, stop):
         frame = frames[index]
         if chain[index] < 0:
-            miss_at(belief, frame, spots[target, index], model)
+            miss_at(belief, frame, problem.contexts[target, index], model)
             continue
         detection = frame.begin + chain[index]
         weight = 1.0
@@ -229,23 +246,24 @@ def follow(
             # The first descriptor after a gap is fresh evidence, however short the frames are.
             weight = max(min(frame.stamp - belief.described, _GAP) / frame.described_for, 1.0)
         observe(belief, frame, detections[detection], model)
-        belief.energy += weight * mismatch(scene, looks_like, frame, detection)
+        belief.energy += weight * mismatch(problem, reference, frame, detection)
     return total_energy(belief)
 
 
 @inner_kernel
-def mismatch(scene: AssociationProblem, target: int, frame: Record, detection: int) -> float:
+def mismatch(problem: AssociationProblem, target: int, frame: Record, detection: int) -> float:
     """The cost of a detection that does not resemble the target."""
-    if not scene.signatures.shape[1]:
+    if not problem.signatures.shape[1]:
         return 0.0
-    slot = target % scene.mismatches.shape[1]
-    if scene.mismatches[detection, slot, 0] == target:
-        return scene.mismatches[detection, slot, 1]
-    ratio = log_likelihood_ratio(scene.references[target], scene.signatures[detection])
+    slot = target % problem.mismatches.shape[1]
+    if problem.mismatches[detection, slot, 0] == target:
+        return problem.mismatches[detection, slot, 1]
+    ratio = log_likelihood_ratio(problem.references[target], problem.signatures[detection])
     cost = min(max(-ratio, 0.0), _MAX_MISMATCH)
-    cost *= min(min(frame.described_for, 1.0) * scene.model.appearance_weight, 1.0)
-    if target < len(scene.anchors):
-        scene.mismatches[detection, slot, 0], scene.mismatches[detection, slot, 1] = target, cost
+    cost *= min(min(frame.described_for, 1.0) * problem.model.appearance_weight, 1.0)
+    if target < len(problem.priors):
+        problem.mismatches[detection, slot, 0] = target
+        problem.mismatches[detection, slot, 1] = cost
     return cost
 
 
@@ -253,7 +271,7 @@ def mismatch(scene: AssociationProblem, target: int, frame: Record, detection: i
 def set_reference(
     frames: np.ndarray, signatures: np.ndarray, chain: np.ndarray, reference: np.ndarray
 ) -> None:
-    """Write into `reference` what the start of a chain looks like."""
+    """Write into `reference` the sum of the signatures at the start of a chain."""
     reference[:] = 0
     until = np.inf
     for index in range(len(frames)):

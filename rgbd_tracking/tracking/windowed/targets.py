@@ -3,29 +3,30 @@
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
-from rgbd_tracking.tracking.appearance.portrait import SHAPE
-from rgbd_tracking.tracking.walking.filter import MODES, WALKER
-from rgbd_tracking.tracking.walking.manners import MANNERS
+from rgbd_tracking.tracking.appearance.template import SHAPE
+from rgbd_tracking.tracking.rows import splice
+from rgbd_tracking.tracking.walking import social_force
+from rgbd_tracking.tracking.walking.model_selection import PRESETS
 from rgbd_tracking.tracking.windowed import likelihood
 from rgbd_tracking.tracking.windowed.likelihood import (
     BELIEF,
-    SPOT,
+    CONTEXT,
     AssociationProblem,
     EnergyModel,
-    open_spots,
+    default_contexts,
 )
-from rgbd_tracking.tracking.windowed.window import Window, splice
+from rgbd_tracking.tracking.windowed.window import Window
 
 PERSON = np.dtype(
     [(name, "i8") for name in ("key", "id", "alias")]
     + [(name, "f8") for name in ("first_seen", "evidence", "radius", "height")]
-    + [("first_place", "c16"), ("settled", "?"), ("doubted", "?")],
+    + [("first_position", "c16"), ("confirmed", "?"), ("reid_open", "?")],
     align=True,
 )
-"""`key` is unique and never shown. `id` is 0 until one is needed, and `alias`, if not 0, is an
-earlier id to be shown in its place; a target is `settled` by its first final row, and its alias may
-still change while it is `doubted`. `evidence` is the log odds, from final scores, that the target
-is a person rather than lasting clutter."""
+"""`key` is unique and never published. `id` is 0 until one is needed. `alias`, if not 0, is an
+earlier id that is published in its place, and may change while `reid_open`. A target is `confirmed`
+by its first final row. `evidence` is the log odds, from final scores, that the target is a person
+rather than persistent clutter."""
 
 MAX_EVIDENCE = 8.0
 EVIDENCE_PERIOD = 0.1
@@ -41,20 +42,21 @@ class Targets:
 
     def __init__(self) -> None:
         self.people = np.zeros(0, PERSON)
-        self.anchors = np.zeros(0, BELIEF)
+        self.priors = np.zeros(0, BELIEF)
+        """(M,) beliefs at the start of the window."""
         self.signatures = np.zeros((0, 0), np.float32)
-        self.portraits = np.zeros((0, *SHAPE))
+        self.templates = np.zeros((0, *SHAPE))
         self.chains = np.zeros((0, 0), np.int32)
-        self.spots = np.zeros((0, 0), SPOT)
-        self.walkers = np.zeros((0, len(MANNERS), MODES), WALKER)
-        """Like `anchors`, for each way of walking."""
+        self.contexts = np.zeros((0, 0), CONTEXT)
+        self.walkers = np.zeros((0, len(PRESETS)), social_force.MIXTURE)
+        """(M, presets) social force filters at the start of the window."""
         self._last_key = 0
 
     def __len__(self) -> int:
         return len(self.people)
 
-    def scene(self, window: Window, model: EnergyModel) -> AssociationProblem:
-        """Everything that the energy needs."""
+    def problem(self, window: Window, model: EnergyModel) -> AssociationProblem:
+        """The arrays that association needs."""
         size = window.signatures.shape[1]
         if self.signatures.shape[1] != size:
             self.signatures = np.zeros((len(self), size), np.float32)
@@ -63,15 +65,14 @@ class Targets:
             references[:-1] = self.signatures
             _complete_references(window.frames, window.signatures, self.chains, references)
         mismatches = np.full((len(window.detections) if size else 0, _CACHE_SLOTS, 2), -1.0)
-        arrays = window.frames, window.detections, window.signatures
-        return AssociationProblem(
-            model, *arrays, self.anchors, self.chains, self.spots, references, mismatches
-        )
+        of_window = window.frames, window.detections, window.signatures
+        of_targets = self.priors, self.chains, self.contexts, references
+        return AssociationProblem(model, *of_window, *of_targets, mismatches)
 
-    def insert_frame(self, index: int, spots: np.ndarray) -> None:
+    def insert_frame(self, index: int, contexts: np.ndarray) -> None:
         """Add a column in which nobody has a detection yet."""
         self.chains = _with_column(self.chains, index, -1)
-        self.spots = _with_column(self.spots, index, spots)
+        self.contexts = _with_column(self.contexts, index, contexts)
 
     def reorder_frame(self, index: int, order: np.ndarray) -> None:
         """Follow a frame's detections to the places that `Window.add` gave them."""
@@ -84,35 +85,26 @@ class Targets:
         people["key"] = np.arange(count) + self._last_key + 1
         self._last_key += count
         self.people = splice(self.people, end, people)
-        self.anchors = splice(self.anchors, end, np.zeros(count, BELIEF))
+        self.priors = splice(self.priors, end, np.zeros(count, BELIEF))
         blank = np.zeros((count, self.signatures.shape[1]), np.float32)
         self.signatures = np.concatenate((self.signatures, blank))
-        self.portraits = np.concatenate((self.portraits, np.zeros((count, *SHAPE))))
+        self.templates = np.concatenate((self.templates, np.zeros((count, *SHAPE))))
         self.chains = np.concatenate((self.chains, chains))
-        self.spots = splice(self.spots, end, open_spots(chains.shape, exit_rate))
-        self.walkers = splice(self.walkers, end, np.zeros((count, len(MANNERS), MODES), WALKER))
+        self.contexts = splice(self.contexts, end, default_contexts(chains.shape, exit_rate))
+        walkers = np.zeros((count, len(PRESETS)), social_force.MIXTURE)
+        self.walkers = splice(self.walkers, end, walkers)
 
     def keep(self, rows: np.ndarray) -> None:
         """Remove the targets for which `rows` is false."""
-        self.people, self.anchors = self.people[rows], self.anchors[rows]
+        self.people, self.priors = self.people[rows], self.priors[rows]
         self.signatures, self.walkers = self.signatures[rows], self.walkers[rows]
-        self.portraits = self.portraits[rows]
-        self.chains, self.spots = self.chains[rows], self.spots[rows]
+        self.templates = self.templates[rows]
+        self.chains, self.contexts = self.chains[rows], self.contexts[rows]
 
-    def augment(self, window: Window, count: int, model: EnergyModel) -> None:
+    def augment(self, problem: AssociationProblem, count: int) -> None:
         """Make the oldest `count` frames of each chain part of the target's past (2.10)."""
-        _absorb(
-            window.frames[:count],
-            window.detections,
-            window.signatures,
-            model,
-            self.people,
-            self.anchors,
-            self.signatures,
-            self.chains,
-            self.spots,
-        )
-        self.chains, self.spots = self.chains[:, count:].copy(), self.spots[:, count:].copy()
+        _absorb(problem, count, self.people, self.signatures)
+        self.chains, self.contexts = self.chains[:, count:].copy(), self.contexts[:, count:].copy()
 
 
 def _with_column(table: np.ndarray, index: int, column: np.ndarray | int) -> np.ndarray:
@@ -133,7 +125,7 @@ def add_evidence(evidence: float, detection_evidence: float, elapsed: float) -> 
 def _complete_references(
     frames: np.ndarray, signatures: np.ndarray, chains: np.ndarray, references: np.ndarray
 ) -> None:
-    """Those whose past shows no appearance take it from the start of their chain."""
+    """Targets with no final signature take one from the start of their chain."""
     for target in range(len(chains)):
         if not references[target].any():
             likelihood.set_reference(frames, signatures, chains[target], references[target])
@@ -141,34 +133,27 @@ def _complete_references(
 
 @kernel
 def _absorb(
-    frames: np.ndarray,
-    detections: np.ndarray,
-    signatures: np.ndarray,
-    model: EnergyModel,
-    people: np.ndarray,
-    anchors: np.ndarray,
-    looks: np.ndarray,
-    chains: np.ndarray,
-    spots: np.ndarray,
+    problem: AssociationProblem, count: int, people: np.ndarray, references: np.ndarray
 ) -> None:
+    frames, chains, model = problem.frames[:count], problem.chains, problem.model
     for target in range(len(people)):
-        person, anchor = people[target], anchors[target]
+        person, prior = people[target], problem.priors[target]
         for index in range(len(frames)):
             frame = frames[index]
             if chains[target, index] < 0:
-                likelihood.miss_at(anchor, frame, spots[target, index], model)
+                likelihood.miss_at(prior, frame, problem.contexts[target, index], model)
                 continue
             row = frame.begin + chains[target, index]
-            detection, elapsed = detections[row], min(frame.elapsed, 1.0)
-            share = elapsed / (elapsed + _SIZE_SECONDS) if anchor.born else 1.0
-            if not anchor.born:
+            detection, elapsed = problem.detections[row], min(frame.elapsed, 1.0)
+            share = elapsed / (elapsed + _SIZE_SECONDS) if prior.born else 1.0
+            if not prior.born:
                 person.first_seen = frame.stamp
-                person.first_place = complex(detection.x, detection.y)
+                person.first_position = complex(detection.x, detection.y)
             person.radius += share * (detection.radius - person.radius)
             person.height += share * (detection.height - person.height)
-            for column in range(looks.shape[1]):
-                looks[target, column] *= 1 - elapsed / _SIGNATURE_SECONDS
-                looks[target, column] += signatures[row, column]
-            likelihood.observe(anchor, frame, detection, model)
+            for column in range(references.shape[1]):
+                references[target, column] *= 1 - elapsed / _SIGNATURE_SECONDS
+                references[target, column] += problem.signatures[row, column]
+            likelihood.observe(prior, frame, detection, model)
             person.evidence = add_evidence(person.evidence, detection.evidence, elapsed)
-        anchor.energy = 0.0
+        prior.energy = 0.0

@@ -7,9 +7,10 @@ import numpy as np
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.visibility import OUT_OF_VIEW, visibility
-from rgbd_tracking.tracking.appearance.portrait import ROW_SIZE, trait_rows
 from rgbd_tracking.tracking.appearance.signature import SIGNATURE_SIZE, signatures
-from rgbd_tracking.tracking.bookkeeping import SAME_STAMP
+from rgbd_tracking.tracking.appearance.template import ROW_SIZE, trait_rows
+from rgbd_tracking.tracking.rows import splice
+from rgbd_tracking.tracking.tracker import SAME_STAMP
 
 FRAME = np.dtype(
     [(name, "f8") for name in ("stamp", "elapsed", "described_for")]
@@ -46,7 +47,7 @@ class Window:
         self.signatures = np.zeros((0, 0), np.float32)
         """A row for each detection. No columns until some frame has descriptors."""
         self.traits = np.zeros((0, 0), np.float32)
-        """Likewise, for portraits."""
+        """Likewise: the rows of which templates are made."""
         self.stamps: list[float] = []
         self.final_stamp = -np.inf
         """Of the last frame to have left."""
@@ -145,12 +146,12 @@ class Window:
 
 
 def _entries(views: tuple[View, ...], given: Detections) -> np.ndarray:
-    """People come in at the edge of a view or from behind something, not out of thin air."""
+    """(N,) factors on the birth rate: people enter at a view's edge, or from behind something."""
     places = (given.positions + _AROUND[:, None]).reshape(-1, 3)
-    sight = visibility(views, places, np.tile(given.heights, len(_AROUND)))
-    sight, scores = sight.reshape(len(_AROUND), -1), given.scores.clip(0, 1)
-    inside = 1 - _UNLIKELY_ENTRY * (sight[0].clip(0) * scores) ** 2
-    return np.where((sight == OUT_OF_VIEW).any(axis=0), 1 + _EDGE_ENTRY * scores**4, inside)
+    seen = visibility(views, places, np.tile(given.heights, len(_AROUND)))
+    seen, scores = seen.reshape(len(_AROUND), -1), given.scores.clip(0, 1)
+    inside = 1 - _UNLIKELY_ENTRY * (seen[0].clip(0) * scores) ** 2
+    return np.where((seen == OUT_OF_VIEW).any(axis=0), 1 + _EDGE_ENTRY * scores**4, inside)
 
 
 def _accompanied(positions: np.ndarray, evidence: np.ndarray) -> np.ndarray:
@@ -158,12 +159,3 @@ def _accompanied(positions: np.ndarray, evidence: np.ndarray) -> np.ndarray:
 
     distances = cKDTree(positions[evidence > _CONFIDENT]).query(positions, 3)[0]
     return ((distances > _COMPANY_RANGE[0]) & (distances < _COMPANY_RANGE[1])).any(axis=1)
-
-
-def splice(rows: np.ndarray, index: int, added: np.ndarray) -> np.ndarray:
-    """`np.insert` along the first axis, several times faster on records."""
-    result = np.empty((len(rows) + len(added), *rows.shape[1:]), rows.dtype)
-    raw = [part.view(np.uint8) if part.dtype.names else part for part in (result, rows, added)]
-    scale = rows.itemsize if rows.dtype.names and rows.ndim == 1 else 1
-    np.concatenate((raw[1][: index * scale], raw[2], raw[1][index * scale :]), out=raw[0])
-    return result

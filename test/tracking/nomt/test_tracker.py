@@ -44,7 +44,7 @@ def test_people_are_published_from_the_first_frame():
     assert online[0].ids.tolist() == [1, 2]
 
 
-def test_the_window_mends_a_mistake():
+def test_a_wrong_association_is_revised_inside_the_window():
     def turning(time):
         return None if 3 < time < 4 else np.array([min(time, 3.0), max(time - 3.0, 0.0)])
 
@@ -89,7 +89,7 @@ def test_a_frame_from_before_the_window_is_dropped_and_counted():
     assert counters["frames_too_late"] == 1
 
 
-def test_a_repeated_message_doubles_nobody():
+def test_a_repeated_message_makes_no_second_track():
     frames = frames_of(CROSSING, 2)
     _, final, _ = track([frame for frame in frames for _ in range(2)])
     assert [len(tracks) for tracks in final] == [2] * 20

@@ -8,7 +8,8 @@ import numpy as np
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.data.detections import Descriptors
 from rgbd_tracking.tracking.appearance.similarity import intersection, similarity
-from rgbd_tracking.tracking.motion import Record, squared_distance
+from rgbd_tracking.tracking.gating import squared_distance
+from rgbd_tracking.tracking.kalman import Record
 from rgbd_tracking.tracking.windowed.likelihood import EnergyModel
 
 _CAPACITY = 2048

@@ -10,7 +10,12 @@ from rgbd_tracking.tracking.nomt.contacts import find_contacts
 from rgbd_tracking.tracking.nomt.hypotheses import add_births, empty_hypotheses
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.nomt.published.affinity import AffinityCache, slot_of
-from rgbd_tracking.tracking.nomt.published.energy import TERMS, CleanTrack, Problem, offer_tracklets
+from rgbd_tracking.tracking.nomt.published.energy import (
+    TERMS,
+    CleanTrack,
+    PublishedProblem,
+    offer_tracklets,
+)
 from rgbd_tracking.tracking.nomt.published.history import KEPT_SECONDS, TargetHistory
 from rgbd_tracking.tracking.nomt.published.tracklets import grow_tracklets
 from rgbd_tracking.tracking.nomt.suppression import suppress
@@ -23,7 +28,7 @@ _SUPPRESSION = 0.7
 
 
 class PublishedAssociation(CrfAssociation):
-    """A target with no clean track is dissolved at every frame, and born again with its id."""
+    """A target with no final detections is dissolved at every frame, and born again with its id."""
 
     def __init__(self, parameters: NomtParameters, counters: Counter[str]) -> None:
         super().__init__(parameters, counters)
@@ -46,9 +51,9 @@ class PublishedAssociation(CrfAssociation):
             self._histories[keys[target]].add(window.detections[row : row + 1], points)
 
     def associate(
-        self, window: Window, targets: Targets, scene: AssociationProblem, index: int
+        self, window: Window, targets: Targets, problem: AssociationProblem, index: int
     ) -> np.ndarray:
-        frames, detections, model = scene.frames, scene.detections, scene.model
+        frames, detections, model = problem.frames, problem.detections, problem.model
         affinities, threshold = self._cache.affinities, self._parameters.tracklet_similarity
         radii = detections["radius"].copy()
         contacts = find_contacts(frames, detections, radii, model.motion.dimensions)
@@ -59,10 +64,10 @@ class PublishedAssociation(CrfAssociation):
         rows = np.where(tracklets >= 0, frames["begin"] + tracklets, -1)
         add_births(hypotheses, tracklets, -np.append(detections["score"], 0.0)[rows].sum(axis=1))
         terms = TERMS[self._parameters.energy]
-        problem = Problem(frames, detections, tracklets, affinities, model, terms)
-        for target in np.flatnonzero(targets.anchors["born"]).tolist():
+        shared = PublishedProblem(frames, detections, tracklets, affinities, model, terms)
+        for target in np.flatnonzero(targets.priors["born"]).tolist():
             history = self._histories[targets.people[target]["key"]]
             predictions = history.predict(frames["stamp"], model.max_speed)
             clean = CleanTrack(history.detections, predictions, *history.point_statistics())
-            offer_tracklets(problem, clean, hypotheses, target)
-        return self._choose(scene, hypotheses, contacts, _ALPHA * contacts.overlaps**2)
+            offer_tracklets(shared, clean, hypotheses, target)
+        return self._choose(problem, hypotheses, contacts, _ALPHA * contacts.overlaps**2)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
-from rgbd_tracking.tracking.motion import Record
+from rgbd_tracking.tracking.kalman import Record
 from rgbd_tracking.tracking.nomt.contacts import disc_overlap
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
 from rgbd_tracking.tracking.nomt.published.affinity import Affinities, affinity, slot_of
@@ -30,7 +30,7 @@ class Terms(NamedTuple):
     histograms: bool
     """Whether the second term of (3.35) counts, which (3.38) drops."""
     occlusion: bool
-    """Whether missing points excuse distance (3.41)."""
+    """Whether missing points reduce the cost of distance (3.41)."""
     divergence_weight: float = 0.25
     """In (4.21). At 1, a real person is often unlike themselves, and tracklets fall apart."""
 
@@ -39,8 +39,8 @@ class Terms(NamedTuple):
 TERMS = {"choi": Terms(0.4, True, False), "occlusion": Terms(0.4, False, True)}
 
 
-class Problem(NamedTuple):
-    """What all targets share."""
+class PublishedProblem(NamedTuple):
+    """The inputs of the energy that all targets share."""
 
     frames: np.ndarray
     detections: np.ndarray
@@ -51,7 +51,7 @@ class Problem(NamedTuple):
 
 
 class CleanTrack(NamedTuple):
-    """One target's past."""
+    """One target's final detections, which the thesis calls its clean track."""
 
     detections: np.ndarray
     predictions: np.ndarray
@@ -62,7 +62,7 @@ class CleanTrack(NamedTuple):
 
 @kernel
 def offer_tracklets(
-    problem: Problem, clean: CleanTrack, hypotheses: Hypotheses, target: int
+    problem: PublishedProblem, clean: CleanTrack, hypotheses: Hypotheses, target: int
 ) -> None:
     """Give the target each tracklet that touches its predicted path, with its energy."""
     frames, detections = problem.frames, problem.detections
@@ -84,7 +84,7 @@ def offer_tracklets(
 
 @inner_kernel
 def _consistency(
-    problem: Problem, clean: CleanTrack, chain: np.ndarray, members: np.ndarray
+    problem: PublishedProblem, clean: CleanTrack, chain: np.ndarray, members: np.ndarray
 ) -> float:
     affinities, model, last = problem.affinities, problem.model, clean.detections[-1]
     energy, count, terms = 0.0, 0, problem.terms
@@ -95,12 +95,12 @@ def _consistency(
         count += 1
         tolerance = min(problem.frames[index].elapsed, _PERIOD) / 2
         distance = _distance(clean, index, detection)
-        alike, looks = _neighbours(affinities, clean.detections, detection, tolerance, model)
+        alike, compared = _neighbours(affinities, clean.detections, detection, tolerance, model)
         overlap = disc_overlap(distance, last.radius, detection.radius) ** 2
         dynamics = -(_DECAY ** ((detection.stamp - last.stamp) / _PERIOD)) * overlap
         energy += min(-alike, dynamics if overlap >= _MIN_SQUARED_OVERLAP else np.inf)
         energy -= detection.score + _neighbours(affinities, earlier, detection, tolerance, model)[0]
-        if terms.occlusion and looks > 0 and alike >= _SIMILAR_ENOUGH * looks:
+        if terms.occlusion and compared > 0 and alike >= _SIMILAR_ENOUGH * compared:
             distance *= 1 - _occlusion(affinities, clean, detection)
         if terms.histograms:
             energy += _histogram_cost(affinities, clean.detections, detection)

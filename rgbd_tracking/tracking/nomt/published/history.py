@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from rgbd_tracking.tracking.windowed.window import DETECTION, splice
+from rgbd_tracking.tracking.rows import splice
+from rgbd_tracking.tracking.windowed.window import DETECTION
 
 KEPT_SECONDS = 4.0
 """The widest neighbourhood of (3.32)."""
@@ -20,23 +21,23 @@ class TargetHistory:
 
     def __init__(self) -> None:
         self.detections = np.zeros(0, DETECTION)
-        self._looks, self._mean_points, self._squared_deviations = 0, 0.0, 0.0
+        self._count, self._mean_points, self._squared_deviations = 0, 0.0, 0.0
 
     def add(self, detection: np.ndarray, point_count: float) -> None:
         """Append one row of the window. A `point_count` of 0 is unknown."""
         recent = self.detections["stamp"] >= detection["stamp"][0] - KEPT_SECONDS
         self.detections = splice(self.detections[recent], int(recent.sum()), detection)
         if point_count:
-            self._looks += 1
+            self._count += 1
             deviation = point_count - self._mean_points
-            self._mean_points += deviation / self._looks
+            self._mean_points += deviation / self._count
             self._squared_deviations += deviation * (point_count - self._mean_points)
 
     def point_statistics(self) -> tuple[float, float]:
         """The mean and sample variance of the number of points (3.44, 3.45); zeros if unknown."""
-        if self._looks < 2:
+        if self._count < 2:
             return 0.0, 0.0
-        return self._mean_points, self._squared_deviations / (self._looks - 1)
+        return self._mean_points, self._squared_deviations / (self._count - 1)
 
     def predict(self, stamps: np.ndarray, max_speed: float) -> np.ndarray:
         """(F, 2): x(t) and y(t) by least squares (2.8)."""

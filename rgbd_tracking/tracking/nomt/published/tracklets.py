@@ -3,8 +3,7 @@
 import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
-from rgbd_tracking.tracking.gating import MAX_GATED, gate
-from rgbd_tracking.tracking.motion import squared_distance
+from rgbd_tracking.tracking.gating import MAX_GATED, gate, squared_distance
 from rgbd_tracking.tracking.nomt.published.affinity import Affinities, affinity, reach
 from rgbd_tracking.tracking.windowed.likelihood import EnergyModel
 
@@ -33,7 +32,7 @@ def grow_tracklets(
             for index in range(len(frames)):
                 frame = frames[index]
                 radius = reach(frame.stamp - centre.stamp, model)
-                gated = gate(detections, frame.begin, frame.end, centre, radius, dimensions, found)
+                gated = gate(detections, frame, centre, radius, dimensions, found)
                 for slot in range(gated):
                     candidates[count, 0], candidates[count, 1] = found[slot], index
                     likeness[count] = -np.inf

@@ -2,13 +2,19 @@ import numpy as np
 
 from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.detections import Descriptors
-from rgbd_tracking.tracking.appearance.portrait import COMPARED, SHAPE, compare, paint, trait_rows
 from rgbd_tracking.tracking.appearance.signature import signatures
+from rgbd_tracking.tracking.appearance.template import (
+    COMPARED,
+    SHAPE,
+    accumulate,
+    compare,
+    trait_rows,
+)
 
 SLIM, BROAD = np.array([0.19, 0.42, 0.45, 0.47]), np.array([0.19, 0.56, 0.6, 0.62])
 
 
-def portrait_of(statures, widths):
+def template_of(statures, widths):
     """Someone seen in depth alone, who walks away from the camera."""
     count = len(statures)
     measures = np.zeros((count, layout.MEASURES), np.float32)
@@ -20,16 +26,16 @@ def portrait_of(statures, widths):
         np.zeros((count, layout.SLICES), np.int32),
         measures=measures,
     )
-    portrait = np.zeros(SHAPE)
+    template = np.zeros(SHAPE)
     for row in trait_rows(descriptors, signatures(descriptors, statures)):
-        paint(portrait, row, 1 + 0j, 1.0)
-    return portrait[None]
+        accumulate(template, row, 1 + 0j, 1.0)
+    return template[None]
 
 
 def cost_of_other_widths(statures):
-    earlier = portrait_of(np.full(20, 1.7), SLIM)
+    earlier = template_of(np.full(20, 1.7), SLIM)
     same, other = (
-        compare(portrait_of(statures, widths), earlier, np.zeros(COMPARED))[1, 0, 0]
+        compare(template_of(statures, widths), earlier, np.zeros(COMPARED))[1, 0, 0]
         for widths in (SLIM, BROAD)
     )
     return same - other

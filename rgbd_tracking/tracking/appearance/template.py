@@ -1,8 +1,9 @@
-"""What someone looks like over a whole visit, from each side, and how two such portraits compare.
+"""A person's appearance template over a whole visit, and the comparison of two templates.
 
-A detection gives a row of traits, each with a weight. A portrait sums those along a track, apart
-for each aspect: the angle between the way the person walks and the line of sight. Two portraits are
-compared at the aspects that both have, and otherwise with a margin, since a front is not a back.
+A detection gives a row of traits (colours and body measures), each with a weight. A template sums
+those along a track, separately for each aspect: the angle between the walking direction and the
+line of sight. Two templates are compared at the aspects that both have, and otherwise with an extra
+variance, since a person's front differs from their back.
 """
 
 import math
@@ -16,7 +17,7 @@ from rgbd_tracking.tracking.appearance.signature import COLOUR_TRAITS, student
 
 # Standard deviations: between two people; of one person from frame to frame, before any is
 # measured; of a shift between visits; between aspects; and for each unit of change in the light,
-# or for the body in the range. Last, how much the trait adds to the others.
+# or for the body in the range. Last, the trait's weight in the log likelihood.
 _SPREADS = np.array(
     [
         (0.75, 0.24, 0.12, 0.15, 0.15, 1.0),  # trunk: log value
@@ -37,23 +38,23 @@ _SPREADS = np.array(
 )
 COMPARED = len(_SPREADS)
 _HEIGHT, _STATURE, _WIDTHS = COLOUR_TRAITS, COLOUR_TRAITS + 1, COLOUR_TRAITS + 2
-_BRIGHTNESS, _WARMTH, _REMOTENESS, _COUNT = range(COMPARED, COMPARED + 4)
-"""The light, and the metres beyond `_GOOD_RANGE`, are kept like traits but not compared."""
+_BRIGHTNESS, _WARMTH, _EXCESS_RANGE, _COUNT = range(COMPARED, COMPARED + 4)
+"""The light and the metres beyond `_GOOD_RANGE` are averaged like traits, but not compared."""
 ROW_SIZE = 2 * _COUNT + 2
-"""Values, weights and the bearing."""
+"""Of a detection's row: the traits' values, their weights, and x and y of the line of sight."""
 _ASPECTS = 5
 SHAPE = _COUNT, 2 * _ASPECTS + 1
-"""For each trait: weights and weighted sums by aspect, and a weighted sum of squares."""
+"""Of a template. A trait's row has weights and weighted sums by aspect, then a sum of squares."""
 
 _USUAL_WIDTHS = np.array([(0.11, 0.12), (0.27, 0.145), (0.29, 0.15), (0.3, 0.165)])
-"""Each band's, in statures, from the front and from the side."""
+"""Of head, shoulders, chest and waist, in statures: from the front, and from the side."""
 _STOOP, _FULL_STRIDE = 0.016, 1.1
-"""The share of their stature by which someone is shorter on average, at this speed and above."""
+"""The share of their stature by which a walker is shorter on average, at this speed and above."""
 _HEADING_SPEEDS = 0.25, 0.6
-"""Between these, the way someone moves comes to show which way they face."""
+"""Between these speeds, in m/s, the direction of motion becomes a reliable facing."""
 _VALUES = 0, 3, 6
 _SHADES, _SHADE_CHANCES = np.array([(0, -0.3, 0.3, -0.7, 0.7), (0.7, 0.12, 0.12, 0.03, 0.03)])
-"""A shadow or a pool of light shifts all of those traits together."""
+"""Shadow or bright light shifts the `_VALUES` traits together: each shift, and its probability."""
 _GOOD_RANGE = 4.0
 _BOBBING = 0.5
 """The head's bobbing is regular, so it averages out sooner than chance would."""
@@ -78,21 +79,21 @@ def trait_rows(descriptors: Descriptors, signatures: np.ndarray) -> np.ndarray:
         red, green, blue = measures[:, layout.LIGHT].T
         values[:, _BRIGHTNESS], values[:, _WARMTH] = green, red - blue
         weights[:, COMPARED:], rows[:, -2:] = known[:, :1], measures[:, layout.BEARING]
-        values[:, _REMOTENESS] = np.maximum(np.hypot(rows[:, -2], rows[:, -1]) - _GOOD_RANGE, 0)
-        weights[:, _REMOTENESS] = weights[:, _STATURE]
+        values[:, _EXCESS_RANGE] = np.maximum(np.hypot(rows[:, -2], rows[:, -1]) - _GOOD_RANGE, 0)
+        weights[:, _EXCESS_RANGE] = weights[:, _STATURE]
     return rows
 
 
 @inner_kernel
-def paint(portrait: np.ndarray, row: np.ndarray, velocity: complex, share: float) -> None:
+def accumulate(template: np.ndarray, row: np.ndarray, velocity: complex, share: float) -> None:
     """Add one detection of someone who moves at `velocity`, with its weights times `share`."""
     speed, along = abs(velocity), velocity * complex(row[-2], -row[-1])
-    sure = (speed - _HEADING_SPEEDS[0]) / (_HEADING_SPEEDS[1] - _HEADING_SPEEDS[0])
-    sure = min(max(sure, 0.0), 1.0) if along != 0 else 0.0
+    heading_weight = (speed - _HEADING_SPEEDS[0]) / (_HEADING_SPEEDS[1] - _HEADING_SPEEDS[0])
+    heading_weight = min(max(heading_weight, 0.0), 1.0) if along != 0 else 0.0
     angle = abs(math.atan2(along.imag, along.real))
     for trait in range(_COUNT):
         value, weight, turn = 1.0 * row[trait], share * row[_COUNT + trait], angle / math.pi
-        aimed = sure if trait < COLOUR_TRAITS else 0.0
+        directed = heading_weight if trait < COLOUR_TRAITS else 0.0
         if weight <= 0:
             continue
         if trait == _STATURE:
@@ -101,37 +102,37 @@ def paint(portrait: np.ndarray, row: np.ndarray, velocity: complex, share: float
             front, side = _USUAL_WIDTHS[trait - _WIDTHS, 0], _USUAL_WIDTHS[trait - _WIDTHS, 1]
             usual = row[_STATURE] * math.hypot(front * math.cos(angle), side * math.sin(angle))
             value = math.log(max(value, 0.01) / max(usual, 0.01))
-            weight, aimed, turn = weight * sure, 1.0, 1 - abs(1 - 2 * turn)
+            weight, directed, turn = weight * heading_weight, 1.0, 1 - abs(1 - 2 * turn)
         for aspect in range(_ASPECTS):
             near = max(1 - abs(turn * (_ASPECTS - 1) - aspect), 0.0)
-            part = weight * (aimed * near + (1 - aimed) / _ASPECTS)
-            portrait[trait, aspect] += part
-            portrait[trait, _ASPECTS + aspect] += part * value
-        portrait[trait, -1] += weight * value * value
+            part = weight * (directed * near + (1 - directed) / _ASPECTS)
+            template[trait, aspect] += part
+            template[trait, _ASPECTS + aspect] += part * value
+        template[trait, -1] += weight * value * value
 
 
 @inner_kernel
-def limit(portrait: np.ndarray, most: float) -> None:
-    """Fade each trait to a weight of `most`, so that later looks can still change it."""
+def limit(template: np.ndarray, most: float) -> None:
+    """Scale each trait down to a weight of `most`, so that later detections can still change it."""
     for trait in range(_COUNT):
-        weight = _moments(portrait, trait)[0]
-        for column in range(portrait.shape[1] if weight > most else 0):
-            portrait[trait, column] *= most / weight
+        weight = _moments(template, trait)[0]
+        for column in range(template.shape[1] if weight > most else 0):
+            template[trait, column] *= most / weight
 
 
 @kernel
 def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.ndarray:
-    """(2, N, M) log likelihood ratios of one person against two: by colour, and by the body.
+    """(2, N, M) log likelihood ratios of same against different person: by colour, and by body.
 
-    `lasting` is the share of each trait's variance that does not average out over a visit. The
-    `seconds` also show how much bodies differ here.
+    `lasting` (COMPARED,) is the share of each trait's variance that does not average out over a
+    visit. The `seconds` also serve to estimate how much bodies differ in this scene.
     """
     ratios = np.zeros((2, len(firsts), len(seconds)))
-    shaded, (between, usual_stature) = np.empty(len(_SHADES)), _variety(seconds)
+    shaded, (between, usual_stature) = np.empty(len(_SHADES)), _population_statistics(seconds)
     for row, first in enumerate(firsts):
         for column, second in enumerate(seconds):
-            relit = _gap(first, second, _BRIGHTNESS) ** 2 + _gap(first, second, _WARMTH) ** 2
-            moved = _gap(first, second, _REMOTENESS) ** 2
+            light_change = _gap(first, second, _BRIGHTNESS) ** 2 + _gap(first, second, _WARMTH) ** 2
+            range_change = _gap(first, second, _EXCESS_RANGE) ** 2
             measured = min(_moments(first, _STATURE)[0], _moments(second, _STATURE)[0])
             shaded[:], colour, body, upright = _SHADE_CHANCES, 1.0, 0.0, 1.0
             for trait in range(COMPARED):
@@ -139,19 +140,18 @@ def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.
                 if not variance:
                     continue
                 chance *= _BOBBING if trait == _STATURE else 1.0
-                same = (
-                    variance * (chance + 2 * lasting[trait]) + unmatched + _SPREADS[trait, 2] ** 2
-                )
-                same += (relit if trait < COLOUR_TRAITS else moved) * _SPREADS[trait, 4] ** 2
+                change = light_change if trait < COLOUR_TRAITS else range_change
+                same = variance * (chance + 2 * lasting[trait]) + unmatched
+                same += _SPREADS[trait, 2] ** 2 + change * _SPREADS[trait, 4] ** 2
                 if trait == _STATURE:
-                    same += _undithered(first) + _undithered(second)
-                    # Widths are taken at shares of the stature, which bending makes other parts.
+                    same += _quantisation_variance(first) + _quantisation_variance(second)
+                    # Widths are taken at shares of the stature, so bending moves them on the body.
                     upright = min(_UPRIGHT_VARIANCES[trait] / variance, 1.0)
                 if trait in (_HEIGHT, _STATURE):
                     same += 2 * max(variance - _UPRIGHT_VARIANCES[trait], 0.0)
                 other = student(offset, same + between[trait])
                 if trait == _STATURE:
-                    # A match means more between two who are tall than between two who are usual.
+                    # A match of a rare stature is stronger evidence than one of a common stature.
                     rarity = _moments(first, trait)[1] - usual_stature
                     other = 0.3 * other + 0.7 * student(rarity, (same + between[trait]) / 2)
                 if trait in _VALUES:
@@ -160,9 +160,9 @@ def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.
                 elif trait < COLOUR_TRAITS:
                     colour *= student(offset, same) / other
                 else:
-                    worth = _SPREADS[trait, 5] / (1 + 2 * measured * (trait == _HEIGHT))
-                    worth *= upright if trait >= _WIDTHS else 1.0
-                    body += worth * math.log(student(offset, same) / other)
+                    importance = _SPREADS[trait, 5] / (1 + 2 * measured * (trait == _HEIGHT))
+                    importance *= upright if trait >= _WIDTHS else 1.0
+                    body += importance * math.log(student(offset, same) / other)
             ratios[0, row, column] = math.log(colour * shaded.sum() + 1e-300)
             ratios[1, row, column] = body
     return ratios
@@ -170,7 +170,7 @@ def compare(firsts: np.ndarray, seconds: np.ndarray, lasting: np.ndarray) -> np.
 
 @kernel
 def drifts(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
-    """(2, COMPARED) from pairs of portraits of one person: weights, and weighted lasting shares."""
+    """(2, COMPARED) from pairs of one person's templates: weights, and weighted `lasting`."""
     totals = np.zeros((2, COMPARED))
     for row in range(len(earlier)):
         for trait in range(COMPARED):
@@ -184,13 +184,13 @@ def drifts(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _variety(portraits: np.ndarray) -> tuple[np.ndarray, float]:
+def _population_statistics(templates: np.ndarray) -> tuple[np.ndarray, float]:
     """The variance of each trait between two of these people, and their mean stature."""
     between, stature = _SPREADS[:, 0] ** 2, _USUAL_STATURE
     for trait in range(COLOUR_TRAITS, COMPARED):
         count = total = squares = 0.0
-        for portrait in portraits:
-            weight, mean, _ = _moments(portrait, trait)
+        for template in templates:
+            weight, mean, _ = _moments(template, trait)
             share = weight / (weight + _PRIOR_FRAMES)
             count, total, squares = count + share, total + share * mean, squares + share * mean**2
         if count > 1:
@@ -207,9 +207,10 @@ def _variety(portraits: np.ndarray) -> tuple[np.ndarray, float]:
 def _difference(
     first: np.ndarray, second: np.ndarray, trait: int
 ) -> tuple[float, float, float, float]:
-    """A trait's difference, and its variance in one frame, which is 0 if either lacks it.
+    """A trait's difference, and its variance in one frame, which is 0 if either template lacks it.
 
-    Also the share of that variance left after averaging, and the variance that aspects add.
+    Also returns the share of that variance left after averaging, and the variance that is added
+    because the aspects differ.
     """
     weight_a, a, scatter_a = _moments(first, trait)
     weight_b, b, scatter_b = _moments(second, trait)
@@ -242,18 +243,18 @@ def _gap(first: np.ndarray, second: np.ndarray, trait: int) -> float:
 
 
 @inner_kernel
-def _undithered(portrait: np.ndarray) -> float:
-    """The variance that rows of pixels leave in a stature, unless the head bobs across them."""
-    weight, _, scatter = _moments(portrait, _STATURE)
+def _quantisation_variance(template: np.ndarray) -> float:
+    """The variance that pixel rows leave in a stature. A bobbing head averages it out."""
+    weight, _, scatter = _moments(template, _STATURE)
     return _ROW_ERROR**2 * math.exp(-scatter / (weight * _ROW_ERROR**2))
 
 
 @inner_kernel
-def _moments(portrait: np.ndarray, trait: int) -> tuple[float, float, float]:
+def _moments(template: np.ndarray, trait: int) -> tuple[float, float, float]:
     """A trait's weight, mean and sum of squared deviations."""
     weight = total = 0.0
     for aspect in range(_ASPECTS):
-        weight += portrait[trait, aspect]
-        total += portrait[trait, _ASPECTS + aspect]
+        weight += template[trait, aspect]
+        total += template[trait, _ASPECTS + aspect]
     mean = total / (weight + 1e-12)
-    return weight, mean, max(portrait[trait, -1] - mean * total, 0.0)
+    return weight, mean, max(template[trait, -1] - mean * total, 0.0)
