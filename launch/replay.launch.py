@@ -15,7 +15,7 @@ def actions(arguments: Arguments) -> list[Action]:
         "node.out": str(Path(arguments.text("out")).expanduser().absolute()),
     }
     playback = ReplayGroup()
-    playback.nodes += [arguments.node("dataset_publisher", **playback.options)]
+    playback.nodes += arguments.player(**playback.options)
     # The player goes at the nodes' pace, so on a busy machine a late message is no lost one.
     arguments.settings |= {"input.max_wait": 2.5, "node.max_delay": 60.0}
     playback.nodes += arguments.stages(**playback.options)

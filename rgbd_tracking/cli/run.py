@@ -61,8 +61,9 @@ def track_recording(
     output = OutputFolder(out, inputs)
     with output.locked():
         with output.staged(*_FILES) as folder:
-            page, totals = _report() if report else None, Totals()
-            _track(recording, pipeline, folder, totals, page, video=video)
+            page, totals = _report(config) if report else None, Totals()
+            film = _film(folder / FILM.name, config) if video else None
+            _track(recording, pipeline, folder, totals, page, film)
             if not totals.frames:
                 reasons = "; ".join(recording.warnings) or "it is empty"
                 raise InputError(f"{title or 'the recording'}: holds no usable frame: {reasons}")
@@ -93,14 +94,14 @@ def _track(
     folder: Path,
     totals: Totals,
     page: "Report | None",
-    *,
-    video: bool,
+    film: "Film | None",
 ) -> None:
     """Write the tables, and perhaps the film, in the staging `folder`."""
     try:
         with ExitStack() as stack:
             tables = stack.enter_context(ResultTables(lambda file: folder / file.name))
-            film = stack.enter_context(_film(folder / FILM.name)) if video else None
+            if film:
+                stack.enter_context(film)
             stack.enter_context(helped(_Compiling(stack)))
             _feed(recording, pipeline, tables, [each for each in (totals, page, film) if each])
     except KeyboardInterrupt:
@@ -140,16 +141,16 @@ class _Compiling:
         self._bar.update()
 
 
-def _report() -> "Report":
+def _report(config: Config) -> "Report":
     from rgbd_tracking.report.report import Report
 
-    return Report()
+    return Report(privacy=config.privacy)
 
 
-def _film(path: Path) -> "Film":
+def _film(path: Path, config: Config) -> "Film":
     from rgbd_tracking.report.video import Film
 
-    return Film(path)
+    return Film(path, privacy=config.privacy)
 
 
 def _feed(

@@ -1,6 +1,7 @@
 """rgbd-tracking track."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
@@ -49,6 +50,10 @@ def run(arguments: argparse.Namespace) -> None:
     )
     for warning in summary["warnings"]:
         warn(warning)
+    shown = [name for name in summary["files"] if name.endswith((".mp4", ".html"))]
+    if shown and "merge" in summary["stages"] and not config.privacy:
+        holds = f"{' and '.join(shown)} hold{'s' * (len(shown) == 1)}"
+        print(f"{holds} pictures of people; --set privacy=true leaves them out", file=sys.stderr)
     tracks, frames = counted(summary["people"], "track"), counted(summary["frames"], "frame")
     print(f"{tracks} in {frames}: see {arguments.out}")
     if metrics := summary.get("metrics"):

@@ -42,11 +42,13 @@ class _Held:
 class Report(FinalFrames[_Held]):
     """Call `add` with each step, `add_final` with each frame that is flushed, then `write`.
 
-    However long the run, memory and the page's size stay within fixed bounds.
+    However long the run, memory and the page's size stay within fixed bounds. With `privacy`,
+    it holds no picture of a camera, and nobody's colours.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, privacy: bool = False) -> None:
         super().__init__()
+        self._privacy = privacy
         self._history, self._people = TrackHistory(), PersonSummaries()
         self._social = SocialHistory()
         self._room, self._cameras = RoomPlan(), CameraPaths()
@@ -72,13 +74,12 @@ class Report(FinalFrames[_Held]):
         if cloud is not None and abs(found.stamp - self._last_sample) >= 0.99 * self._interval:
             self._last_sample = found.stamp
             self._room.add(cloud.points, found.positions)
-            pictures = {
-                item.camera: CameraPicture(item, _THUMBNAIL_SIZE) for item in step.capture.frames
-            }
+            shown = () if self._privacy else step.capture.frames
+            pictures = {item.camera: CameraPicture(item, _THUMBNAIL_SIZE) for item in shown}
         sights = {view.camera: sight(view) for view in found.views}
         states = step._results.current.people() if step._results.current else None
-        online = step.update.current
-        return _Held(online, states, found.positions, found.descriptors, sights, pictures)
+        online, descriptors = step.update.current, None if self._privacy else found.descriptors
+        return _Held(online, states, found.positions, descriptors, sights, pictures)
 
     def finish(self, frame: FinalFrame, held: _Held | None) -> None:
         tracks = frame.local

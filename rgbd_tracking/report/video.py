@@ -25,11 +25,14 @@ _BACKGROUND, _GRID, _INK = 24, (52, 52, 52), (220, 220, 220)
 
 
 class Film(FinalFrames[dict[str, CameraPicture]]):
-    """Writes an MP4 file with one frame for each of the input's. Use it in a `with` block."""
+    """Writes an MP4 file with one frame for each of the input's. Use it in a `with` block.
 
-    def __init__(self, path: Path) -> None:
+    With `privacy`, it shows only the view from above.
+    """
+
+    def __init__(self, path: Path, *, privacy: bool = False) -> None:
         super().__init__()
-        self._path = path
+        self._path, self._privacy = path, privacy
         self._writer: cv2.VideoWriter | None = None
         self._first: list[tuple[Tracks, dict[str, CameraPicture]]] = []
         self._tiles: dict[str, np.ndarray] = {}
@@ -52,7 +55,8 @@ class Film(FinalFrames[dict[str, CameraPicture]]):
         self._top_view.include(np.array([frame.pose[:2, 3] for frame in frames]).reshape(-1, 2))
         self._top_view.include(step.detections.positions[:, :2])
         size = self._tile_size(len(frames) + 1)[0]
-        return {frame.camera: CameraPicture(frame, size).pack() for frame in frames}
+        shown = () if self._privacy else frames
+        return {frame.camera: CameraPicture(frame, size).pack() for frame in shown}
 
     def finish(self, frame: FinalFrame, held: dict[str, CameraPicture] | None) -> None:
         self._draw(frame.local, held)

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from rgbd_tracking.io.output_folder import OutputFolder
 from rgbd_tracking.io.tables.writing import write_truth
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.conversions.people_messages import encode_detections
-from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.conversions.values import Framed, TrackFrame
 from rgbd_tracking.ros.runtime.names import PIPELINE
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
@@ -63,7 +62,7 @@ class DatasetPublisherNode(BaseNode):
         self._world = frame_name(self.config.input.world_frame) or "world"
         self._throttle, self._tf = ReplayThrottle(self.config.replay.rate), TfWriter(self)
         self._topics: dict[str, Publisher] = {}
-        self._poses = Subscriber(self, PoseArray, "poses", self._throttle.acknowledge, stamp_of)
+        self._poses = Subscriber(self, PoseArray, "poses", self._acknowledge, stamp_of)
         self._awaited, self._since = ["a subscriber"], time.monotonic()
         self._messages = self._advertise()
 
@@ -72,7 +71,7 @@ class DatasetPublisherNode(BaseNode):
             return
         nodes = PIPELINE.items() if self.config.replay.wait_for_pipeline else ()
         missing = [node for node, topic in nodes if node not in self.others_publishing(topic, "")]
-        subscribed = [publisher.subscribers > 0 for publisher in self._topics.values()]
+        subscribed = [publisher.wanted for publisher in self._topics.values()]
         if missing or not any(subscribed):
             self._awaited, self._since = missing or ["a subscriber"], time.monotonic()
         elif time.monotonic() - self._since > (_SETTLING if all(subscribed) else _MAX_SETTLING):
@@ -114,6 +113,10 @@ class DatasetPublisherNode(BaseNode):
     def figures(self) -> dict[str, object]:
         return dict(self._recording.counters)
 
+    def _acknowledge(self, poses: float | TrackFrame) -> None:
+        """A tracker in this process hands over its frame, and any other gives a stamp."""
+        self._throttle.acknowledge(poses if isinstance(poses, float) else poses.tracks.stamp)
+
     def _passes(self) -> Iterator[Capture]:
         """Stamps never repeat, as tf refuses what is older than it has."""
         shift = 0.0
@@ -136,7 +139,7 @@ class DatasetPublisherNode(BaseNode):
         for message in messages:
             if message.topic not in self._topics:
                 kind = message_class(message.type)
-                publisher = Publisher(self, kind, message.topic, partial(build, kind), depth=10)
+                publisher = Publisher(self, kind, message.topic, depth=10)
                 self._topics[message.topic] = publisher
         if self._next.detections is not None and "detections" not in self._topics:
             publisher = Publisher(self, msg.Detections, "detections", encode_detections)
@@ -150,7 +153,8 @@ class DatasetPublisherNode(BaseNode):
             self._tf.publish(frame.stamp, frame_transforms(frame, self._world))
         # Colour before depth, so that no frame has to guess whether its colour will still come.
         for message in reversed(self._messages):
-            self._topics[message.topic].publish(message.fields)
+            if (publisher := self._topics[message.topic]).wanted:
+                publisher.publish(build(message_class(message.type), message.fields))
         if capture.detections is not None:
             self._topics["detections"].publish(Framed(self._world, capture.detections))
         self._throttle.sent(capture.stamp, expects_ack=bool(self._poses.publishers))

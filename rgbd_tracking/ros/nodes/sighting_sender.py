@@ -1,5 +1,7 @@
 """The sighting_sender node: a host's `described_detections` in; the centre's `sightings` out."""
 
+from dataclasses import replace
+
 from rgbd_tracking.msg import Detections as DetectionsMessage
 from rgbd_tracking.msg import Sightings
 
@@ -11,6 +13,7 @@ from rgbd_tracking.ros.conversions.people_messages import decode_detections
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.names import SIGHTINGS_TOPIC, pipeline_of
 from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.runtime.privacy import without_depth
 from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
 from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher, Subscriber
 
@@ -37,7 +40,10 @@ class SightingSenderNode(BaseNode):
             world, floor = link.world, link.anchor
         now = self.get_clock().now().nanoseconds * 1e-9
         sent = now if _AGES[0] < now - stamp < _AGES[1] else 0.0
-        self._publisher.publish(self._reporter.report(frame.value, world, floor, sent))
+        found = frame.value
+        if self.config.privacy:
+            found = replace(found, views=tuple(map(without_depth, found.views)))
+        self._publisher.publish(self._reporter.report(found, world, floor, sent))
         return stamp
 
     def problems(self) -> list[str]:

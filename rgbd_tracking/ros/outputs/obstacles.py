@@ -22,7 +22,9 @@ class ObstaclesOutput(Output):
         super().__init__(node)
         grid = message_class("nav_msgs/msg/OccupancyGrid")
         self._grid = self._publisher(grid, "obstacle_grid", partial(build, grid), 1)
-        self._cloud = self._publisher(PointCloud2, "obstacles", partial(build, PointCloud2), 1)
+        self._cloud = self._publisher(
+            PointCloud2, "obstacles", partial(build, PointCloud2), 1, drawn=True
+        )
         self._polygons: Publisher | None = None
         self._sent: set[int] = set()
         # Humble has no such message.

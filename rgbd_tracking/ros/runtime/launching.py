@@ -110,6 +110,11 @@ class Arguments:
         names = ["pipeline"] if self.flag("single_process") else PIPELINE
         return [self.node(name, **options) for name in names] + self.image_detector(**options)
 
+    def player(self, **options: Any) -> list[Node]:
+        """dataset_publisher, unless `privacy` makes the pipeline's own process play."""
+        is_private = Config.load(self.files, self.settings).privacy
+        return [] if is_private else [self.node("dataset_publisher", **options)]
+
     def rviz(self) -> list[Node]:
         """If it is asked for."""
         return [self._rviz()] if self.flag("rviz") else []

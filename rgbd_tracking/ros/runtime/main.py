@@ -26,6 +26,7 @@ from rgbd_tracking.config.config import (
 )
 from rgbd_tracking.ros.runtime.names import PROCESSES
 from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.runtime.privacy import private_process
 from rgbd_tracking.ros.runtime.spinner import Spinner
 
 _PROGRESS_PERIOD = 10.0
@@ -41,7 +42,8 @@ def main(executable: str) -> int:
         with printed_warnings(executable):
             config, ros_arguments = _read_arguments(sys.argv)
         _start_ros(ros_arguments)
-        names = PROCESSES.get(executable, (executable,))
+        names: Sequence[str] = PROCESSES.get(executable, (executable,))
+        names = private_process(names, config) if config.privacy else names
         nodes = [_node_class(name)(name, config) for name in names]
         _run(nodes, stop)
     except (InputError, OSError) as error:

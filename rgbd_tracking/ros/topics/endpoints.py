@@ -20,6 +20,8 @@ BaseNode = Any
 SILENCE = 2.5
 """Seconds without a message after which a node says so."""
 
+_PICTURE_TYPES = "Image", "CompressedImage", "PointCloud2", "Views"
+
 Convert = Callable[[Any], Any]
 
 _subscribers: defaultdict[str, list["Subscriber"]] = defaultdict(list)
@@ -164,13 +166,25 @@ class Subscriber(RateMeter):
 
 
 class Publisher(RateMeter):
-    """A reliable publisher, which is compatible with every subscription."""
+    """A reliable publisher, which is compatible with every subscription.
+
+    With `privacy`, pictures and clouds reach only the nodes of this process, unless they are
+    `drawn` from tracks, and other messages lose their cameras' coarse depth images.
+    """
 
     def __init__(
-        self, node: BaseNode, kind: type, topic: str, encode: Convert = _unchanged, depth: int = 100
+        self,
+        node: BaseNode,
+        kind: type,
+        topic: str,
+        encode: Convert = _unchanged,
+        depth: int = 100,
+        *,
+        drawn: bool = False,
     ) -> None:
         super().__init__(node.resolve_topic_name(topic))
-        self._node, self._encode = node, encode
+        self._node, self._encode, self._privacy = node, encode, node.config.privacy
+        self._is_local = self._privacy and kind.__name__ in _PICTURE_TYPES and not drawn
         self._publisher = node.create_publisher(kind, topic, depth, event_callbacks=QUIET_PUBLISHER)
         _publishers[self.topic].append(self)
         node.output_topics.append(self)
@@ -183,13 +197,20 @@ class Publisher(RateMeter):
     @property
     def wanted(self) -> bool:
         """Whether it is worth computing anything for this topic."""
-        return self.subscribers > 0 or any(each.wanted() for each in _subscribers[self.topic])
+        return self._is_sent or any(each.wanted() for each in _subscribers[self.topic])
+
+    @property
+    def _is_sent(self) -> bool:
+        return not self._is_local and self.subscribers > 0
 
     def publish(self, value: Any) -> None:
         """Send `value`, which becomes a message only if another process listens."""
         self.count += 1
-        if self.subscribers:
-            self._publisher.publish(self._encode(value))
+        if self._is_sent:
+            message = self._encode(value)
+            if self._privacy and hasattr(message, "views"):
+                message.views = []
+            self._publisher.publish(message)
         for subscriber in _subscribers[self.topic]:
             if subscriber.subscription is None:
                 subscriber.deliver(value)
