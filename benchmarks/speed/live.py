@@ -109,12 +109,12 @@ def _captures(cameras, share, noisy=False):
 def _room(cameras, seconds):
     """Six people at 640x480, before the room's three cameras and up to three opposite them."""
 
-    def cast(*arguments):
-        usual = rooms.room.cast(*arguments)
+    def setup(*arguments):
+        usual = rooms.room.setup(*arguments)
         opposite = [np.diag([-1.0, -1, 1, 1]) @ mount for mount in usual.mounts]
         return replace(usual, mounts=(usual.mounts + opposite)[:cameras])
 
-    return list(rooms.Room(cast, seconds, 6)(0, rate=float(RATE)))
+    return list(rooms.RoomScenario(setup, seconds, 6)(0, rate=float(RATE)))
 
 
 def _prepare(graph, captures):

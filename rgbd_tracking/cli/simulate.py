@@ -12,7 +12,7 @@ from rgbd_tracking.base.staging import staged
 from rgbd_tracking.io.output_files import BAG_STORAGE, DETECTIONS, TRUTH, is_simulated_bag
 from rgbd_tracking.io.tables.writing import write_detections, write_truth
 from rgbd_tracking.sensors.messages.encoding import IMAGE_FORMATS
-from rgbd_tracking.simulation.bag import Filmed, write_bag
+from rgbd_tracking.simulation.bag import CameraScenario, write_bag
 from rgbd_tracking.simulation.scenarios import OPTIONS, create_scenario, scenario_names
 
 
@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     options = {name: getattr(arguments, name) for name in OPTIONS}
     scenario = create_scenario(arguments.scenario, **(options | {"seed": arguments.seed or 0}))
-    if isinstance(scenario, Filmed):
+    if isinstance(scenario, CameraScenario):
         _check_replaceable(result := arguments.out / "bag", is_simulated_bag, "a simulated bag")
     else:
         result = arguments.out / DETECTIONS.name
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
     _check_replaceable(truth := arguments.out / TRUTH.name, TRUTH.is_ours, "a simulation's truth")
     with staged(arguments.out) as folder:
         write_truth(folder / truth.name, scenario.truth() or [])
-        if isinstance(scenario, Filmed):
+        if isinstance(scenario, CameraScenario):
             captures = tqdm(scenario, total=scenario.capture_count(), unit="frame", disable=None)
             bag = folder / BAG_STORAGE
             write_bag(

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from rgbd_tracking.evaluation.matching import Comparison, best_pairs, is_match
+from rgbd_tracking.evaluation.matching import Comparison, best_matches
 
 # Outweighs any difference in distance, so that a match which still holds is kept.
 _CONTINUITY = 1000.0
@@ -27,8 +27,8 @@ class ClearCounter:
         if not frame.similarity.size:
             return
         held = np.array([self._current_track.get(person, -1) for person in frame.people])
-        gains = _CONTINUITY * (held[:, None] == np.array(frame.tracks)) + frame.similarity
-        rows, columns = best_pairs(gains * is_match(frame.similarity))
+        continued = held[:, None] == np.array(frame.tracks)
+        rows, columns = best_matches(frame.similarity, _CONTINUITY * continued)
         matched = {
             frame.people[row]: frame.tracks[column]
             for row, column in zip(rows.tolist(), columns.tolist(), strict=True)

@@ -1,4 +1,4 @@
-"""IDF1 (Ristani et al. 2016) and HOTA (Luiten et al. 2021), which judge whole tracks.
+"""IDF1 (Ristani et al. 2016) and HOTA (Luiten et al. 2021), which score whole tracks.
 
 Only pairs that come near each other are kept, so cost does not grow with people times tracks.
 """
@@ -17,17 +17,17 @@ THRESHOLDS = np.arange(0.05, 0.99, 0.05)
 """HOTA is averaged over these least similarities."""
 
 
-class Encounters:
-    """Every time that a track came within twice the match radius of a person."""
+class IdentityCounter:
+    """Records each frame in which a track is within twice the match radius of a person."""
 
     def __init__(self) -> None:
         self.person_frames: Counter[int] = Counter()
         self.track_frames: Counter[int] = Counter()
         self._pairs: dict[tuple[int, int], int] = {}
         self._shapes = array("i")
-        """For each frame, its numbers of people, tracks and encounters."""
+        """For each frame, its numbers of people, tracks and near pairs."""
         self._cell, self._pair, self._similarity = array("i"), array("i"), array("d")
-        """For each encounter: its place in its frame's matrix, its pair, its similarity."""
+        """For each near pair in each frame: its cell of the matrix, its number, its similarity."""
 
     def add(self, frame: Comparison) -> None:
         """Take the next frame."""
@@ -57,7 +57,7 @@ class Encounters:
         rows, columns = min_weight_full_bipartite_matching(gains, maximize=True)
         return round(gains[rows, columns].sum()) - len(rows)
 
-    def higher_order(self) -> tuple[np.ndarray, np.ndarray]:
+    def hota_counts(self) -> tuple[np.ndarray, np.ndarray]:
         """For each of `THRESHOLDS`: the true positives, and the sum of their association scores."""
         pair, similarity = np.asarray(self._pair), np.asarray(self._similarity)
         lengths = np.array([self.person_frames[p] + self.track_frames[t] for p, t in self._pairs])
@@ -71,7 +71,7 @@ class Encounters:
         return positives, association
 
     def _alignment(self, lengths: np.ndarray) -> np.ndarray:
-        """For each pair, how much of their two lives they may have shared."""
+        """HOTA's global alignment score of each pair: the Jaccard index of their frames."""
         pair, cell, similarity = map(np.asarray, (self._pair, self._cell, self._similarity))
         shared, start = np.zeros(len(lengths)), 0
         for _, width, count in np.reshape(self._shapes, (-1, 3)):
@@ -82,7 +82,7 @@ class Encounters:
         return shared / (lengths - shared)
 
     def _assigned(self, alignment: np.ndarray) -> np.ndarray:
-        """Which encounters are in their frame's best assignment."""
+        """A mask of the recorded pairs that are in their frame's best assignment."""
         pair, cell, similarity = map(np.asarray, (self._pair, self._cell, self._similarity))
         chosen, start = np.zeros(len(pair), bool), 0
         for height, width, count in np.reshape(self._shapes, (-1, 3)):

@@ -65,7 +65,7 @@ class Comparer:
         similarity = np.maximum(0.0, 1 - distances / (2 * self._radius))
         people, tracks = list(labels.ids), list(found.ids)
         if labels.ignored.any():
-            rows, columns = best_pairs(np.where(is_match(similarity), similarity, 0.0))
+            rows, columns = best_matches(similarity)
             kept = np.delete(np.arange(len(tracks)), columns[labels.ignored[rows]])
             scored = np.flatnonzero(~labels.ignored)
             people, tracks = [people[row] for row in scored], [tracks[column] for column in kept]
@@ -77,13 +77,11 @@ class Comparer:
         )
 
 
-def is_match(similarity: np.ndarray) -> np.ndarray:
-    """Which pairs are within the match radius."""
-    return similarity >= 0.5 - EPSILON
-
-
-def best_pairs(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns of the assignment that gains most, without pairs that gain nothing."""
+def best_matches(
+    similarity: np.ndarray, bonus: np.ndarray | float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and columns within the match radius that maximise similarity plus `bonus`."""
+    gains = (bonus + similarity) * (similarity >= 0.5 - EPSILON)
     rows, columns = linear_sum_assignment(-gains)
     useful = gains[rows, columns] > EPSILON
     return rows[useful], columns[useful]

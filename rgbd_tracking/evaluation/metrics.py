@@ -14,7 +14,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_COORDINATE
 from rgbd_tracking.data.tracks import Labels, Tracks
 from rgbd_tracking.evaluation.clear import ClearCounter
-from rgbd_tracking.evaluation.identity import Encounters
+from rgbd_tracking.evaluation.identity import IdentityCounter
 from rgbd_tracking.evaluation.matching import Comparer, paired_frames
 from rgbd_tracking.evaluation.track_graph import TrackGraph
 from rgbd_tracking.io.tables.reading import LabelsTable
@@ -94,31 +94,31 @@ def evaluate(
     """
     if not (math.isfinite(radius) and 0 < radius <= MAX_COORDINATE):
         raise InputError(f"the match radius must be a positive number of metres, not {radius}")
-    comparer, clear, encounters = Comparer(radius, three_d), ClearCounter(), Encounters()
+    comparer, clear, identities = Comparer(radius, three_d), ClearCounter(), IdentityCounter()
     graph, frames, unpaired = TrackGraph(), 0, 0
     for labels, found in paired_frames(_in_order(truth), _in_order(tracks)):
         frames += 1
         unpaired += found is None
         frame = comparer.compare(labels, Tracks.empty(labels.stamp) if found is None else found)
         clear.add(frame)
-        encounters.add(frame)
+        identities.add(frame)
         graph.add(frame)
-    lives = encounters.person_frames
+    lives = identities.person_frames
     shares = [clear.matched_frames[person] / count for person, count in lives.items()]
-    hota_matches, hota_association = encounters.higher_order()
+    hota_matches, hota_association = identities.hota_counts()
     return Scores(
         frames=frames,
         unpaired_frames=unpaired,
         people=len(lives),
         truth_rows=lives.total(),
-        track_rows=encounters.track_frames.total(),
+        track_rows=identities.track_frames.total(),
         matches=clear.matches,
         distance=2 * radius * (clear.matches - clear.similarity),
         switches=clear.switches,
         fragmentations=clear.fragmentations,
         mostly_tracked=sum(share > 0.8 for share in shares),
         mostly_lost=sum(share < 0.2 for share in shares),
-        identity_matches=encounters.identity_matches(),
+        identity_matches=identities.identity_matches(),
         true_edges=graph.true_edges,
         found_edges=graph.found_edges,
         shared_edges=graph.shared_edges,

@@ -1,8 +1,6 @@
 """Greß and Posch's track graph: an edge joins each two successive rows of one id."""
 
-import numpy as np
-
-from rgbd_tracking.evaluation.matching import Comparison, best_pairs, is_match
+from rgbd_tracking.evaluation.matching import Comparison, best_matches
 
 
 class TrackGraph:
@@ -19,7 +17,7 @@ class TrackGraph:
     def add(self, frame: Comparison) -> None:
         """Take the next frame."""
         self._frame += 1
-        rows, columns = best_pairs(np.where(is_match(frame.similarity), frame.similarity, 0.0))
+        rows, columns = best_matches(frame.similarity)
         matched = {column: frame.people[row] for row, column in zip(rows, columns, strict=True)}
         for column, track in enumerate(frame.tracks):
             person = matched.get(column, -1)

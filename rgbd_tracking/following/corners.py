@@ -7,7 +7,7 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import kernel
 
-LEAST_STRENGTH = 1e-5
+MIN_STRENGTH = 1e-5
 """The low threshold of the first frame, for an image that runs from 0 to 1."""
 _HALF_PATCH = 5
 
@@ -43,11 +43,11 @@ def find_corners(
     patches = windows[rows - _HALF_PATCH, columns - _HALF_PATCH].astype(float)
     patches = patches.reshape(len(rows), (2 * _HALF_PATCH + 1) ** 2)
     places = np.column_stack([columns + left, rows + top]).astype(float) - _HALF_PATCH
-    patches = unit(patches - patches.mean(axis=1, keepdims=True))
+    patches = normalised_rows(patches - patches.mean(axis=1, keepdims=True))
     return Corners(places, eigenmap[rows, columns], patches)
 
 
-def unit(patches: np.ndarray) -> np.ndarray:
+def normalised_rows(patches: np.ndarray) -> np.ndarray:
     """Each row scaled to length 1."""
     return patches / np.maximum(np.linalg.norm(patches, axis=1, keepdims=True), 1e-9)
 

@@ -7,23 +7,24 @@ import cv2
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.following.corners import LEAST_STRENGTH, Corners, find_corners, unit
+from rgbd_tracking.following.corners import MIN_STRENGTH, Corners, find_corners, normalised_rows
 from rgbd_tracking.following.group import GroupFilter
-from rgbd_tracking.following.membership import ALIKE, group_displacement, moved_with_group
+from rgbd_tracking.following.membership import MIN_CORRELATION, group_displacement, moved_with_group
 from rgbd_tracking.following.parameters import FollowParameters
 
 Box = tuple[float, float, float, float]
 """Left, top, width and height in pixels."""
 
-_LEAST_MEMBERS = 3
+_MIN_MEMBERS = 3
 _MORE_CORNERS = 4
 """Later frames may have this many times the group's size in corners, so clutter crowds none out."""
 _WEAKER = 0.4
-"""Their threshold, as a share of the first frame's weakest corner."""
-_RESEMBLANCE = 10.0
-"""Log odds for each unit of correlation."""
+"""The threshold of later frames, as a share of the first frame's weakest corner."""
+_CORRELATION_GAIN = 10.0
+"""Log odds for each normalised_rows of correlation."""
 _PATCH_MEMORY = 0.85
 _RECOGNISED = 0.8
+"""The template correlation at which a lost target is found again."""
 _WORKING_SIZE = 80.0
 """Images are reduced until the box is about this many pixels across."""
 
@@ -38,15 +39,15 @@ class Follower:
         corner, size = _checked(box, image)
         self._reduction = max(1, int(np.sqrt(size.prod()) / _WORKING_SIZE))
         self._size, self._centre = size / self._reduction, (corner + size / 2) / self._reduction
-        self._threshold = LEAST_STRENGTH
+        self._threshold = MIN_STRENGTH
         grey = self._grey(image)
         found = self._start(grey)
-        if len(found.places) < _LEAST_MEMBERS:
+        if len(found.places) < _MIN_MEMBERS:
             raise InputError(
-                f"the box holds {len(found.places)} corners, and following needs {_LEAST_MEMBERS}: "
+                f"the box holds {len(found.places)} corners, and following needs {_MIN_MEMBERS}: "
                 "choose a larger box, or a target with more texture"
             )
-        self._threshold = max(_WEAKER * found.strengths.min(), LEAST_STRENGTH)
+        self._threshold = max(_WEAKER * found.strengths.min(), MIN_STRENGTH)
         self._templates = [cv2.getRectSubPix(grey, self._whole_size, tuple(self._centre - 0.5))] * 2
 
     def update(self, image: np.ndarray) -> Box | None:
@@ -89,7 +90,7 @@ class Follower:
         found = self._corners(grey, 0.0, 2 * self._parameters.members)
         self._history = deque([(found, self._centre)], maxlen=2)
         self._group: GroupFilter | None = None
-        self._lost, self._doubt = False, 0
+        self._lost, self._weak_frames = False, 0
         return found
 
     def _form_group(self, grey: np.ndarray) -> None:
@@ -99,7 +100,7 @@ class Follower:
             before, found, self._centre, self._size, parameters.max_speed
         )
         members = members[: parameters.members]
-        self._lost = len(members) < _LEAST_MEMBERS
+        self._lost = len(members) < _MIN_MEMBERS
         if not self._lost:
             self._centre = self._centre + velocity
             self._group = GroupFilter(found.places[members], self._centre, velocity, parameters)
@@ -112,16 +113,16 @@ class Follower:
         self._centre, margin = group.reference.copy(), min(group.reach, 2 * parameters.max_speed)
         found = self._corners(grey, margin, _MORE_CORNERS * parameters.members)
         density = max(len(found.places), 1) / (self._size + 2 * margin).prod()
-        resemblance = _RESEMBLANCE * (self._patches @ found.patches.T - ALIKE)
-        shares = group.update(found.places, density, resemblance)
+        appearance_odds = _CORRELATION_GAIN * (self._patches @ found.patches.T - MIN_CORRELATION)
+        shares = group.update(found.places, density, appearance_odds)
         self._centre, seen = group.reference.copy(), shares.sum(axis=1) > 0.5
-        self._patches = unit(
+        self._patches = normalised_rows(
             _PATCH_MEMORY * self._patches + (1 - _PATCH_MEMORY) * shares @ found.patches
         )
         self._unseen = np.where(seen, 0, self._unseen + 1)
-        self._doubt = 0 if seen.sum() >= _LEAST_MEMBERS else self._doubt + 1
-        self._lost = self._doubt >= parameters.patience
-        if not self._doubt:
+        self._weak_frames = 0 if seen.sum() >= _MIN_MEMBERS else self._weak_frames + 1
+        self._lost = self._weak_frames >= parameters.patience
+        if not self._weak_frames:
             self._change_members(group, found, shares.sum(axis=0) < 0.1)
         if 2 * seen.sum() > parameters.members and self._is_within(grey):
             self._templates[1] = cv2.getRectSubPix(
@@ -152,7 +153,7 @@ class Follower:
         return bool(((self._centre >= half) & (self._centre + half <= grey.shape[::-1])).all())
 
     def _search(self, grey: np.ndarray) -> None:
-        """Look everywhere for the target as it first was, or as it last was seen well."""
+        """Match the first and the latest good template of the target against the whole image."""
         for template in self._templates:
             if template.shape[0] <= grey.shape[0] and template.shape[1] <= grey.shape[1]:
                 scores = cv2.matchTemplate(grey, template, cv2.TM_CCOEFF_NORMED)

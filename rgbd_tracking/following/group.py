@@ -1,4 +1,4 @@
-"""The group motion model and its PDA filter (§4.3, §4.4). It knows points, not images."""
+"""The group motion model and its PDA filter (§4.3, §4.4), on image points."""
 
 import math
 
@@ -59,16 +59,15 @@ class GroupFilter:
         self.covariance[range(size - 4), range(size - 4)] += self._parameters.rigidity**2
 
     def update(
-        self, points: np.ndarray, clutter_density: float, resemblance: np.ndarray | float = 0.0
+        self, points: np.ndarray, clutter_density: float, appearance_odds: np.ndarray | float = 0.0
     ) -> np.ndarray:
         """Take (M, 2) points, and return the (N, M) probability that each is each member's.
 
-        `resemblance` (N, M) is any further evidence, in log odds.
+        `appearance_odds` (N, M) is any further evidence, in log odds.
         """
         parameters, count = self._parameters, len(self.members)
-        blocks = self.covariance[:-4, :-4].reshape(count, 2, count, 2)[
-            range(count), :, range(count)
-        ]
+        joint = self.covariance[:-4, :-4].reshape(count, 2, count, 2)
+        blocks = joint[range(count), :, range(count)]
         precisions = np.linalg.inv(blocks + parameters.noise**2 * np.eye(2))
         offsets = points - self.members[:, None]
         gated = ((offsets @ precisions) * offsets).sum(axis=2) < self._gate
@@ -80,7 +79,7 @@ class GroupFilter:
             self.mean,
             self.covariance,
             np.array(points, float, order="C"),
-            np.where(gated, prior + resemblance, -np.inf),
+            np.where(gated, prior + appearance_odds, -np.inf),
             parameters.noise**2,
             parameters.hypotheses,
         )

@@ -35,13 +35,8 @@ def best_hypotheses(
             options[parent, -1] = weights[parent]
             for slot, found in enumerate(gated):
                 if found not in choices[parent]:
-                    fit = _log_density(
-                        means[parent],
-                        covariances[parent],
-                        member,
-                        measurements[found],
-                        noise_variance,
-                    )
+                    state = means[parent], covariances[parent]
+                    fit = _log_density(*state, member, measurements[found], noise_variance)
                     options[parent, slot] = weights[parent] + log_odds[member, found] + fit
         flat = options.ravel()
         order = np.argsort(-flat)[: min(limit, (flat > -np.inf).sum())]
@@ -51,10 +46,8 @@ def best_hypotheses(
             if slot < len(gated):
                 choices[child, member] = gated[slot]
                 for axis in range(2):
-                    value = measurements[gated[slot], axis]
-                    _condition(
-                        means[child], covariances[child], 2 * member + axis, value, noise_variance
-                    )
+                    index, value = 2 * member + axis, measurements[gated[slot], axis]
+                    _condition(means[child], covariances[child], index, value, noise_variance)
     return choices, weights, means, covariances
 
 
@@ -63,11 +56,8 @@ def _log_density(
     mean: np.ndarray, covariance: np.ndarray, member: int, point: np.ndarray, noise_variance: float
 ) -> float:
     x, y = 2 * member, 2 * member + 1
-    xx, yy, xy = (
-        covariance[x, x] + noise_variance,
-        covariance[y, y] + noise_variance,
-        covariance[x, y],
-    )
+    xx, yy = covariance[x, x] + noise_variance, covariance[y, y] + noise_variance
+    xy = covariance[x, y]
     dx, dy, determinant = point[0] - mean[x], point[1] - mean[y], xx * yy - xy * xy
     distance = (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / determinant
     return -distance / 2 - math.log(2 * math.pi * math.sqrt(determinant))

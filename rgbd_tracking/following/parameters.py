@@ -19,15 +19,15 @@ class FollowParameters(ParameterGroup):
     patch_size: int = parameter(5, "The side of a corner's patch.", "pixels", low=3, high=31)
     spacing: int = parameter(3, "The least gap between corners.", "pixels", low=0, high=100)
     max_speed: float = parameter(
-        30.0, "Of the target, when following starts.", "pixels/frame", low=1, high=1000
+        30.0, "The target's top speed when following starts.", "pixels/frame", low=1, high=1000
     )
     acceleration: float = parameter(
-        2.5, "The standard deviation of the group's.", "pixels/frame²", low=1e-3, high=1000
+        2.5, "The group's typical acceleration.", "pixels/frame²", low=1e-3, high=1000
     )
     rigidity: float = parameter(
         0.4, "How much a member moves within the group.", "pixels/frame", low=0, high=100
     )
-    noise: float = parameter(0.7, "Of a corner's position.", "pixels", low=1e-3, high=100)
+    noise: float = parameter(0.7, "The error of a corner's position.", "pixels", low=1e-3, high=100)
     detection_probability: float = parameter(
         0.75, "The chance that a member's corner is found.", low=0.05, high=0.999
     )

@@ -22,7 +22,7 @@ _TF_RATE = 50.0
 
 
 @runtime_checkable
-class Filmed(Protocol):
+class CameraScenario(Protocol):
     """A scenario that has cameras."""
 
     rig: tuple[SimulatedCamera, ...]
@@ -31,7 +31,7 @@ class Filmed(Protocol):
 
 
 def write_bag(
-    scenario: Filmed,
+    scenario: CameraScenario,
     path: Path,
     *,
     images: str = "jpeg",
@@ -46,7 +46,7 @@ def write_bag(
 
 
 def scenario_messages(
-    scenario: Filmed, images: str = "raw", captures: Iterable[Capture] | None = None
+    scenario: CameraScenario, images: str = "raw", captures: Iterable[Capture] | None = None
 ) -> Iterator[Message]:
     """Capture by capture, with tf a little ahead of the frames that need it."""
     cameras, tick = scenario.rig, -round(0.1 * _TF_RATE)

@@ -68,7 +68,7 @@ Outfit = dict[str, np.ndarray]
 
 @dataclass(frozen=True)
 class Body:
-    """Someone's looks."""
+    """A person's height in metres, build and clothes."""
 
     height: float
     girth: float
@@ -82,7 +82,7 @@ class Body:
 
 
 def random_body(rng: np.random.Generator) -> Body:
-    """An adult in everyday clothes, which as often as in life are black, grey or white."""
+    """An adult in everyday clothes, of which about a third are black, grey or white."""
     height = float(np.clip(rng.normal(1.72, 0.1), 1.5, 1.98))
     skin, top = _SKINS[0] + rng.random() ** 2 * (_SKINS[1] - _SKINS[0]), _cloth(rng)
     bottom = rng.choice(_TROUSERS) * rng.uniform(0.8, 1.2) if rng.random() < 0.85 else _cloth(rng)
@@ -110,7 +110,7 @@ def _cloth(rng: np.random.Generator) -> np.ndarray:
     return 255 * np.array(colorsys.hsv_to_rgb(hue, saturation, value))
 
 
-class Figures:
+class BodyPoser:
     """Poses several bodies at once."""
 
     def __init__(self, bodies: tuple[Body, ...]) -> None:
@@ -158,16 +158,16 @@ class Figures:
 
 
 def _joints(
-    cycle: np.ndarray, vigour: np.ndarray, embrace: np.ndarray, girths: np.ndarray
+    cycle: np.ndarray, stride: np.ndarray, embrace: np.ndarray, girths: np.ndarray
 ) -> np.ndarray:
     """(N, joints, 3) for a height of 1, from the gait's angle and two amounts from 0 to 1."""
     # Seen from the side, a joint is z + ix, so a limb that hangs at an angle is -exp(-i angle).
-    phases, vigour, embrace = cycle[:, None] + (0, np.pi), vigour[:, None], embrace[:, None]
-    swing = vigour * np.sin(phases)
-    thigh = 0.36 * swing + 0.08 * vigour
-    shin = thigh - vigour * (0.1 + 0.8 * np.cos(phases + 0.5).clip(0) ** 2)
+    phases, stride, embrace = cycle[:, None] + (0, np.pi), stride[:, None], embrace[:, None]
+    swing = stride * np.sin(phases)
+    thigh = 0.36 * swing + 0.08 * stride
+    shin = thigh - stride * (0.1 + 0.8 * np.cos(phases + 0.5).clip(0) ** 2)
     arm = -0.3 * swing + 1.1 * embrace
-    forearm = arm + 0.15 + 0.25 * vigour + 0.4 * embrace
+    forearm = arm + 0.15 + 0.25 * stride + 0.4 * embrace
     hip, shoulder = np.full(phases.shape, 0.52 + 0j), np.full(phases.shape, 0.8 + 0j)
     knee = hip - 0.24 * np.exp(-1j * thigh)
     ankle = knee - 0.245 * np.exp(-1j * shin)

@@ -1,7 +1,7 @@
-"""The Padua report's camera (§3.1 to 3.3), with an exposure and a clock of its own.
+"""The camera of D'Elia, Tavian and Zugno (§3.1 to 3.3), with its own exposure and clock.
 
-The lens uses OpenCV's radial model, which CameraInfo can carry; the report prints its inverse.
-It is written apart from `geometry.lens`, so that each checks the other.
+The lens uses OpenCV's radial model, which CameraInfo can carry; the report prints its inverse. It
+is written apart from `geometry.lens`, so that each checks the other.
 """
 
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class SimulatedCamera:
     gains: tuple[float, ...] = (1.0, 1.0, 1.0)
     """Exposure and white balance: red, green and blue."""
     phase: float = 0.0
-    """When it exposes, from -1 (as early as cameras do) to 1 (as late)."""
+    """When it exposes relative to the first camera, from -1 (earliest) to 1 (latest)."""
     clock_error: float = 0.0
     """Seconds by which its stamps are ahead of the true time."""
 

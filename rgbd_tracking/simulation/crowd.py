@@ -8,8 +8,8 @@ import numpy as np
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.io.detection_noise import DetectionNoise
-from rgbd_tracking.simulation.parties import parties
-from rgbd_tracking.simulation.plan import Area, Plan
+from rgbd_tracking.simulation.floor_plan import Area, FloorPlan
+from rgbd_tracking.simulation.groups import random_groups
 from rgbd_tracking.simulation.scripts import wanderers
 from rgbd_tracking.simulation.table import TableScenario
 from rgbd_tracking.simulation.walking import Path, walk
@@ -22,7 +22,7 @@ _MISSES = 0.05
 _FALSE_ALARMS = 0.04
 """For each person in each frame."""
 _HIDDEN_EVERY, _HIDDEN_FOR = 15.0, (0.4, 1.6)
-"""Seconds between someone's hidden spells, on average, and the shortest and longest spell."""
+"""The mean seconds between a person's occlusions, and their shortest and longest duration."""
 
 
 def crowd(
@@ -31,7 +31,7 @@ def crowd(
     """People who wander about a square. All of them are in the truth, hidden or not."""
     rng = np.random.default_rng(seed)
     square = _square(people)
-    plan = Plan(square.grown(1.0))
+    plan = FloorPlan(square.grown(1.0))
     paths = walk(wanderers(rng, plan, square, people), plan, duration)
     return _detected(paths, rng, duration, rate)
 
@@ -39,15 +39,15 @@ def crowd(
 def gathering(
     seed: int, *, duration: float = 60.0, rate: float = 10.0, people: int = 50
 ) -> TableScenario:
-    """The same square with parties of one to six, many of which stand and talk."""
+    """The same square with groups of one to six, many of which stand and talk."""
     rng = np.random.default_rng(seed)
     square = _square(people)
-    present = parties(rng, square, people)
-    walkers = [walker for party in present for walker in party.walkers]
-    paths = walk(walkers, Plan(square.grown(1.0)), duration, head_start=2.0)
+    groups = random_groups(rng, square, people)
+    walkers = [walker for group in groups for walker in group.walkers]
+    paths = walk(walkers, FloorPlan(square.grown(1.0)), duration, head_start=2.0)
     scenario, numbers = _detected(paths, rng, duration, rate), itertools.count(1)
-    members = [tuple(str(next(numbers)) for _ in party.walkers) for party in present]
-    scenario.groups = [group for group in members if len(group) > 1]
+    members = [tuple(str(next(numbers)) for _ in group.walkers) for group in groups]
+    scenario.groups = [ids for ids in members if len(ids) > 1]
     return scenario
 
 

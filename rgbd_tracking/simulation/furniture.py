@@ -1,10 +1,13 @@
-"""Rooms and what stands in them. A piece of furniture is built about the origin, facing +y."""
+"""Rooms and their furniture. A piece is built about the origin, facing +y.
+
+The detector is trained on another catalogue, so that it has never seen these pieces.
+"""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rgbd_tracking.simulation.plan import Area, Plan
+from rgbd_tracking.simulation.floor_plan import Area, FloorPlan
 from rgbd_tracking.simulation.shapes import BOX, CONE, ELLIPSOID, corners, placed, solid
 
 _WOODS = [(176, 132, 88), (120, 82, 54), (214, 196, 164), (228, 228, 224), (84, 86, 92)]
@@ -19,7 +22,7 @@ Piece = Callable[[np.random.Generator], list[np.ndarray]]
 
 
 def table(rng: np.random.Generator) -> list[np.ndarray]:
-    """With a chair pushed in."""
+    """A table with a chair pushed in."""
     long, deep = rng.uniform(1.0, 1.6), rng.uniform(0.6, 0.85)
     top = solid(BOX, (0, 0, 0.73), (long, deep, 0.04), rng.choice(_WOODS))
     seat = placed(np.concatenate(chair(rng)), complex(rng.uniform(-0.2, 0.2), deep / 2), np.pi)
@@ -27,7 +30,7 @@ def table(rng: np.random.Generator) -> list[np.ndarray]:
 
 
 def chair(rng: np.random.Generator) -> list[np.ndarray]:
-    """With a back."""
+    """A chair with a back and four legs."""
     fabric, back = rng.choice(_FABRICS), rng.uniform(0.38, 0.55)
     return [
         solid(BOX, (0, 0, 0.45), (0.44, 0.44, 0.05), fabric),
@@ -37,7 +40,7 @@ def chair(rng: np.random.Generator) -> list[np.ndarray]:
 
 
 def sofa(rng: np.random.Generator) -> list[np.ndarray]:
-    """With arms."""
+    """A sofa with arms."""
     long, fabric = rng.uniform(1.4, 2.0), rng.choice(_FABRICS)
     return [
         solid(BOX, (0, 0, 0.22), (long, 0.8, 0.44), fabric),
@@ -47,14 +50,14 @@ def sofa(rng: np.random.Generator) -> list[np.ndarray]:
 
 
 def cabinet(rng: np.random.Generator) -> list[np.ndarray]:
-    """From a low sideboard to a locker as large as a person."""
+    """A cabinet, from a low sideboard to a locker as large as a person."""
     wide, deep, tall = rng.uniform(0.5, 1.3), rng.uniform(0.35, 0.55), rng.uniform(0.8, 2.0)
     wood = rng.choice(_WOODS)
     return [solid(BOX, (0, 0, tall / 2), (wide, deep, tall), (wood, wood * 0.92), checks=(0, 0, 3))]
 
 
 def shelves(rng: np.random.Generator) -> list[np.ndarray]:
-    """Open, with books."""
+    """Open shelves with books."""
     wide, wood, levels = rng.uniform(0.7, 1.2), rng.choice(_WOODS), int(rng.integers(3, 6))
     tall = 0.38 * levels
     parts = [solid(BOX, (x * wide, 0, tall / 2), (0.03, 0.32, tall), wood) for x in (-0.5, 0.5)]
@@ -66,7 +69,7 @@ def shelves(rng: np.random.Generator) -> list[np.ndarray]:
 
 
 def plant(rng: np.random.Generator) -> list[np.ndarray]:
-    """In a pot."""
+    """A plant in a pot."""
     tall = rng.uniform(0.9, 1.6)
     parts = [
         solid(CONE, (0, 0, 0.16), (0.3, 0.3, 0.32), (168, 96, 66), taper=0.15),
@@ -80,8 +83,8 @@ def plant(rng: np.random.Generator) -> list[np.ndarray]:
 
 
 def _legs(long: float, deep: float, tall: float) -> list[np.ndarray]:
-    spots = [(x * long, y * deep, tall / 2) for x in (-0.5, 0.5) for y in (-0.5, 0.5)]
-    return [solid(BOX, spot, (0.04, 0.04, tall), _METAL) for spot in spots]
+    places = [(x * long, y * deep, tall / 2) for x in (-0.5, 0.5) for y in (-0.5, 0.5)]
+    return [solid(BOX, place, (0.04, 0.04, tall), _METAL) for place in places]
 
 
 class Interior:
@@ -98,9 +101,9 @@ class Interior:
         """Everything that is drawn."""
         return np.concatenate(self._shapes)
 
-    def plan(self) -> Plan:
+    def plan(self) -> FloorPlan:
         """What walkers must avoid."""
-        return Plan(self._floor, tuple(self._footprints))
+        return FloorPlan(self._floor, tuple(self._footprints))
 
     def line_walls(self, count: int) -> None:
         """Stand up to `count` pieces against the walls."""
@@ -109,8 +112,8 @@ class Interior:
             shapes = np.concatenate(piece(self._rng))
             behind = 0.03 - _footprint(shapes).low.imag
             for _ in range(20):
-                spot, heading = self._on_a_wall()
-                if self._put(placed(placed(shapes, 1j * behind, 0.0), spot, heading), 0.1):
+                place, heading = self._on_a_wall()
+                if self._put(placed(placed(shapes, 1j * behind, 0.0), place, heading), 0.1):
                     break
 
     def stand(self, piece: Piece, area: Area) -> None:
@@ -140,7 +143,7 @@ class Interior:
         return fits
 
     def _on_a_wall(self) -> tuple[complex, float]:
-        """A spot at the foot of a wall, and the heading of a piece with its back to it."""
+        """A place at the foot of a wall, and the heading of a piece with its back to that wall."""
         low, high, side = self._floor.low, self._floor.high, int(self._rng.integers(4))
         ring = [low, complex(high.real, low.imag), high, complex(low.real, high.imag), low]
         share = self._rng.uniform(0.1, 0.9)
@@ -149,7 +152,7 @@ class Interior:
     def _shell(self) -> list[np.ndarray]:
         rng, tall, middle = self._rng, self._height, self._floor.centre
         long, wide = self._floor.size.real, self._floor.size.imag
-        floor, paint = rng.choice(_FLOORS), rng.choice(_WALLS)
+        floor, wall_colour = rng.choice(_FLOORS), rng.choice(_WALLS)
         parts = [
             solid(BOX, (0, 0, -0.5), (long, wide, 1), (floor, floor * 0.94), checks=(1.7, 1.7, 0)),
             solid(BOX, (0, 0, tall + 0.5), (long, wide, 1), (255, 255, 255)),
@@ -157,8 +160,8 @@ class Interior:
         for side, (length, away) in enumerate([(long, wide / 2), (wide, long / 2)] * 2):
             picture = (rng.uniform(-0.3, 0.3) * length, -away, 1.7), (1.0, 0.04, 0.7)
             wall = [
-                solid(BOX, (0, -away - 0.5, tall / 2), (length + 2, 1, tall + 2), paint),
-                solid(BOX, (0, -away, 0.05), (length, 0.03, 0.1), paint * 0.7),
+                solid(BOX, (0, -away - 0.5, tall / 2), (length + 2, 1, tall + 2), wall_colour),
+                solid(BOX, (0, -away, 0.05), (length, 0.03, 0.1), wall_colour * 0.7),
                 solid(BOX, *picture, rng.choice(_FABRICS, 2) * 1.3, checks=(2, 0, 0)),
             ]
             parts.append(placed(np.concatenate(wall), 0j, side * np.pi / 2))

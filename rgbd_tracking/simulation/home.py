@@ -12,12 +12,12 @@ from rgbd_tracking.data.postures import CROUCHING, LYING, POSTURES, SITTING, STA
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.simulation.camera import mounted, random_cameras
+from rgbd_tracking.simulation.floor_plan import Area
 from rgbd_tracking.simulation.furniture import Interior, chair
 from rgbd_tracking.simulation.mannequin import mannequin
-from rgbd_tracking.simulation.plan import Area
 from rgbd_tracking.simulation.poses import Pose, random_pose
 from rgbd_tracking.simulation.raster import Canvas, Rasteriser
-from rgbd_tracking.simulation.rendered import EPOCH
+from rgbd_tracking.simulation.rendered import stamp_at
 from rgbd_tracking.simulation.sensor import measure
 from rgbd_tracking.simulation.shapes import BOX, placed, solid
 
@@ -26,8 +26,8 @@ _BED = 0.5
 
 
 @dataclass(frozen=True)
-class _Key:
-    """How someone is at a share of the whole duration."""
+class _Keyframe:
+    """A person's place and pose at the share `when` of the whole duration."""
 
     when: float
     place: complex
@@ -35,20 +35,20 @@ class _Key:
 
 
 @dataclass(frozen=True)
-class _Resident:
-    keys: list[_Key]
+class _Person:
+    keyframes: list[_Keyframe]
     heading: float
     stature: float
     colours: tuple[tuple[int, ...], ...]
     lift: float = 0.0
 
     def at(self, when: float) -> tuple[complex, Pose]:
-        for before, after in pairwise(self.keys):
+        for before, after in pairwise(self.keyframes):
             if when < after.when:
                 share = (when - before.when) / (after.when - before.when)
                 place = before.place + share * (after.place - before.place)
                 return place, before.pose.towards(after.pose, share)
-        return self.keys[-1].place, self.keys[-1].pose
+        return self.keyframes[-1].place, self.keyframes[-1].pose
 
     def shapes(self, when: float) -> np.ndarray:
         place, pose = self.at(when)
@@ -80,93 +80,74 @@ class Home(Recording):
         mount = mounted((0, 0, rng.uniform(2.0, 2.4)), 0, radians(rng.uniform(20, 24)))
         (self.camera,) = random_cameras(rng, [mount], size)
         self.rig = (self.camera,)
-        self._residents, furniture = _cast(rng)
+        self._people, furniture = _people_and_furniture(rng)
         self._rasteriser = Rasteriser(self.camera.rays, self.camera.gains)
-        self._backdrop = Canvas.blank(*self.camera.rays.shape[1:])
-        self._rasteriser.draw(
-            self._backdrop, np.concatenate([interior.shapes(), *furniture]), mount
-        )
+        self._background = Canvas.blank(*self.camera.rays.shape[1:])
+        fixtures = np.concatenate([interior.shapes(), *furniture])
+        self._rasteriser.draw(self._background, fixtures, mount)
 
     def __iter__(self) -> Iterator[Capture]:
         camera = self.camera
         for index in range(self._count):
-            canvas, stamp = self._backdrop.copy(), self._stamp(index)
-            bodies = [each.shapes(index / self._count) for each in self._residents]
+            canvas, stamp = self._background.copy(), stamp_at(index / self._rate)
+            bodies = [each.shapes(index / self._count) for each in self._people]
             self._rasteriser.draw(canvas, np.concatenate(bodies), camera.mount)
-            images = measure(
-                canvas, camera.intrinsics.fx, 1.0, np.random.default_rng([self._seed, index])
-            )
-            yield Capture(
-                stamp, (ImageFrame(camera.name, stamp, camera.mount, camera.intrinsics, *images),)
-            )
+            rng = np.random.default_rng([self._seed, index])
+            images = measure(canvas, camera.intrinsics.fx, 1.0, rng)
+            frame = ImageFrame(camera.name, stamp, camera.mount, camera.intrinsics, *images)
+            yield Capture(stamp, (frame,))
 
     def describe(self) -> list[str]:
-        return [f"{len(self._residents)} people at home, {self._count} frames at {self._rate:g} Hz"]
+        return [f"{len(self._people)} people at home, {self._count} frames at {self._rate:g} Hz"]
 
     def capture_count(self) -> int:
         return self._count
 
     def truth(self) -> list[Labels]:
-        ids = tuple(str(number) for number, _ in enumerate(self._residents, 1))
+        ids = tuple(str(number) for number, _ in enumerate(self._people, 1))
         frames = []
         for index in range(self._count):
-            places = np.array([each.at(index / self._count)[0] for each in self._residents])
+            places = np.array([each.at(index / self._count)[0] for each in self._people])
             positions = np.column_stack([places.real, places.imag, np.zeros(len(ids))])
-            frames.append(Labels(self._stamp(index), ids, positions, np.zeros(len(ids), bool)))
+            frames.append(
+                Labels(stamp_at(index / self._rate), ids, positions, np.zeros(len(ids), bool))
+            )
         return frames
 
     def postures(self) -> list[list[str]]:
         """In each frame, in the order of the truth's rows."""
         shares = np.arange(self._count) / self._count
-        return [
-            [POSTURES[each.at(share)[1].posture] for each in self._residents] for share in shares
-        ]
-
-    def _stamp(self, index: int) -> float:
-        return round(EPOCH + index / self._rate, 6)
+        return [[POSTURES[each.at(share)[1].posture] for each in self._people] for share in shares]
 
 
-def _cast(rng: np.random.Generator) -> tuple[list[_Resident], list[np.ndarray]]:
-    """The residents, and their furniture."""
+def _people_and_furniture(rng: np.random.Generator) -> tuple[list[_Person], list[np.ndarray]]:
+    """The five people, and their bed and chairs."""
     side = rng.choice([-1, 1])
-    spots = [5.2 + 1.9j, 5.2 - 1.5j, 4.9 + 0.5j, 3.3 + 1.1j, 3.1 - 0.6j]
-    spots = [
-        complex(each.real, side * each.imag) + complex(*rng.uniform(-0.1, 0.1, 2)) for each in spots
+    places = [5.2 + 1.9j, 5.2 - 1.5j, 4.9 + 0.5j, 3.3 + 1.1j, 3.1 - 0.6j]
+    places = [
+        complex(each.real, side * each.imag) + complex(*rng.uniform(-0.1, 0.1, 2))
+        for each in places
     ]
     headings = np.pi + rng.uniform(-0.9, 0.9, 5) + (0, np.pi / 2, 0, 0, np.pi / 2)
     low = [random_pose(rng, each) for each in (SITTING, LYING, SITTING, CROUCHING, LYING)]
-    scripts = [[_Key(0, spots[0], low[0])], [_Key(0, spots[1], low[1])]]
-    for spot, pose, (arrives, is_down) in zip(
-        spots[2:], low[2:], ((0.2, 0.3), (0.25, 0.33), (0.4, 0.46)), strict=True
+    scripts = [[_Keyframe(0, places[0], low[0])], [_Keyframe(0, places[1], low[1])]]
+    for place, pose, (arrives, is_down) in zip(
+        places[2:], low[2:], ((0.2, 0.3), (0.25, 0.33), (0.4, 0.46)), strict=True
     ):
-        upright, start = random_pose(rng, STANDING), spot + (-0.9 if pose.is_seated else 0.8)
-        scripts.append(
-            [
-                _Key(0, start, upright),
-                _Key(arrives, spot + 0.3 * (start - spot), upright),
-                _Key(is_down, spot, pose),
-            ]
-        )
-    scripts[3] += [_Key(0.7, spots[3], low[3]), _Key(0.78, spots[3], scripts[3][0].pose)]
-    residents = [
-        _Resident(
-            keys,
-            heading,
-            rng.uniform(1.58, 1.88),
-            tuple(map(tuple, rng.integers(30, 220, (2, 3)))),
-            lift,
-        )
-        for keys, heading, lift in zip(scripts, headings, (0, _BED, 0, 0, 0), strict=True)
+        upright, start = random_pose(rng, STANDING), place + (-0.9 if pose.is_seated else 0.8)
+        beside = _Keyframe(arrives, place + 0.3 * (start - place), upright)
+        scripts.append([_Keyframe(0, start, upright), beside, _Keyframe(is_down, place, pose)])
+    scripts[3] += [
+        _Keyframe(0.7, places[3], low[3]),
+        _Keyframe(0.78, places[3], scripts[3][0].pose),
     ]
-    furniture = [
-        placed(
-            solid(BOX, (0.25, 0, _BED / 2), (2.0, 0.95, _BED), (225, 225, 230)),
-            spots[1],
-            headings[1],
-        )
-    ]
+    people = []
+    for keyframes, heading, lift in zip(scripts, headings, (0, _BED, 0, 0, 0), strict=True):
+        stature, colours = rng.uniform(1.58, 1.88), rng.integers(30, 220, (2, 3))
+        people.append(_Person(keyframes, heading, stature, tuple(map(tuple, colours)), lift))
+    bed = solid(BOX, (0.25, 0, _BED / 2), (2.0, 0.95, _BED), (225, 225, 230))
+    furniture = [placed(bed, places[1], headings[1])]
     for index in (0, 2):
-        furniture.append(
-            placed(np.concatenate(chair(rng)), spots[index], headings[index] - np.pi / 2)
-        )
-    return residents, furniture
+        seat = np.concatenate(chair(rng))
+        furniture.append(placed(seat, places[index], headings[index] - np.pi / 2))
+    return people, furniture

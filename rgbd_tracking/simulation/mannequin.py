@@ -1,10 +1,10 @@
 """A jointed body of simple solids, which can take any pose."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from rgbd_tracking.geometry.vectors import turn_between, unit
 from rgbd_tracking.simulation.poses import ARMS, CHEST, HEAD, LEGS, PELVIS, Pose, Skeleton
-from rgbd_tracking.simulation.shapes import CONE, ELLIPSOID, solid
+from rgbd_tracking.simulation.shapes import ELLIPSOID, capsule, solid
 
 _STATURE = 1.75
 _SKIN = (214, 170, 140)
@@ -20,20 +20,15 @@ def mannequin(
     (top, trousers), wide = colours, 0.17 * build
     bones, turns = _skeleton(wide).posed(pose)
 
-    def lump(
-        bone: int, share: float, size: tuple[float, ...], colour: tuple[int, ...]
-    ) -> np.ndarray:
-        shape = solid(
-            ELLIPSOID, bones.starts[bone] + share * (bones.ends - bones.starts)[bone], size, colour
-        )
-        shape["axes"] = turns[bone]
-        return shape
+    def ellipsoid(bone: int, share: float, size: ArrayLike, colour: ArrayLike) -> np.ndarray:
+        centre = bones.starts[bone] + share * (bones.ends - bones.starts)[bone]
+        return solid(ELLIPSOID, centre, size, colour, axes=turns[bone])
 
     parts = [
-        lump(PELVIS, 0.2, (0.25 * build, 2.05 * wide, 0.34), trousers),
-        lump(CHEST, 0.15, (0.24 * build, 1.95 * wide, 0.5), top),
-        lump(CHEST, 0.62, (0.24 * build, 2.25 * wide, 0.32), top),
-        lump(HEAD, 0.6, (0.2, 0.165, 0.24), _SKIN),
+        ellipsoid(PELVIS, 0.2, (0.25 * build, 2.05 * wide, 0.34), trousers),
+        ellipsoid(CHEST, 0.15, (0.24 * build, 1.95 * wide, 0.5), top),
+        ellipsoid(CHEST, 0.62, (0.24 * build, 2.25 * wide, 0.32), top),
+        ellipsoid(HEAD, 0.6, (0.2, 0.165, 0.24), _SKIN),
         *capsule(bones.starts[HEAD], (bones.starts[HEAD] + bones.ends[HEAD]) / 2, 0.052, _SKIN),
     ]
     for limbs, radii, colour in ((ARMS, (0.05, 0.04), top), (LEGS, (0.08, 0.058), trousers)):
@@ -41,31 +36,17 @@ def mannequin(
             parts += capsule(bones.starts[bone], bones.ends[bone], radius * build, colour)
     shapes, scale = np.concatenate(parts), stature / _STATURE
     shift = np.append(-bones.middle[:2], -extent(shapes)[0])
-    shapes["centre"], shapes["half_sizes"] = (
-        (shapes["centre"] + shift) * scale,
-        shapes["half_sizes"] * scale,
-    )
+    shapes["centre"] = (shapes["centre"] + shift) * scale
+    shapes["half_sizes"] *= scale
     return shapes, Skeleton((bones.starts + shift) * scale, (bones.ends + shift) * scale)
-
-
-def capsule(
-    start: np.ndarray, end: np.ndarray, radius: float, colour: tuple[int, ...] = (0, 0, 0)
-) -> list[np.ndarray]:
-    """A rod with round ends."""
-    along = np.subtract(end, start)
-    length = max(float(np.linalg.norm(along)), 1e-3)
-    rod = solid(CONE, start + along / 2, (2 * radius, 2 * radius, length), colour)
-    rod["axes"] = turn_between(np.array([0.0, 0, 1]), unit(along))
-    return [rod, *(solid(ELLIPSOID, tip, (2 * radius,) * 3, colour) for tip in (start, end))]
 
 
 def extent(shapes: np.ndarray) -> tuple[float, float]:
     """The lowest and the highest z of their round parts."""
     round_ones = shapes[shapes["kind"] == ELLIPSOID]
     reach = np.linalg.norm(round_ones["axes"][:, 2] * round_ones["half_sizes"], axis=1)
-    return float((round_ones["centre"][:, 2] - reach).min()), float(
-        (round_ones["centre"][:, 2] + reach).max()
-    )
+    heights = round_ones["centre"][:, 2]
+    return float((heights - reach).min()), float((heights + reach).max())
 
 
 def _skeleton(wide: float) -> Skeleton:

@@ -1,4 +1,4 @@
-"""The motion-capture scenes of the Padua report: cubes of markers, and random walks."""
+"""The motion-capture scenes of D'Elia, Tavian and Zugno: cubes of markers, and random walks."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ def _turned(rng: Rng, times: np.ndarray) -> np.ndarray:
 
 
 def _turning_cube(rng: Rng, times: np.ndarray) -> np.ndarray:
-    """It also travels, at a changing speed and heading."""
+    """A cube that turns, and travels at a changing speed and heading."""
     path = np.column_stack([np.sin(1.5 * times), 0.4 * np.sin(3 * times), 0.2 * np.cos(2 * times)])
     return _turned(rng, times) + path[:, None]
 

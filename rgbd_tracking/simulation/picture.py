@@ -10,7 +10,7 @@ from rgbd_tracking.data.detections import DEFAULT_HEIGHT, DEFAULT_RADIUS
 from rgbd_tracking.data.frames import Frame
 from rgbd_tracking.data.tracks import Labels, Tracks
 from rgbd_tracking.report.overlay import draw_tracks, track_colour
-from rgbd_tracking.simulation.bodies import Figures
+from rgbd_tracking.simulation.bodies import BodyPoser
 from rgbd_tracking.simulation.camera import SimulatedCamera, mounted
 from rgbd_tracking.simulation.raster import Canvas, Rasteriser
 from rgbd_tracking.simulation.rendered import EPOCH, RenderedScenario
@@ -45,9 +45,9 @@ def _overview(scene: Scene, recent: Sequence[Labels]) -> np.ndarray:
     floor, now = scene.plan.floor, recent[-1]
     lens = Intrinsics(_WIDTH, _HEIGHT, 1.5 * _WIDTH, 1.5 * _WIDTH, _WIDTH / 2, _HEIGHT / 2)
     away = 1.6 * floor.size.real
-    spot = floor.centre.real, floor.centre.imag - away, 0.75 + away * np.tan(0.66)
-    viewer = SimulatedCamera("", lens, mounted(spot, np.pi / 2, 0.66))
-    people, _ = Figures(scene.bodies).posed(scene.states(now.stamp - EPOCH))
+    place = floor.centre.real, floor.centre.imag - away, 0.75 + away * np.tan(0.66)
+    viewer = SimulatedCamera("", lens, mounted(place, np.pi / 2, 0.66))
+    people, _ = BodyPoser(scene.bodies).posed(scene.states(now.stamp - EPOCH))
     shapes = [_opened(scene), people, *map(_housing, scene.cameras), *_trails(recent)]
     canvas = Canvas.blank(_HEIGHT, _WIDTH)
     canvas.colour[:] = _PAPER
@@ -62,7 +62,7 @@ def _overview(scene: Scene, recent: Sequence[Labels]) -> np.ndarray:
 
 
 def _opened(scene: Scene) -> np.ndarray:
-    """The fixtures as a doll's house: no ceiling or front wall, and other walls thin and low."""
+    """The fixtures as a cutaway: no ceiling or front wall, and the other walls thin and low."""
     floor, points = scene.plan.floor.grown(0.1), corners(scene.fixtures)
     least = floor.low.real, floor.low.imag + 0.1, -0.1
     most = floor.high.real, floor.high.imag, _WALL_HEIGHT
@@ -76,8 +76,7 @@ def _opened(scene: Scene) -> np.ndarray:
 
 def _housing(camera: SimulatedCamera) -> np.ndarray:
     x, y, z = camera.mount[:3, 3]
-    body = solid(BOX, (x, y, z), (0.32, 0.09, 0.11), (40, 42, 48))
-    body["axes"] = camera.mount[:3, :3]
+    body = solid(BOX, (x, y, z), (0.32, 0.09, 0.11), (40, 42, 48), axes=camera.mount[:3, :3])
     return np.concatenate([body, solid(CONE, (x, y, z / 2), (0.03, 0.03, z), (110, 114, 120))])
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from rgbd_tracking.data.postures import CROUCHING, LYING, SITTING, STANDING
 from rgbd_tracking.geometry.vectors import turn_between, unit
+from rgbd_tracking.simulation.shapes import turn
 
 Rng = np.random.Generator
 
@@ -20,15 +21,6 @@ _ARM_ODDS = {
     CROUCHING: (0.1, 0.02, 0.25, 0.0, 0.3, 0.0, 0.3, 0.03),
     LYING: (0.45, 0.15, 0.0, 0.15, 0.0, 0.15, 0.0, 0.1),
 }
-
-
-def turn(axis: int, angle: float) -> np.ndarray:
-    """(3, 3): a rotation about axis 0, 1 or 2. About 1, a positive angle leans a body forward."""
-    first, second = (axis + 1) % 3, (axis + 2) % 3
-    matrix = np.eye(3)
-    matrix[first, first] = matrix[second, second] = np.cos(angle)
-    matrix[second, first], matrix[first, second] = np.sin(angle), -np.sin(angle)
-    return matrix
 
 
 @dataclass(frozen=True)
@@ -61,14 +53,11 @@ class Skeleton:
         turns, starts = np.empty((len(PARENTS), 3, 3)), np.zeros((len(PARENTS), 3))
         turns[:3], bones = pose.trunk, self.ends - self.starts
         for bone, parent in enumerate(PARENTS[1:], 1):
-            starts[bone] = starts[parent] + turns[parent] @ (
-                self.starts[bone] - self.starts[parent]
-            )
+            offset = self.starts[bone] - self.starts[parent]
+            starts[bone] = starts[parent] + turns[parent] @ offset
             if bone > HEAD:
-                carried = turns[parent] @ bones[bone]
-                turns[bone] = (
-                    turn_between(unit(carried), unit(pose.limbs[bone - 3])) @ turns[parent]
-                )
+                carried, wanted = unit(turns[parent] @ bones[bone]), unit(pose.limbs[bone - 3])
+                turns[bone] = turn_between(carried, wanted) @ turns[parent]
         return Skeleton(starts, starts + np.einsum("bij,bj->bi", turns, bones)), turns
 
     @property
@@ -97,9 +86,8 @@ def random_pose(rng: Rng, posture: int, *, on_floor: bool = False) -> Pose:
     if posture != LYING:
         return Pose(posture, trunk, limbs, posture == SITTING and not on_floor)
     is_curled = legs[0, 0] > 0.5
-    roll = rng.choice([-1.57, 1.57] if is_curled else [0, 0, 3.14, -1.57, 1.57]) + rng.normal(
-        0, 0.2
-    )
+    roll = rng.choice([-1.57, 1.57] if is_curled else [0, 0, 3.14, -1.57, 1.57])
+    roll += rng.normal(0, 0.2)
     down = turn(1, -np.pi / 2 + rng.normal(0.02, 0.04)) @ turn(2, roll)
     limbs = limbs @ down.T
     limbs[:, 2] *= np.where(limbs[:, 2] < 0, 0.15, rng.choice([0.15, 1.0], 8, p=[0.7, 0.3]))
@@ -117,51 +105,48 @@ def _legs(*legs: tuple[float, float, float, float]) -> np.ndarray:
 
 
 def _standing(rng: Rng) -> tuple[float, np.ndarray]:
-    between, stride = rng.uniform, rng.uniform(-0.45, 0.45) * (rng.random() < 0.6)
-    lean = between(0.2, 1.2) if rng.random() < 0.1 else rng.normal(0.02, 0.06)
-    splay, bend = (
-        between(-0.03, 0.13) + 0.2 * (rng.random() < 0.04),
-        between(0, 0.3) * (rng.random() < 0.1),
-    )
-    thighs = [side * stride + between(0, 0.12) + bend for side in (1, -1)]
+    uniform, stride = rng.uniform, rng.uniform(-0.45, 0.45) * (rng.random() < 0.6)
+    lean = uniform(0.2, 1.2) if rng.random() < 0.1 else rng.normal(0.02, 0.06)
+    splay = uniform(-0.03, 0.13) + 0.2 * (rng.random() < 0.04)
+    bend = uniform(0, 0.3) * (rng.random() < 0.1)
+    thighs = [side * stride + uniform(0, 0.12) + bend for side in (1, -1)]
     return lean, _legs(
-        *((t, t - 2 * bend - between(0, 0.1 + 1.3 * abs(stride)), splay, splay) for t in thighs)
+        *((t, t - 2 * bend - uniform(0, 0.1 + 1.3 * abs(stride)), splay, splay) for t in thighs)
     )
 
 
 def _on_seat(rng: Rng) -> tuple[float, np.ndarray]:
-    between, style = rng.uniform, rng.random()
-    lean = between(-0.55, -0.15) if style < 0.35 else between(-0.15, 0.2 if style < 0.75 else 0.7)
-    thigh, shin, wide = between(1.2, 1.72), rng.normal(0.1, 0.35), between(-0.03, 0.4)
-    left = thigh, shin + rng.normal(0, 0.15), wide, between(-0.15, 0.15)
-    crossed = thigh + 0.35, between(0.3, 0.9), -0.3, -0.2
+    uniform, style = rng.uniform, rng.random()
+    lean = uniform(-0.55, -0.15) if style < 0.35 else uniform(-0.15, 0.2 if style < 0.75 else 0.7)
+    thigh, shin, wide = uniform(1.2, 1.72), rng.normal(0.1, 0.35), uniform(-0.03, 0.4)
+    left = thigh, shin + rng.normal(0, 0.15), wide, uniform(-0.15, 0.15)
+    crossed = thigh + 0.35, uniform(0.3, 0.9), -0.3, -0.2
     return lean, _legs(left, crossed if rng.random() < 0.2 else (thigh, shin, wide, 0.0))
 
 
 def _on_floor(rng: Rng) -> tuple[float, np.ndarray]:
-    between = rng.uniform
+    uniform = rng.uniform
     styles = [
-        (1.55, 1.5, between(0, 0.3), 0.1),
-        (knee := between(1.9, 2.5), np.pi - knee - 0.15, between(0, 0.4), 0.0),
-        (1.75, -1.3, between(0.7, 1.1), -4.0),
+        (1.55, 1.5, uniform(0, 0.3), 0.1),
+        (knee := uniform(1.9, 2.5), np.pi - knee - 0.15, uniform(0, 0.4), 0.0),
+        (1.75, -1.3, uniform(0.7, 1.1), -4.0),
     ]
     first = rng.integers(3)
-    return between(-0.4, 0.4), _legs(
+    return uniform(-0.4, 0.4), _legs(
         styles[first], styles[first if rng.random() < 0.7 else rng.integers(2)]
     )
 
 
 def _crouching(rng: Rng) -> tuple[float, np.ndarray]:
-    between, style = rng.uniform, rng.random()
-    squat = between(1.15, 1.9), -between(0.45, 0.85), between(0.1, 0.6), -0.1
-    kneel = between(0.0, 1.15), -1.6, between(0, 0.2), 0.0
+    uniform, style = rng.uniform, rng.random()
+    squat = uniform(1.15, 1.9), -uniform(0.45, 0.85), uniform(0.1, 0.6), -0.1
+    kneel = uniform(0.0, 1.15), -1.6, uniform(0, 0.2), 0.0
     if style < 0.55:
-        return between(0.25, 0.95), _legs(squat, squat)
+        return uniform(0.25, 0.95), _legs(squat, squat)
     if style < 0.75:
-        return between(0.05, 0.8), _legs(
-            (1.6, between(-0.4, 0.1), 0.15, 0.0), (0.2, -1.6, 0.1, 0.0)
-        )
-    return between(0.0, 1.3), _legs(kneel, kneel)
+        lean, raised = uniform(0.05, 0.8), (1.6, uniform(-0.4, 0.1), 0.15, 0.0)
+        return lean, _legs(raised, (0.2, -1.6, 0.1, 0.0))
+    return uniform(0.0, 1.3), _legs(kneel, kneel)
 
 
 def _lying(rng: Rng) -> tuple[float, np.ndarray]:
@@ -174,23 +159,23 @@ def _lying(rng: Rng) -> tuple[float, np.ndarray]:
 
 
 def _arms(rng: Rng, posture: int) -> np.ndarray:
-    between, swing, rows = rng.uniform, rng.normal(0, 0.25), []
+    uniform, swing, rows = rng.uniform, rng.normal(0, 0.25), []
     style = rng.choice(_ARM_STYLES, p=_ARM_ODDS[posture])
     for side in (1, -1):
-        reach = between((0, 0, -0.7), (1, 1, 0.25))
+        reach = uniform((0, 0, -0.7), (1, 1, 0.25))
         bones = {
             "hang": (
-                (side * swing, between(0.08, 0.3), -1),
-                (side * swing + between(0, 0.5), 0.05, -1),
+                (side * swing, uniform(0.08, 0.3), -1),
+                (side * swing + uniform(0, 0.5), 0.05, -1),
             ),
             "fold": ((0.4, 0.1, -1), (0.35, -1, 0.15)),
-            "hold": ((between(-0.1, 0.6), 0.15, -1), (1, between(-0.6, 0.2), between(-0.3, 0.9))),
+            "hold": ((uniform(-0.1, 0.6), 0.15, -1), (1, uniform(-0.6, 0.2), uniform(-0.3, 0.9))),
             "hip": ((-0.2, 0.7, -1), (0.2, -0.7, -1)),
-            "reach": (reach, reach + between((0, -0.6, -0.1), (0.4, 0.1, 0.5))),
-            "raise": (between((0, 0.2, 0), (0.6, 1, 1)), between((0, -0.4, 0.6), (0.4, 0.4, 1))),
+            "reach": (reach, reach + uniform((0, -0.6, -0.1), (0.4, 0.1, 0.5))),
+            "raise": (uniform((0, 0.2, 0), (0.6, 1, 1)), uniform((0, -0.4, 0.6), (0.4, 0.4, 1))),
             "lap": (
-                (between(0, 0.4), between(0.1, 0.5), -1),
-                (1, between(-0.6, 0.1), -between(0, 0.5)),
+                (uniform(0, 0.4), uniform(0.1, 0.5), -1),
+                (1, uniform(-0.6, 0.1), -uniform(0, 0.5)),
             ),
             "face": ((0.6, 0.2, -1), (0.1, -0.5, 1)),
         }[style]

@@ -1,4 +1,4 @@
-"""Draws shapes into a z-buffer (the Padua report's Algorithm 1), each within its bounding box."""
+"""Draws shapes into a z-buffer (Algorithm 1 of D'Elia, Tavian and Zugno), by ray casting."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,6 @@ import numpy as np
 from rgbd_tracking.base.compiled import inline_kernel, kernel
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.simulation.shapes import BOX, CONE, corners
-from rgbd_tracking.simulation.triangles import fill_triangles
 
 _CLIP = 0.02
 """Metres from the camera within which nothing is drawn."""
@@ -30,12 +29,12 @@ class Canvas:
 
     @classmethod
     def blank(cls, height: int, width: int) -> "Canvas":
-        """With nothing drawn."""
+        """A canvas with nothing drawn."""
         depth = np.full((height, width), np.inf, np.float32)
         return cls(depth, np.zeros((height, width, 3), np.uint8), np.zeros(depth.shape, np.uint8))
 
     def copy(self) -> "Canvas":
-        """One to draw more on."""
+        """A copy that can be drawn on without changing this one."""
         return Canvas(self.depth.copy(), self.colour.copy(), self.facing.copy())
 
 
@@ -43,7 +42,7 @@ class Rasteriser:
     """Draws through one lens, given as (2, H, W) rays."""
 
     def __init__(self, rays: np.ndarray, gains: tuple[float, ...] = (1.0, 1.0, 1.0)) -> None:
-        self._rays, self._gains = rays, gains
+        self.rays, self._gains = rays, gains
         across, down = rays
         self._spans = (across.min(0), across.max(0)), (down.min(1), down.max(1))
 
@@ -51,9 +50,9 @@ class Rasteriser:
         """Add (K,) shapes, seen from `pose`. Returns each one's summed squared visible depths."""
         owners = np.full(canvas.depth.shape, -1, np.int16)
         geometry, rotation = self.trace(canvas.depth, owners, shapes, pose), pose[:3, :3].T
-        paint = shapes["colours"] * self._gains, shapes["checks"] * shapes["half_sizes"]
+        materials = shapes["colours"] * self._gains, shapes["checks"] * shapes["half_sizes"]
         images, areas = (canvas.depth, canvas.colour, canvas.facing), np.zeros(len(shapes))
-        _shade(geometry, paint, rotation @ _TOWARDS_LIGHT, self._rays, owners, images, areas)
+        _shade(geometry, materials, rotation @ _TOWARDS_LIGHT, self.rays, owners, images, areas)
         return areas
 
     def trace(
@@ -68,41 +67,28 @@ class Rasteriser:
         to_unit = np.ascontiguousarray(to_unit)
         eyes = -np.einsum("kij,kj->ki", to_unit, shapes["centre"] @ rotation.T + shift)
         geometry = boxes, shapes["kind"].copy(), shapes["taper"].copy(), to_unit, eyes
-        _cast(geometry, self._rays, depth, owners)
+        _cast(geometry, self.rays, depth, owners)
         return geometry
 
-    def trace_mesh(
-        self,
-        depth: np.ndarray,
-        owners: np.ndarray,
-        owner: int,
-        vertices: np.ndarray,
-        triangles: np.ndarray,
-    ) -> None:
-        """Likewise for (T, 3) triangles, whose (V, 3) vertices are in the optical frame."""
-        slopes = vertices[:, :2] / np.maximum(vertices[:, 2:], _CLIP)
-        limits = [
-            np.searchsorted(bounds, slopes[:, axis])
-            for axis, (least, most) in enumerate(self._spans)
-            for bounds in (most, least)
-        ]
-        mesh = np.column_stack([slopes, vertices[:, 2]]), np.column_stack(limits), triangles
-        fill_triangles(*mesh, self._rays, depth, owners, owner)
+    def pixel_bounds(self, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+        """(K, 4) left, right, top and bottom of the pixels between (K, 2) rays and (K, 2) more."""
+        limits = []
+        for axis, (least, most) in enumerate(self._spans):
+            limits += [np.searchsorted(most, lows[:, axis]), np.searchsorted(least, highs[:, axis])]
+        return np.column_stack(limits)
 
     def _bounding_boxes(self, points: np.ndarray) -> np.ndarray:
         """(K, 4) left, right, top and bottom, from (K, 8, 3) corners in the optical frame."""
         slopes = points[..., :2] / np.maximum(points[..., 2:], _CLIP)
-        lows, highs, limits = slopes.min(1), slopes.max(1), []
-        for axis, (least, most) in enumerate(self._spans):
-            limits += [np.searchsorted(most, lows[:, axis]), np.searchsorted(least, highs[:, axis])]
-        return np.column_stack(limits) * (points[..., 2].max(1) > _CLIP)[:, None]
+        in_front = points[..., 2].max(1) > _CLIP
+        return self.pixel_bounds(slopes.min(1), slopes.max(1)) * in_front[:, None]
 
 
 @kernel
 def _cast(geometry: Any, rays: np.ndarray, depth: np.ndarray, owners: np.ndarray) -> None:
     boxes, kinds, tapers, to_unit, eyes = geometry
     for shape in range(len(boxes)):
-        kind, taper, matrix = kinds[shape], tapers[shape], _numbers(to_unit, shape)
+        kind, taper, matrix = kinds[shape], tapers[shape], _as_tuple(to_unit, shape)
         x, y, z = eyes[shape, 0], eyes[shape, 1], eyes[shape, 2]
         for row in range(boxes[shape, 2], boxes[shape, 3]):
             for column in range(boxes[shape, 0], boxes[shape, 1]):
@@ -121,7 +107,7 @@ def _cast(geometry: Any, rays: np.ndarray, depth: np.ndarray, owners: np.ndarray
 @kernel
 def _shade(
     geometry: Any,
-    paint: Any,
+    materials: Any,
     light: np.ndarray,
     rays: np.ndarray,
     owners: np.ndarray,
@@ -129,20 +115,17 @@ def _shade(
     areas: np.ndarray,
 ) -> None:
     _, kinds, tapers, to_unit, eyes = geometry
-    (colours, checks), (depth, colour, facing) = paint, images
+    (colours, checks), (depth, colour, facing) = materials, images
     for row in range(owners.shape[0]):
         for column in range(owners.shape[1]):
             shape = owners[row, column]
             if shape < 0:
                 continue
-            matrix, hit = _numbers(to_unit, shape), depth[row, column]
+            matrix, hit = _as_tuple(to_unit, shape), depth[row, column]
             across, down = rays[0, row, column], rays[1, row, column]
             dx, dy, dz = _direction(matrix, across, down)
-            x, y, z = (
-                eyes[shape, 0] + hit * dx,
-                eyes[shape, 1] + hit * dy,
-                eyes[shape, 2] + hit * dz,
-            )
+            x, y = eyes[shape, 0] + hit * dx, eyes[shape, 1] + hit * dy
+            z = eyes[shape, 2] + hit * dz
             nx, ny, nz = _normal(kinds[shape], tapers[shape], matrix, x, y, z)
             square_on = abs(nx * across + ny * down + nz) / math.sqrt(across**2 + down**2 + 1)
             lit = 0.66 + 0.24 * (nx * light[0] + ny * light[1] + nz * light[2]) + 0.2 * square_on
@@ -158,7 +141,7 @@ def _shade(
 
 
 @inline_kernel
-def _numbers(matrices: np.ndarray, index: int) -> Any:
+def _as_tuple(matrices: np.ndarray, index: int) -> Any:
     """One matrix as a tuple, which stays in registers."""
     return (
         (matrices[index, 0, 0], matrices[index, 0, 1], matrices[index, 0, 2]),
@@ -203,9 +186,8 @@ def _enter_cone(
     if side != _MISS and abs(z + side * dz) <= 1:
         return side
     cap = (-math.copysign(1.0, dz) - z) / dz
-    return (
-        cap if (x + cap * dx) ** 2 + (y + cap * dy) ** 2 <= (radius + cap * growth) ** 2 else _MISS
-    )
+    on_cap = (x + cap * dx) ** 2 + (y + cap * dy) ** 2 <= (radius + cap * growth) ** 2
+    return cap if on_cap else _MISS
 
 
 @kernel

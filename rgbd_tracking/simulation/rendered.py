@@ -10,7 +10,7 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture, ImageFrame
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.simulation.bodies import Figures
+from rgbd_tracking.simulation.bodies import BodyPoser
 from rgbd_tracking.simulation.raster import Canvas, Rasteriser
 from rgbd_tracking.simulation.scene import Scene
 from rgbd_tracking.simulation.sensor import measure
@@ -43,9 +43,9 @@ class RenderedScenario(Recording):
         self.scene, self.rate, self.rig = scene, rate, scene.cameras
         self._seed, self._labelled, self._light = seed, labelled, light
         self._count = max(round(duration * rate), 1)
-        self._figures = Figures(scene.bodies)
+        self._poser = BodyPoser(scene.bodies)
         self._rasterisers = [Rasteriser(camera.rays, camera.gains) for camera in scene.cameras]
-        self._backdrops: dict[int, Canvas] = {}
+        self._backgrounds: dict[int, Canvas] = {}
 
     def __iter__(self) -> Iterator[Capture]:
         return map(self.capture, range(self._count))
@@ -66,13 +66,13 @@ class RenderedScenario(Recording):
         frames, areas = zip(
             *(self._frame(camera, index) for camera in range(len(self.scene.cameras))), strict=True
         )
-        capture = Capture(_stamp(index / self.rate), frames)
+        capture = Capture(stamp_at(index / self.rate), frames)
         if self._labelled:
             return replace(capture, detections=self._detections(index, np.sum(areas, axis=0)))
         return capture
 
     def _labels(self, index: int) -> Labels:
-        return self.scene.labels(index / self.rate, _stamp(index / self.rate))
+        return self.scene.labels(index / self.rate, stamp_at(index / self.rate))
 
     def _detections(self, index: int, areas: np.ndarray) -> Detections:
         labels = self._labels(index)
@@ -91,26 +91,27 @@ class RenderedScenario(Recording):
         lateness = (0.36 * camera.phase + rng.uniform(-0.01, 0.01)) / max(self.rate, 15.0)
         time = index / self.rate + (lateness if number else 0.0)
         pose = camera.pose(time)
-        canvas = self._backdrop(number, pose)
-        shapes, owners = self._figures.posed(self.scene.states(time))
+        canvas = self._background(number, pose)
+        shapes, owners = self._poser.posed(self.scene.states(time))
         areas = self._rasterisers[number].draw(canvas, shapes, pose) / (lens.fx * lens.fy)
         if self._light is not None:
             cv2.multiply(canvas.colour, (*self._light(time).tolist(), 0.0), canvas.colour)
         exposure = 1 + 0.04 * np.sin(0.5 * time + 2 * number)
         depth, colour = measure(canvas, lens.fx, exposure, rng)
         frame = ImageFrame(
-            camera.name, _stamp(time + camera.clock_error), pose, lens, depth, colour
+            camera.name, stamp_at(time + camera.clock_error), pose, lens, depth, colour
         )
         return frame, np.bincount(owners, areas, len(self.scene.bodies))
 
-    def _backdrop(self, number: int, pose: np.ndarray) -> Canvas:
+    def _background(self, number: int, pose: np.ndarray) -> Canvas:
         """The empty room, which a fixed camera need draw only once."""
         camera = self.scene.cameras[number]
-        if camera.carrier is not None or number not in self._backdrops:
-            self._backdrops[number] = Canvas.blank(*camera.rays.shape[1:])
-            self._rasterisers[number].draw(self._backdrops[number], self.scene.fixtures, pose)
-        return self._backdrops[number].copy()
+        if camera.carrier is not None or number not in self._backgrounds:
+            self._backgrounds[number] = Canvas.blank(*camera.rays.shape[1:])
+            self._rasterisers[number].draw(self._backgrounds[number], self.scene.fixtures, pose)
+        return self._backgrounds[number].copy()
 
 
-def _stamp(time: float) -> float:
+def stamp_at(time: float) -> float:
+    """The stamp of a time in the scenario, to the microsecond."""
     return round(EPOCH + time, 6)

@@ -10,8 +10,8 @@ import numpy as np
 from rgbd_tracking.simulation import scripts
 from rgbd_tracking.simulation.bodies import random_body
 from rgbd_tracking.simulation.camera import mounted, random_cameras
+from rgbd_tracking.simulation.floor_plan import Area, FloorPlan
 from rgbd_tracking.simulation.furniture import Interior, table
-from rgbd_tracking.simulation.plan import Area, Plan
 from rgbd_tracking.simulation.rendered import RenderedScenario
 from rgbd_tracking.simulation.scene import Scene
 from rgbd_tracking.simulation.scripts import (
@@ -26,14 +26,14 @@ from rgbd_tracking.simulation.scripts import (
 from rgbd_tracking.simulation.walking import Walker, walk
 
 Rng = np.random.Generator
-_STAGE = Area(2.3 - 1.5j, 5.6 + 1.5j)
+_WALKING_AREA = Area(2.3 - 1.5j, 5.6 + 1.5j)
 """Where people walk in front of a single camera."""
 _HEAD_START = 8.0
 """Seconds for which the hall's traffic has been flowing at time 0."""
 
 
 @dataclass(frozen=True)
-class Cast:
+class Setup:
     """A scene before anyone has moved."""
 
     interior: Interior
@@ -47,10 +47,10 @@ class Cast:
 
 
 @dataclass(frozen=True)
-class Room:
+class RoomScenario:
     """A scenario with its usual duration and number of people. Calling it makes the recording."""
 
-    cast: Callable[[Rng, float, int], Cast]
+    setup: Callable[[Rng, float, int], Setup]
     duration: float
     people: int
 
@@ -66,32 +66,32 @@ class Room:
     ) -> RenderedScenario:
         duration = self.duration if duration is None else duration
         action, looks, lenses = np.random.default_rng(seed).spawn(3)
-        cast = self.cast(action, duration, self.people if people is None else people)
-        bodies = [random_body(looks) for _ in cast.walkers]
-        for first, second in cast.look_alikes:
+        setup = self.setup(action, duration, self.people if people is None else people)
+        bodies = [random_body(looks) for _ in setup.walkers]
+        for first, second in setup.look_alikes:
             bodies[second] = replace(bodies[second], outfit=bodies[first].outfit)
-        plan, robots = cast.interior.plan(), [cast.robot] if cast.robot else []
-        paths = walk(cast.walkers + robots, plan, duration, cast.head_start)
-        cameras = random_cameras(lenses, cast.mounts, size, paths[-1] if robots else None)
-        scene = Scene(cast.interior.shapes(), plan, cameras, tuple(bodies), paths[: len(bodies)])
-        return RenderedScenario(scene, seed, duration, rate, labelled=labelled, light=cast.light)
+        plan, robots = setup.interior.plan(), [setup.robot] if setup.robot else []
+        paths = walk(setup.walkers + robots, plan, duration, setup.head_start)
+        cameras = random_cameras(lenses, setup.mounts, size, paths[-1] if robots else None)
+        scene = Scene(setup.interior.shapes(), plan, cameras, tuple(bodies), paths[: len(bodies)])
+        return RenderedScenario(scene, seed, duration, rate, labelled=labelled, light=setup.light)
 
 
-def _room(rng: Rng, duration: float, people: int) -> Cast:
+def _room(rng: Rng, duration: float, people: int) -> Setup:
     """Three cameras high on the walls round a room with a pillar."""
     half = complex(rng.uniform(3.5, 4.0), rng.uniform(2.9, 3.3))
     x, y = half.real - 0.15, half.imag - 0.15
-    spots = [complex(-x, -y), complex(x, -y), complex(rng.uniform(-1, 1), y)]
-    mounts = [_aimed(rng, spot, rng.uniform(2.2, 2.5), rng.uniform(20, 25)) for spot in spots]
+    places = [complex(-x, -y), complex(x, -y), complex(rng.uniform(-1, 1), y)]
+    mounts = [_aimed(rng, place, rng.uniform(2.2, 2.5), rng.uniform(20, 25)) for place in places]
     floor = Area(-half, half)
-    interior = Interior(rng, floor, 3.0, [Area(spot, spot).grown(1.0) for spot in spots])
+    interior = Interior(rng, floor, 3.0, [Area(place, place).grown(1.0) for place in places])
     interior.stand(interior.pillar, floor.grown(-1.5))
     interior.line_walls(6)
     interior.stand(table, floor.grown(-1.5))
-    return Cast(interior, mounts, wanderers(rng, interior.plan(), floor.grown(-1.0), people))
+    return Setup(interior, mounts, wanderers(rng, interior.plan(), floor.grown(-1.0), people))
 
 
-def _lab(rng: Rng, duration: float, people: int) -> Cast:
+def _lab(rng: Rng, duration: float, people: int) -> Setup:
     """Thesis §6.2.1. Two circle and embrace, a look-alike walks behind, a fourth leaves."""
     interior, mounts = classroom(rng)
     plan, side = interior.plan(), rng.choice([-1, 1])
@@ -104,8 +104,14 @@ def _lab(rng: Rng, duration: float, people: int) -> Cast:
     behind, leaver = Walker(back.sample(rng)), Walker(complex(3.0, -1.2 * side))
     behind.script = wander(behind, rng, plan, back, speeds=(0.5, 1.0))
     leaver.script = _round_the_back(leaver, rng, plan, -side)
-    walkers = [first, second, behind, leaver, *wanderers(rng, plan, _STAGE, max(people - 4, 0))]
-    return Cast(interior, mounts, walkers[:people], look_alikes=[(0, 2)] * (people > 2))
+    walkers = [
+        first,
+        second,
+        behind,
+        leaver,
+        *wanderers(rng, plan, _WALKING_AREA, max(people - 4, 0)),
+    ]
+    return Setup(interior, mounts, walkers[:people], look_alikes=[(0, 2)] * (people > 2))
 
 
 def _dance(
@@ -117,31 +123,31 @@ def _dance(
         yield from scripts.embrace(walker, partner, centre, embracing)
 
 
-def _round_the_back(walker: Walker, rng: Rng, plan: Plan, side: int) -> Script:
+def _round_the_back(walker: Walker, rng: Rng, plan: FloorPlan, side: int) -> Script:
     """Leave on one side, pass behind the camera, and come back on the other."""
-    yield from for_at_most(rng.uniform(4, 7), wander(walker, rng, plan, _STAGE))
+    yield from for_at_most(rng.uniform(4, 7), wander(walker, rng, plan, _WALKING_AREA))
     for goal in (1.8 + 2.4j, -0.9 + 1j, -0.9 - 1j, 1.8 - 2.4j, 3.5 - 1.2j):
         yield from go_to(walker, complex(goal.real, goal.imag * side), 1.25)
-    yield from wander(walker, rng, plan, _STAGE)
+    yield from wander(walker, rng, plan, _WALKING_AREA)
 
 
-def _milling(rng: Rng, duration: float, people: int) -> Cast:
+def _milling(rng: Rng, duration: float, people: int) -> Setup:
     """One camera, and people who mill about, leave its view and return."""
     interior, mounts = classroom(rng)
     plan = interior.plan()
-    walkers = scattered(rng, plan, _STAGE, people)
+    walkers = scattered(rng, plan, _WALKING_AREA, people)
     for walker in walkers:
         walker.script = _come_and_go(walker, rng, plan)
-    return Cast(interior, mounts, walkers)
+    return Setup(interior, mounts, walkers)
 
 
-def _come_and_go(walker: Walker, rng: Rng, plan: Plan) -> Script:
+def _come_and_go(walker: Walker, rng: Rng, plan: FloorPlan) -> Script:
     while True:
-        yield from for_at_most(rng.uniform(4, 20), wander(walker, rng, plan, _STAGE))
+        yield from for_at_most(rng.uniform(4, 20), wander(walker, rng, plan, _WALKING_AREA))
         aside = complex(rng.uniform(0.5, 2.0), np.copysign(2.7, walker.place.imag))
         yield from go_to(walker, aside, rng.uniform(0.9, 1.3))
         yield from stand(rng.uniform(1, 6))
-        yield from go_to(walker, _STAGE.sample(rng), rng.uniform(0.9, 1.3))
+        yield from go_to(walker, _WALKING_AREA.sample(rng), rng.uniform(0.9, 1.3))
 
 
 def classroom(rng: Rng) -> tuple[Interior, list[np.ndarray]]:
@@ -153,7 +159,7 @@ def classroom(rng: Rng) -> tuple[Interior, list[np.ndarray]]:
     return interior, [mounted((0.0, 0.0, rng.uniform(1.9, 2.3)), 0.0, pitch, roll)]
 
 
-def _hall(rng: Rng, duration: float, people: int) -> Cast:
+def _hall(rng: Rng, duration: float, people: int) -> Setup:
     """Thesis §6.2.2. Three cameras on their sides fan out from one stand; people pass through."""
     gates = [Area(0.4 + 7.2j, 1.6 + 7.6j), Area(0.4 - 7.6j, 1.6 - 7.2j), Area(9 - 1j, 9.4 + 1j)]
     interior = Interior(rng, Area(-1.5 - 8.2j, 10 + 8.2j), 4.0, [g.grown(1.0) for g in gates])
@@ -171,7 +177,7 @@ def _hall(rng: Rng, duration: float, people: int) -> Cast:
         walkers.append(Walker(start, present=False))
         wait = (slot + rng.uniform(0, 1)) / people * (duration + _HEAD_START - 4)
         walkers[-1].script = _pass_through(walkers[-1], rng, wait, end)
-    return Cast(interior, mounts, walkers, head_start=_HEAD_START)
+    return Setup(interior, mounts, walkers, head_start=_HEAD_START)
 
 
 def _pass_through(walker: Walker, rng: Rng, wait: float, end: complex) -> Script:
@@ -185,7 +191,7 @@ def _pass_through(walker: Walker, rng: Rng, wait: float, end: complex) -> Script
     walker.present = False
 
 
-def _robot(rng: Rng, duration: float, people: int) -> Cast:
+def _robot(rng: Rng, duration: float, people: int) -> Setup:
     """A robot drives round the people in a room, its camera turned towards them."""
     floor = Area(-5 - 5j, 5 + 5j)
     interior = Interior(rng, floor, 3.0)
@@ -196,7 +202,7 @@ def _robot(rng: Rng, duration: float, people: int) -> Cast:
     robot.script = _patrol(robot, 3.3, rng.uniform(0.4, 0.7))
     mount = mounted((0.1, 0.0, rng.uniform(1.1, 1.4)), radians(70), radians(5))
     walkers = wanderers(rng, interior.plan(), floor.grown(-2.9), people)
-    return Cast(interior, [mount], walkers, robot)
+    return Setup(interior, [mount], walkers, robot)
 
 
 def _patrol(robot: Walker, radius: float, speed: float) -> Script:
@@ -204,14 +210,14 @@ def _patrol(robot: Walker, radius: float, speed: float) -> Script:
         yield robot.place / abs(robot.place) * (1j * speed + 0.5 * (radius - abs(robot.place)))
 
 
-def _aimed(rng: Rng, spot: complex, height: float, pitch: float) -> np.ndarray:
+def _aimed(rng: Rng, place: complex, height: float, pitch: float) -> np.ndarray:
     """Roughly at the origin, `pitch` degrees down, and not quite level."""
-    yaw, roll = np.angle(-spot) + radians(rng.uniform(-5, 5)), radians(rng.uniform(-3, 3))
-    return mounted((spot.real, spot.imag, height), yaw, radians(pitch), roll)
+    yaw, roll = np.angle(-place) + radians(rng.uniform(-5, 5)), radians(rng.uniform(-3, 3))
+    return mounted((place.real, place.imag, height), yaw, radians(pitch), roll)
 
 
-room = Room(_room, duration=20.0, people=5)
-lab = Room(_lab, duration=30.0, people=4)
-milling = Room(_milling, duration=30.0, people=6)
-hall = Room(_hall, duration=30.0, people=14)
-robot = Room(_robot, duration=20.0, people=4)
+room = RoomScenario(_room, duration=20.0, people=5)
+lab = RoomScenario(_lab, duration=30.0, people=4)
+milling = RoomScenario(_milling, duration=30.0, people=6)
+hall = RoomScenario(_hall, duration=30.0, people=14)
+robot = RoomScenario(_robot, duration=20.0, people=4)

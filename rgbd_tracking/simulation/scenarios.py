@@ -27,7 +27,7 @@ _SCENARIOS = {
     "two_cubes": "markers:two_cubes",
     "random_walk": "markers:random_walk",
     "attracted_walk": "markers:attracted_walk",
-    "spots": "spots:spots",
+    "spots": "point_targets:spots",
 }
 
 OPTIONS = {

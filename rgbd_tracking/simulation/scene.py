@@ -7,7 +7,7 @@ import numpy as np
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.simulation.bodies import Body
 from rgbd_tracking.simulation.camera import SimulatedCamera
-from rgbd_tracking.simulation.plan import Plan
+from rgbd_tracking.simulation.floor_plan import FloorPlan
 from rgbd_tracking.simulation.walking import Path
 
 _SCORED_DEPTH = 7.0
@@ -24,7 +24,7 @@ class Scene:
 
     fixtures: np.ndarray
     """The shapes that never move."""
-    plan: Plan
+    plan: FloorPlan
     cameras: tuple[SimulatedCamera, ...]
     bodies: tuple[Body, ...]
     paths: tuple[Path, ...]
@@ -34,10 +34,10 @@ class Scene:
         return np.array([path.at(time) for path in self.paths]).reshape(-1, 6)
 
     def labels(self, time: float, stamp: float) -> Labels:
-        """The truth, which takes no account of what hides whom.
+        """The truth, which takes no account of occlusion.
 
-        Someone at least half inside the cameras' views is scored, however well they are hidden.
-        Someone less inside is ignored, and someone wholly outside has no row.
+        Someone at least half inside the cameras' views is scored, even if fully occluded. Someone
+        less inside is ignored, and someone wholly outside has no row.
         """
         positions = self.states(time)[:, :3]
         positions[:, 2] = 0.0

@@ -1,4 +1,4 @@
-"""What people do. Each script yields the velocity that its walker wishes for, once a step."""
+"""What people do. Each script yields its walker's desired velocity, once a step."""
 
 import cmath
 import itertools
@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.simulation.plan import Area, Plan
+from rgbd_tracking.simulation.floor_plan import Area, FloorPlan
 from rgbd_tracking.simulation.walking import CLEARANCE, EMBRACE, STEP, Walker
 
 Script = Iterator[complex]
 
 
-def scattered(rng: np.random.Generator, plan: Plan, area: Area, count: int) -> list[Walker]:
+def scattered(rng: np.random.Generator, plan: FloorPlan, area: Area, count: int) -> list[Walker]:
     """Walkers who stand apart in `area`."""
     places = np.zeros(0, complex)
     for _ in range(200 * count):
@@ -27,7 +27,7 @@ def scattered(rng: np.random.Generator, plan: Plan, area: Area, count: int) -> l
     return [Walker(place, rng.uniform(-np.pi, np.pi)) for place in places.tolist()]
 
 
-def wanderers(rng: np.random.Generator, plan: Plan, area: Area, count: int) -> list[Walker]:
+def wanderers(rng: np.random.Generator, plan: FloorPlan, area: Area, count: int) -> list[Walker]:
     """Walkers who start apart in `area` and wander about it."""
     walkers = scattered(rng, plan, area, count)
     for walker in walkers:
@@ -57,7 +57,7 @@ def go_to(walker: Walker, goal: complex, speed: float) -> Script:
 def wander(
     walker: Walker,
     rng: np.random.Generator,
-    plan: Plan,
+    plan: FloorPlan,
     area: Area,
     *,
     speeds: tuple[float, float] = (0.6, 1.3),
@@ -69,7 +69,7 @@ def wander(
         yield from stand(rng.uniform(1.0, 4.0) if rng.random() < pauses else STEP)
 
 
-def _next_goal(start: complex, rng: np.random.Generator, plan: Plan, area: Area) -> complex:
+def _next_goal(start: complex, rng: np.random.Generator, plan: FloorPlan, area: Area) -> complex:
     """Some metres off, in a straight line that furniture does not block."""
     for _ in range(40):
         goal = start + cmath.rect(rng.uniform(1.5, 8.0), rng.uniform(-np.pi, np.pi))
@@ -82,8 +82,8 @@ def circle(walker: Walker, partner: Walker, centre: complex, radius: float, spee
     """Go round `centre` opposite a partner who does the same: anticlockwise if `speed` > 0."""
     while True:
         outward = (walker.place - partner.place) / abs(walker.place - partner.place)
-        wish = 1j * outward * speed + 2.0 * (centre + radius * outward - walker.place)
-        yield wish / max(abs(wish) / 1.2, 1.0)
+        desired = 1j * outward * speed + 2.0 * (centre + radius * outward - walker.place)
+        yield desired / max(abs(desired) / 1.2, 1.0)
 
 
 def embrace(walker: Walker, partner: Walker, centre: complex, seconds: float) -> Script:

@@ -1,4 +1,4 @@
-"""Spoils a perfect picture as a structured-light Kinect does."""
+"""Adds the noise and dropouts of a structured-light Kinect to a perfect image."""
 
 import math
 from functools import lru_cache
@@ -51,7 +51,7 @@ def _millimetres() -> np.ndarray:
 
 @lru_cache(maxsize=2)
 def _noise_fields(height: int, width: int) -> tuple[np.ndarray, ...]:
-    """Disparity errors, the luck that a return needs, sideways slips, and colour grain."""
+    """Disparity errors, uniform draws that decide dropouts, sideways slips, and colour grain."""
     rng, shape = np.random.default_rng(0), (height + _MARGIN, width + _MARGIN)
 
     def patchy() -> np.ndarray:
@@ -61,10 +61,10 @@ def _noise_fields(height: int, width: int) -> tuple[np.ndarray, ...]:
         return smooth / smooth.std()
 
     # The logistic curve is close to the normal distribution's, which makes this nearly uniform.
-    luck = 1 / (1 + np.exp(-1.7 * patchy()))
+    dropout_draws = 1 / (1 + np.exp(-1.7 * patchy()))
     slips = np.rint(patchy() * max(height, width) / 900).astype(np.int8)
     grain = np.rint(128 + _COLOUR_NOISE * rng.standard_normal((*shape, 3), np.float32))
-    return patchy() * np.float32(_DISPARITY_NOISE), luck, slips, grain.astype(np.uint8)
+    return patchy() * np.float32(_DISPARITY_NOISE), dropout_draws, slips, grain.astype(np.uint8)
 
 
 @kernel
@@ -80,7 +80,7 @@ def _measure(
     height, width = depth.shape
     for row in range(height):
         errors = fields[0][row + starts[0, 0], starts[0, 1] :]
-        luck = fields[1][row + starts[1, 0], starts[1, 1] :]
+        dropout_draws = fields[1][row + starts[1, 0], starts[1, 1] :]
         slips = fields[2][row + starts[2, 0], starts[2, 1] :]
         lit_up_to = -math.inf
         for column in range(width):
@@ -92,6 +92,6 @@ def _measure(
             metres = depth[row, source]
             faded = (metres - _FADING) * (1 / (FARTHEST - _FADING))
             loss = max(_DROPOUTS, faded, 1 - facing[row, source] * (1 / _GRAZING))
-            if projected > lit_up_to - 1 and luck[column] > loss:
+            if projected > lit_up_to - 1 and dropout_draws[column] > loss:
                 steps = _STEPS_AT_ONE_METRE / metres + errors[column] + 0.5
                 out[row, column] = millimetres[min(int(steps), len(millimetres) - 1)]

@@ -15,7 +15,7 @@ class TableScenario(Recording):
         super().__init__()
         self.detections, self._truth = detections, truth
         self.groups: list[tuple[str, ...]] = []
-        """The ids of those who keep together."""
+        """The ids in each group of people."""
 
     def __iter__(self) -> Iterator[Capture]:
         return (Capture(frame.stamp, detections=frame) for frame in self.detections)

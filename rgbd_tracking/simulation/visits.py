@@ -1,12 +1,12 @@
-"""Scenarios in which people leave for a good while, so that only their looks can name them."""
+"""Scenarios in which people leave for so long that only appearance can re-identify them."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from rgbd_tracking.simulation.plan import Area
-from rgbd_tracking.simulation.rooms import Cast, Rng, Room, classroom
+from rgbd_tracking.simulation.floor_plan import Area
+from rgbd_tracking.simulation.rooms import Rng, RoomScenario, Setup, classroom
 from rgbd_tracking.simulation.scripts import Script, go_to, stand
 from rgbd_tracking.simulation.walking import Walker
 
@@ -24,13 +24,13 @@ _LIGHTS = np.array(
 _LIGHT_SECONDS = 13.0
 
 
-def _returns(rng: Rng, duration: float, people: int) -> Cast:
+def _returns(rng: Rng, duration: float, people: int) -> Setup:
     """People cross one camera's view in turn, each time by another way, and from either side."""
     interior, mounts = classroom(rng)
     walkers = [Walker(0j, present=False) for _ in range(people)]
     for slot, walker in enumerate(walkers):
         walker.script = _visits(walker, rng, slot * _TURN, max(people - 2.0, 1.0) * _TURN)
-    return Cast(interior, mounts, walkers)
+    return Setup(interior, mounts, walkers)
 
 
 def _visits(walker: Walker, rng: Rng, wait: float, absence: float) -> Script:
@@ -47,13 +47,13 @@ def _visits(walker: Walker, rng: Rng, wait: float, absence: float) -> Script:
         yield from stand(absence * rng.uniform(0.7, 1.6))
 
 
-def _uniform(rng: Rng, duration: float, people: int) -> Cast:
+def _uniform(rng: Rng, duration: float, people: int) -> Setup:
     """All wear the same, down to skin and hair."""
     alike = [(0, other) for other in range(1, people)]
     return replace(_returns(rng, duration, people), look_alikes=alike)
 
 
-def _dusk(rng: Rng, duration: float, people: int) -> Cast:
+def _dusk(rng: Rng, duration: float, people: int) -> Setup:
     """The light changes between one visit and the next."""
     return replace(_returns(rng, duration, people), light=_changing_light(rng))
 
@@ -69,6 +69,6 @@ def _changing_light(rng: Rng) -> Callable[[float], np.ndarray]:
     return light
 
 
-returns = Room(_returns, duration=60.0, people=5)
-uniform = Room(_uniform, duration=60.0, people=5)
-dusk = Room(_dusk, duration=60.0, people=5)
+returns = RoomScenario(_returns, duration=60.0, people=5)
+uniform = RoomScenario(_uniform, duration=60.0, people=5)
+dusk = RoomScenario(_dusk, duration=60.0, people=5)

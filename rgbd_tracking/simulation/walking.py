@@ -1,11 +1,14 @@
-"""Moves people as they wish to go, round the furniture and round one another."""
+"""Moves people by a social force model, round the furniture and round one another.
+
+It is written apart from the tracker's, so that tracking is not tested on its own assumptions.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from rgbd_tracking.simulation.plan import Plan
+from rgbd_tracking.simulation.floor_plan import FloorPlan
 
 STEP = 0.05
 """Seconds."""
@@ -18,7 +21,7 @@ CLEARANCE = 0.3
 _COMFORT = 0.85
 """The distance at which people like to pass."""
 _REACTION = 0.4
-"""Seconds over which the velocity follows the wish."""
+"""The relaxation time, in seconds, in which the velocity follows the desired one."""
 _TURNING = 3.5
 """Radians a second."""
 _FASTEST = 2.0
@@ -33,7 +36,7 @@ class Walker:
     place: complex
     heading: float = 0.0
     script: Iterator[complex] = field(default_factory=lambda: iter(()))
-    """Yields the velocity wished for, once a `STEP`. After its end they stand."""
+    """Yields the desired velocity, once a `STEP`. After its end the walker stands."""
     present: bool = True
     partner: "Walker | None" = None
     """Someone whom they face and do not avoid."""
@@ -59,20 +62,19 @@ class Path:
 
 
 def walk(
-    walkers: Sequence[Walker], plan: Plan, duration: float, head_start: float = 0.0
+    walkers: Sequence[Walker], plan: FloorPlan, duration: float, head_start: float = 0.0
 ) -> tuple[Path, ...]:
     """Run everyone's scripts together, from `head_start` seconds before their paths begin."""
     steps, count = round((head_start + duration + 2 * _LEAD) / STEP) + 1, len(walkers)
     states = np.zeros((count, steps, 6))
     velocities, walked, embrace = np.zeros(count, complex), np.zeros(count), np.zeros(count)
     for step in range(steps):
-        wishes = np.array([next(walker.script, 0j) for walker in walkers], complex)
+        desired = np.array([next(walker.script, 0j) for walker in walkers], complex)
         present = np.array([walker.present for walker in walkers], bool)
         places = np.array([walker.place for walker in walkers], complex)
         pairs = _neighbours(walkers, places, present)
-        wanted = (
-            wishes + _dodges(places, velocities, wishes, pairs) + _detours(places, wishes, plan)
-        )
+        wanted = desired + _avoidance(places, velocities, desired, pairs)
+        wanted += _detours(places, desired, plan)
         wanted *= _FASTEST / np.abs(wanted).clip(_FASTEST)
         velocities += (wanted - velocities) * STEP / _REACTION
         moved = _kept_apart(places + velocities * STEP, pairs, plan)
@@ -112,39 +114,37 @@ def _neighbours(
     return first, second, partners[first] == own[second]
 
 
-def _dodges(
-    places: np.ndarray, velocities: np.ndarray, wishes: np.ndarray, pairs: tuple[np.ndarray, ...]
+def _avoidance(
+    places: np.ndarray, velocities: np.ndarray, desired: np.ndarray, pairs: tuple[np.ndarray, ...]
 ) -> np.ndarray:
-    """Velocities that widen each coming encounter, the more so the sooner it comes."""
+    """(N,) velocities that widen each coming encounter, the more so the sooner it comes."""
     first, second, partners = pairs
     apart, closing = places[first] - places[second], velocities[first] - velocities[second]
     soon = (-(apart * closing.conj()).real / (np.abs(closing) ** 2 + 1e-6)).clip(0, 2.5)
     # The small bias settles which way two people step who meet exactly head on.
     miss = apart + closing * (soon - 0.03j)
     push = 2.0 * _unit(miss) * (_COMFORT - np.abs(miss)).clip(0) / (1 + soon) * ~partners
-    # Those who stand leave most of the dodging to those who walk.
-    return _summed(push, first, second, len(places)) * np.where(np.abs(wishes) > 0.1, 1.0, 0.15)
+    # Those who stand give way much less than those who walk.
+    return _summed(push, first, second, len(places)) * np.where(np.abs(desired) > 0.1, 1.0, 0.15)
 
 
-def _detours(places: np.ndarray, wishes: np.ndarray, plan: Plan) -> np.ndarray:
-    """Velocities that turn a wish to walk into something into one to walk along it."""
+def _detours(places: np.ndarray, desired: np.ndarray, plan: FloorPlan) -> np.ndarray:
+    """(N,) velocities that turn a walk into an obstacle into a walk along it."""
     offsets = plan.offsets(places)
     away, nearness = _unit(offsets), ((0.8 - np.abs(offsets)) / (0.8 - CLEARANCE)).clip(0, 1)
-    relative = wishes[:, None] * away.conj()
+    relative = desired[:, None] * away.conj()
     into = (-relative.real).clip(0) * nearness
     return (away * into * (1 + 0.7j * np.where(relative.imag < 0, -1, 1))).sum(axis=1)
 
 
-def _kept_apart(places: np.ndarray, pairs: tuple[np.ndarray, ...], plan: Plan) -> np.ndarray:
-    """Undo whatever overlap the dodging left."""
+def _kept_apart(places: np.ndarray, pairs: tuple[np.ndarray, ...], plan: FloorPlan) -> np.ndarray:
+    """(N,) places without the overlaps that avoidance left."""
     first, second, partners = pairs
     least = np.where(partners, EMBRACE, SEPARATION)
     for _ in range(20):
         apart, offsets = places[first] - places[second], plan.offsets(places)
-        overlaps, intrusions = (
-            (least - np.abs(apart)).clip(0),
-            (CLEARANCE - np.abs(offsets)).clip(0),
-        )
+        overlaps = (least - np.abs(apart)).clip(0)
+        intrusions = (CLEARANCE - np.abs(offsets)).clip(0)
         if max(overlaps.max(initial=0), intrusions.max(initial=0)) < 1e-3:
             break
         places = places + _summed(_unit(apart) * overlaps / 2, first, second, len(places))

@@ -64,7 +64,7 @@ def test_the_metrics_are_trackevals(seed):
     assert {name: found[name] for name in expected} == pytest.approx(expected)
 
 
-def test_an_ignored_row_counts_neither_way():
+def test_an_ignored_row_is_neither_a_miss_nor_a_false_row():
     truth = [labels(t, "ab", [[0, 0, 0], [5, 0, 0]], [False, True]) for t in (0.0, 1.0)]
     tracks = [labels(0.0, [1, 2], truth[0].positions), labels(1.0, [1], [0, 0, 0])]
     assert evaluate(truth, tracks)["MOTA"] == 100

@@ -57,7 +57,7 @@ def test_the_frames_show_the_floor_and_people_where_the_truth_has_them(name):
     assert found >= 8
 
 
-def test_cameras_run_free_with_their_own_exposure():
+def test_cameras_are_unsynchronised_and_have_their_own_exposure():
     scenario = create_scenario("room", duration=1, size=SMALL)
     stamps = np.array([[frame.stamp for frame in capture.frames] for capture in scenario]) - EPOCH
     assert np.diff(stamps, axis=0) == pytest.approx(1 / 15, abs=0.002)
@@ -78,7 +78,7 @@ def test_the_lab_has_an_embrace_look_alikes_and_someone_who_returns_on_the_other
     assert left * returned < 0
 
 
-def test_the_hidden_are_scored_and_nobody_who_shows_lacks_a_row():
+def test_occluded_people_are_scored_and_every_visible_person_has_a_row():
     scenario = create_scenario("milling", duration=20, rate=3, size=SMALL, labelled=True)
     hidden = ignored = 0
     for capture, labels in zip(scenario, scenario.truth(), strict=True):
@@ -93,7 +93,7 @@ def test_the_hidden_are_scored_and_nobody_who_shows_lacks_a_row():
 
 
 @pytest.mark.parametrize("people", [50, 200])
-def test_a_crowd_keeps_its_density_and_its_faults(people):
+def test_a_crowd_has_the_stated_density_misses_and_false_alarms(people):
     scenario = create_scenario("crowd", people=people, duration=8)
     truth = np.array([labels.positions for labels in scenario.truth()])
     neighbours = np.array([cKDTree(frame).query(frame, 2)[0][:, 1] for frame in truth])

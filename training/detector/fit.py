@@ -23,7 +23,7 @@ from examples import (
     labelled_surfaces,
     scout_examples,
 )
-from meshes import wardrobe_in
+from meshes import meshes_in
 from rooms import Rooms
 from torch import nn
 from torch.nn import functional
@@ -150,7 +150,7 @@ def examples_in(folder, name, seeds, make):
     paths = {seed: folder / f"{name}_{seed}.npz" for seed in seeds}
     for seed, path in paths.items():
         if not path.exists():
-            rooms, rng = Rooms(seed, STOCK, wardrobe_in(folder)), np.random.default_rng([seed, 1])
+            rooms, rng = Rooms(seed, STOCK, meshes_in(folder)), np.random.default_rng([seed, 1])
             shots = (rooms.shots() for _ in range(ROOMS_PER_FILE))
             made = [make(*each, rng) for each in labelled_surfaces(shots, rng)]
             inputs, labels = (np.concatenate(column) for column in zip(*made, strict=True))

@@ -1,17 +1,19 @@
-"""Random things that are not people, above all those of a person's size."""
+"""Random things that are not people, above all those of a person's size.
+
+The simulator's scenarios have their own furniture, which training must not see.
+"""
 
 import numpy as np
+from builder import ShapeBuilder
 from seats import CORNERS, bed, chair, random_seat, sofa, soft_things
-from solids import Solid, moved
 
-from rgbd_tracking.simulation.poses import turn
-from rgbd_tracking.simulation.shapes import BOX, CONE, ELLIPSOID
+from rgbd_tracking.simulation.shapes import BOX, CONE, ELLIPSOID, moved, turn
 
 
 def random_furniture(rng, office=False):
     """The parts of one piece standing at the origin, and the half sizes of its footprint."""
     makers, weights = zip(*(OFFICE if office else PIECES).items(), strict=True)
-    solid = Solid()
+    solid = ShapeBuilder()
     footprint = makers[rng.choice(len(makers), p=np.divide(weights, sum(weights)))](rng, solid)
     return solid.array(), footprint
 
@@ -209,7 +211,7 @@ def _kitchen(rng, solid):
 def _dining_set(rng, solid):
     half_x, half_y = table(rng, solid)
     for _ in range(rng.integers(1, 5)):
-        side, own = rng.choice([-1, 1]), Solid()
+        side, own = rng.choice([-1, 1]), ShapeBuilder()
         random_seat(rng, own, rng.uniform(0.4, 0.5), rng.uniform(0, 0.2))
         place = side * (half_x + rng.uniform(-0.1, 0.4)), rng.uniform(-half_y, half_y), 0
         solid.parts.append(

@@ -26,7 +26,7 @@ _LAST_BONES = [
 _FACING_X = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])
 
 
-class Wardrobe(NamedTuple):
+class BodyMeshes(NamedTuple):
     """Many bodies at rest, which share their triangles."""
 
     vertices: np.ndarray
@@ -40,12 +40,12 @@ class Wardrobe(NamedTuple):
     """(V, bones)."""
 
 
-def wardrobe_in(folder, count=400):
+def meshes_in(folder, count=400):
     """Made once, and kept in `folder`."""
     path = folder / "bodies.npz"
     if not path.exists():
         np.savez(path, **_made(count)._asdict())
-    return Wardrobe(**np.load(path))
+    return BodyMeshes(**np.load(path))
 
 
 def _made(count):
@@ -80,7 +80,7 @@ def _made(count):
         for names in (_FIRST_BONES, _LAST_BONES)
     )
     coarse = np.array([joining @ each for each in vertices], np.float32)
-    return Wardrobe(coarse, starts, ends, traits["age"], triangles, joining @ weights)
+    return BodyMeshes(coarse, starts, ends, traits["age"], triangles, joining @ weights)
 
 
 def _coarsened(vertices, weights, triangles):
@@ -94,36 +94,36 @@ def _coarsened(vertices, weights, triangles):
     return joining, joined[whole][first].astype(np.int32)
 
 
-def random_body(rng, wardrobe, pose):
+def random_body(rng, meshes, pose):
     """(V, 3) vertices and the bones, resting on z = 0 with the trunk over the origin."""
-    index = rng.integers(len(wardrobe.ages))
-    rest = wardrobe.vertices[index]
+    index = rng.integers(len(meshes.ages))
+    rest = meshes.vertices[index]
     adult = np.clip(rng.normal(1.71, 0.11), 1.45, 2.05)
-    scale = (rng.uniform(1.0, 1.5) if wardrobe.ages[index] < 0.47 else adult) / np.ptp(rest[:, 2])
-    skeleton = Skeleton(wardrobe.starts[index] * scale, wardrobe.ends[index] * scale)
-    clothed = _clothed(rng, rest * scale, wardrobe)
+    scale = (rng.uniform(1.0, 1.5) if meshes.ages[index] < 0.47 else adult) / np.ptp(rest[:, 2])
+    skeleton = Skeleton(meshes.starts[index] * scale, meshes.ends[index] * scale)
+    clothed = _clothed(rng, rest * scale, meshes)
     bones, turns = skeleton.posed(pose)
     moved = (
         np.einsum("bij,vj->vbi", turns, clothed)
         + bones.starts
         - np.einsum("bij,bj->bi", turns, skeleton.starts)
     )
-    vertices = np.einsum("vb,vbi->vi", wardrobe.weights, moved)
+    vertices = np.einsum("vb,vbi->vi", meshes.weights, moved)
     shift = np.append(-bones.middle[:2], -np.quantile(vertices[:, 2], 0.01))
     posed = Skeleton(bones.starts + shift, bones.ends + shift)
     return (vertices + shift).astype(np.float32), posed
 
 
-def _clothed(rng, vertices, wardrobe):
+def _clothed(rng, vertices, meshes):
     """Each part swells by its own amount, with folds: from a T-shirt to a winter coat."""
-    corners = vertices[wardrobe.triangles]
+    corners = vertices[meshes.triangles]
     faces = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    flat = wardrobe.triangles.ravel()
+    flat = meshes.triangles.ravel()
     normals = np.column_stack(
         [np.bincount(flat, np.repeat(axis, 3), len(vertices)) for axis in faces.T]
     )
     normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-9
     top, trousers, hair = rng.uniform(0.008, (rng.choice([0.025, 0.05]), 0.028, 0.025))
-    thickness = wardrobe.weights @ (top, top, hair, *[0.7 * top, 0.5 * top] * 2, *[trousers] * 4)
+    thickness = meshes.weights @ (top, top, hair, *[0.7 * top, 0.5 * top] * 2, *[trousers] * 4)
     folds = np.sin(vertices @ rng.normal(0, 25, (3, 3))).sum(axis=1) * rng.uniform(0, 0.004)
     return vertices + normals * (thickness + folds)[:, None]

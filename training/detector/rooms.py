@@ -3,20 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from builder import ShapeBuilder
 from furniture import random_furniture
 from people import random_person
-from sensors import spoilt
-from solids import Solid, moved
+from sensors import with_noise
+from triangles import trace_mesh
 
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
 from rgbd_tracking.data.postures import STANDING
 from rgbd_tracking.geometry.poses import inverse, transform_points
-from rgbd_tracking.simulation.poses import turn
+from rgbd_tracking.simulation.camera import mounted
 from rgbd_tracking.simulation.raster import Rasteriser
-from rgbd_tracking.simulation.shapes import BOX
-
-OPTICAL = np.array([[0.0, 0, 1], [-1, 0, 0], [0, -1, 0]])
+from rgbd_tracking.simulation.shapes import BOX, moved, turn
 
 
 class Shot(NamedTuple):
@@ -28,10 +27,10 @@ class Shot(NamedTuple):
 class Rooms:
     """Furnishes rooms from a stock of people and furniture, which is slow to make."""
 
-    def __init__(self, seed, stock, wardrobe):
+    def __init__(self, seed, stock, meshes):
         self.rng = np.random.default_rng(seed)
-        self._triangles = wardrobe.triangles
-        self._people = [random_person(self.rng, wardrobe) for _ in range(stock)]
+        self._triangles = meshes.triangles
+        self._people = [random_person(self.rng, meshes) for _ in range(stock)]
         self._furniture = [random_furniture(self.rng) for _ in range(stock)]
         self._office = [random_furniture(self.rng, office=True) for _ in range(stock // 3)]
 
@@ -55,7 +54,7 @@ class Rooms:
         things = [_shell(rng, half, ceiling), *pieces, *(each.props for each in people)]
         slack = rng.choice([0.0, 0.03, 0.12]) if len(poses) > 1 else 0.0
         return [
-            _shoot(rng, f"camera_{index}", people, things, self._triangles, pose, slack)
+            _render_shot(rng, f"camera_{index}", people, things, self._triangles, pose, slack)
             for index, pose in enumerate(poses)
         ]
 
@@ -86,7 +85,9 @@ class Rooms:
             if (person.posture == STANDING) != upright:
                 continue
             count -= 1
-            place, yaw = _spot(rng, half, poses[0], people, yaw, sociable, 1.0 if upright else 1.5)
+            place, yaw = _next_place(
+                rng, half, poses[0], people, yaw, sociable, 1.0 if upright else 1.5
+            )
             gaps = np.hypot(*(people[:, :2] - place).T)
             least = 0.6 * (people[:, 3] + person.radius) if upright else 0.55
             reach = min(np.hypot(*(pose[:2, 3] - place)) + (pose[2, 3] > 2.3) for pose in poses)
@@ -128,7 +129,7 @@ class _Placed(NamedTuple):
         )
 
 
-def _spot(rng, half, pose, people, last_yaw, sociable, spacing):
+def _next_place(rng, half, pose, people, last_yaw, sociable, spacing):
     """Where the next person stands, and which way they face."""
     yaw = rng.uniform(0, 6.3)
     if len(people) and rng.random() < sociable:
@@ -161,7 +162,7 @@ def _clearance(footprints, place):
 
 def _shell(rng, half, ceiling):
     """The floor, and perhaps walls with things fixed to them, and a ceiling."""
-    solid, walled = Solid(), rng.random() < 0.88
+    solid, walled = ShapeBuilder(), rng.random() < 0.88
     solid.upright(BOX, 0, 0, -1, 0, 20, 20)
     if walled and rng.random() < 0.6:
         solid.upright(BOX, 0, 0, ceiling, 5, 20, 20)
@@ -190,20 +191,17 @@ def _pose(rng, half, ceiling):
     roll = rng.normal(0, 0.05) + rng.choice(
         [0, np.pi / 2, np.pi, rng.uniform(0, 6.3)], p=[0.87, 0.07, 0.04, 0.02]
     )
-    pose = np.eye(4)
-    pose[:3, :3] = turn(2, yaw) @ turn(1, pitch) @ turn(0, roll) @ OPTICAL
-    pose[:3, 3] = *place, height
-    return pose
+    return mounted((*place, height), yaw, pitch, roll)
 
 
-def _shoot(rng, name, placed, things, triangles, pose, slack):
+def _render_shot(rng, name, placed, things, triangles, pose, slack):
     width = int(rng.choice([160, 240, 320], p=[0.25, 0.5, 0.25]))
     height = width * 3 // 4 if rng.random() < 0.8 else width * 9 // 16
     focal = width / 2 / np.tan(np.radians(rng.uniform(56, rng.choice([64, 75, 100]))) / 2)
     intrinsics = Intrinsics(width, height, focal, focal, width / 2 - 0.5, height / 2 - 0.5)
     people = np.reshape([each.label for each in placed], (-1, 6))
     depth, hits, owners = _rendered(placed, things, triangles, pose, intrinsics)
-    depth = spoilt(rng, depth, hits, owners < len(people), focal)
+    depth = with_noise(rng, depth, hits, owners < len(people), focal)
     depth[(depth < rng.uniform(0.3, 0.6)) | (depth > rng.uniform(4.5, 16))] = 0
     areas = np.bincount(owners[hits].ravel(), (depth.ravel() / focal) ** 2, len(people))
     # The floor is never quite where the pose says, and cameras disagree.
@@ -219,7 +217,7 @@ def _shoot(rng, name, placed, things, triangles, pose, slack):
 
 
 def _rendered(people, things, triangles, pose, lens):
-    """Depth, the index of what each pixel hit, and for each index whose or which thing that is."""
+    """Depth, the index of what each pixel hit, and for each index which person or thing that is."""
     columns, rows = np.meshgrid(np.arange(lens.width) - lens.cx, np.arange(lens.height) - lens.cy)
     rasteriser = Rasteriser(np.array([columns, rows], np.float32) / np.float32(lens.fx))
     depth, hits = np.full(rows.shape, np.inf, np.float32), np.full(rows.shape, -1, np.int16)
@@ -234,6 +232,6 @@ def _rendered(people, things, triangles, pose, lens):
         )
         if person.vertices is not None and in_view:
             seen = transform_points(inverse(pose), person.vertices)
-            rasteriser.trace_mesh(depth, hits, len(owners) + index, seen, triangles)
+            trace_mesh(rasteriser, depth, hits, len(owners) + index, seen, triangles)
     depth[hits < 0] = 0
     return depth, hits, np.concatenate([owners, np.arange(len(people)), [len(solids)]])

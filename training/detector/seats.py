@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from rgbd_tracking.simulation.poses import turn
-from rgbd_tracking.simulation.shapes import BOX, CONE, ELLIPSOID
+from rgbd_tracking.simulation.shapes import BOX, CONE, ELLIPSOID, turn
 
 CORNERS = ((-1, -1), (-1, 1), (1, -1), (1, 1))
 
@@ -46,24 +45,24 @@ def chair(rng, solid, seat, recline):
 
 def sofa(rng, solid, seat, recline):
     """Or an armchair, square or plump."""
-    between, seats = rng.uniform, rng.choice([1, 1, 1, 2, 3])
-    half = seats * between(0.26, 0.33)
+    uniform, seats = rng.uniform, rng.choice([1, 1, 1, 2, 3])
+    half = seats * uniform(0.26, 0.33)
     y = rng.integers(seats) * 2 * half / seats - half * (1 - 1 / seats)
     top, thick, back = (
-        seat + between(0.25, rng.choice([0.45, 0.7])),
-        between(0.06, 0.15),
+        seat + uniform(0.25, rng.choice([0.45, 0.7])),
+        uniform(0.06, 0.15),
         turn(1, -recline),
     )
-    solid.upright(BOX, 0.08, y, between(0, 0.25), seat - 0.02, 0.33, half)
+    solid.upright(BOX, 0.08, y, uniform(0, 0.25), seat - 0.02, 0.33, half)
     centre = back @ (-0.14 - thick, 0, (top - seat) / 2) + (0, y, seat)
     solid.add(BOX, centre, (thick, half + 0.05, (top - seat) / 2 + 0.05), back)
     is_plump = rng.random() < 0.6
     for place in y + (np.arange(seats) + 0.5) * 2 * half / seats - half if is_plump else ():
-        size = thick + between(0.02, 0.07), half / seats * 1.15, (top - seat) * between(0.5, 0.7)
+        size = thick + uniform(0.02, 0.07), half / seats * 1.15, (top - seat) * uniform(0.5, 0.7)
         solid.add(ELLIPSOID, centre * (1, 0, 1) + (0, place, 0.03), size, back)
-    arm, wide = seat + between(0.1, 0.3), between(0.03, 0.12)
+    arm, wide = seat + uniform(0.1, 0.3), uniform(0.03, 0.12)
     for side in (y - half - wide, y + half + wide) * (rng.random() < 0.85):
-        solid.upright(BOX, 0.03, side, between(0, 0.25), arm, 0.38, wide)
+        solid.upright(BOX, 0.03, side, uniform(0, 0.25), arm, 0.38, wide)
         if is_plump:
             solid.capsule((-0.3, side, arm), (0.35, side, arm - 0.03), wide * 1.1)
     return 0.45, half + abs(y) + 0.1

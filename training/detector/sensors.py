@@ -1,4 +1,4 @@
-"""Spoils a perfect depth image as each family of cameras does."""
+"""Adds the noise and dropouts of each family of depth cameras to a perfect image."""
 
 from typing import NamedTuple
 
@@ -30,8 +30,8 @@ FAMILIES = {
 }
 
 
-def spoilt(rng, depth, hits, human, focal):
-    """`hits` indexes `human`, which says for each thing drawn whether it is part of somebody."""
+def with_noise(rng, depth, hits, human, focal):
+    """(H, W) noisy depth. `hits` (H, W) indexes `human`, which marks the shapes that are people."""
     family = list(FAMILIES.values())[
         rng.choice(len(FAMILIES), p=[f.share for f in FAMILIES.values()])
     ]

@@ -10,7 +10,7 @@ from rgbd_tracking.extrinsics.calibration.background import Surfaces
 from rgbd_tracking.extrinsics.calibration.network import place_cameras
 from rgbd_tracking.extrinsics.calibration.paths import Sighting
 from rgbd_tracking.simulation.camera import mounted
-from rgbd_tracking.simulation.plan import Area, Plan
+from rgbd_tracking.simulation.floor_plan import Area, FloorPlan
 from rgbd_tracking.simulation.scripts import wanderers
 from rgbd_tracking.simulation.walking import walk
 
@@ -20,7 +20,7 @@ NO_SURFACES = Surfaces(np.zeros((0, 3)), np.zeros(0, complex))
 
 
 def walkers(seed, people, area, duration=20.0):
-    plan = Plan(area.grown(1.0))
+    plan = FloorPlan(area.grown(1.0))
     paths = walk(wanderers(np.random.default_rng(seed), plan, area, people), plan, duration)
     return lambda time: np.array([complex(*path.at(time)[:2]) for path in paths])
 

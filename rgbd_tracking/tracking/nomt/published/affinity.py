@@ -17,7 +17,7 @@ _CAPACITY = 2048
 _FADING_SECONDS = 1.0
 
 
-class Affinities(NamedTuple):
+class AffinityTables(NamedTuple):
     """Indexed by slot, which is a detection's serial number modulo the capacity."""
 
     serials: np.ndarray
@@ -35,7 +35,7 @@ class AffinityCache:
     def __init__(self, divergence_weight: float) -> None:
         self._weight = divergence_weight
         square = _CAPACITY, _CAPACITY
-        self.affinities = Affinities(
+        self.affinities = AffinityTables(
             np.full(_CAPACITY, -1),
             np.zeros(_CAPACITY),
             np.zeros(square, np.float32),
@@ -67,7 +67,7 @@ class AffinityCache:
 
 
 @kernel
-def slot_of(affinities: Affinities, detection: Record) -> int:
+def slot_of(affinities: AffinityTables, detection: Record) -> int:
     """Where the detection's appearance is, or -1 if it has none."""
     slot = detection.serial % len(affinities.serials)
     return slot if affinities.serials[slot] == detection.serial else -1
@@ -80,7 +80,9 @@ def reach(elapsed: float, model: EnergyModel) -> float:
 
 
 @inner_kernel
-def affinity(affinities: Affinities, first: Record, second: Record, model: EnergyModel) -> float:
+def affinity(
+    affinities: AffinityTables, first: Record, second: Record, model: EnergyModel
+) -> float:
     """a_R; or, if either has no appearance, from 0 to 1 by nearness in space and time."""
     row, column = slot_of(affinities, first), slot_of(affinities, second)
     if row >= 0 and column >= 0:

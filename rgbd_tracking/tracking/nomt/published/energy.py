@@ -9,7 +9,7 @@ from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.kalman import Record
 from rgbd_tracking.tracking.nomt.contacts import disc_overlap
 from rgbd_tracking.tracking.nomt.hypotheses import Hypotheses, offer
-from rgbd_tracking.tracking.nomt.published.affinity import Affinities, affinity, slot_of
+from rgbd_tracking.tracking.nomt.published.affinity import AffinityTables, affinity, slot_of
 from rgbd_tracking.tracking.windowed.likelihood import EnergyModel
 
 _PERIOD = 0.2
@@ -45,7 +45,7 @@ class PublishedProblem(NamedTuple):
     frames: np.ndarray
     detections: np.ndarray
     tracklets: np.ndarray
-    affinities: Affinities
+    affinities: AffinityTables
     model: EnergyModel
     terms: Terms
 
@@ -117,7 +117,7 @@ def _distance(clean: CleanTrack, index: int, detection: Record) -> float:
 
 @inner_kernel
 def _neighbours(
-    affinities: Affinities,
+    affinities: AffinityTables,
     earlier: np.ndarray,
     detection: Record,
     tolerance: float,
@@ -135,7 +135,7 @@ def _neighbours(
 
 
 @inner_kernel
-def _histogram_cost(affinities: Affinities, earlier: np.ndarray, detection: Record) -> float:
+def _histogram_cost(affinities: AffinityTables, earlier: np.ndarray, detection: Record) -> float:
     """The second term of (3.35), with its weight of 1, for the pairs that end at `detection`."""
     total, column = 0.0, slot_of(affinities, detection)
     for other in earlier:
@@ -146,7 +146,7 @@ def _histogram_cost(affinities: Affinities, earlier: np.ndarray, detection: Reco
 
 
 @inner_kernel
-def _occlusion(affinities: Affinities, clean: CleanTrack, detection: Record) -> float:
+def _occlusion(affinities: AffinityTables, clean: CleanTrack, detection: Record) -> float:
     """From 0 at the usual number of points to 1 as they vanish: one minus (3.43)."""
     slot = slot_of(affinities, detection)
     lack = clean.mean_points - (affinities.point_counts[slot] if slot >= 0 else 0.0)

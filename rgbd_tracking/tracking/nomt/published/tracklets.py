@@ -4,7 +4,7 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.tracking.gating import MAX_GATED, gate, squared_distance
-from rgbd_tracking.tracking.nomt.published.affinity import Affinities, affinity, reach
+from rgbd_tracking.tracking.nomt.published.affinity import AffinityTables, affinity, reach
 from rgbd_tracking.tracking.windowed.likelihood import EnergyModel
 
 
@@ -12,7 +12,7 @@ from rgbd_tracking.tracking.windowed.likelihood import EnergyModel
 def grow_tracklets(
     frames: np.ndarray,
     detections: np.ndarray,
-    affinities: Affinities,
+    affinities: AffinityTables,
     model: EnergyModel,
     threshold: float,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -63,7 +63,7 @@ def _inner_similarity(
     frames: np.ndarray,
     detections: np.ndarray,
     chain: np.ndarray,
-    affinities: Affinities,
+    affinities: AffinityTables,
     model: EnergyModel,
 ) -> float:
     total, previous = 0.0, -1

@@ -40,7 +40,7 @@ class Area:
 
 
 @dataclass(frozen=True)
-class Plan:
+class FloorPlan:
     """The floor between the walls, and the furniture's footprints."""
 
     floor: Area

@@ -7,16 +7,16 @@ from rgbd_tracking.base.compiled import kernel
 _NEAREST = 0.1
 
 
+def trace_mesh(rasteriser, depth, owners, owner, vertices, triangles):
+    """Like `Rasteriser.trace`, for (T, 3) triangles with (V, 3) vertices in the optical frame."""
+    slopes = vertices[:, :2] / np.maximum(vertices[:, 2:], _NEAREST)
+    corners = np.column_stack([slopes, vertices[:, 2]])
+    limits = rasteriser.pixel_bounds(slopes, slopes)
+    _fill(corners, limits, triangles, rasteriser.rays, depth, owners, owner)
+
+
 @kernel
-def fill_triangles(
-    corners: np.ndarray,
-    limits: np.ndarray,
-    triangles: np.ndarray,
-    rays: np.ndarray,
-    depth: np.ndarray,
-    owners: np.ndarray,
-    owner: int,
-) -> None:
+def _fill(corners, limits, triangles, rays, depth, owners, owner):
     """Each corner has its ray and depth, and the left, right, top and bottom of pixels near it."""
     for index in range(len(triangles)):
         a, b, c = triangles[index, 0], triangles[index, 1], triangles[index, 2]
@@ -25,14 +25,10 @@ def fill_triangles(
         x, y = corners[a, 0], corners[a, 1]
         bx, by, cx, cy = corners[b, 0] - x, corners[b, 1] - y, corners[c, 0] - x, corners[c, 1] - y
         scale = 1 / (bx * cy - by * cx)
-        left, right = (
-            min(limits[a, 0], limits[b, 0], limits[c, 0]),
-            max(limits[a, 1], limits[b, 1], limits[c, 1]),
-        )
-        top, bottom = (
-            min(limits[a, 2], limits[b, 2], limits[c, 2]),
-            max(limits[a, 3], limits[b, 3], limits[c, 3]),
-        )
+        left = min(limits[a, 0], limits[b, 0], limits[c, 0])
+        right = max(limits[a, 1], limits[b, 1], limits[c, 1])
+        top = min(limits[a, 2], limits[b, 2], limits[c, 2])
+        bottom = max(limits[a, 3], limits[b, 3], limits[c, 3])
         for row in range(top, bottom):
             for column in range(left, right):
                 across, down = rays[0, row, column] - x, rays[1, row, column] - y

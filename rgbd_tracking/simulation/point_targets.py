@@ -1,4 +1,4 @@
-"""The generator of Greß and Posch's Table 1. A pixel is a centimetre, and a time step 0.1 s."""
+"""The point targets of Greß and Posch's Table 1. A pixel is 1 cm, and a time step 0.1 s."""
 
 import numpy as np
 
@@ -13,13 +13,13 @@ _MOTION = np.sqrt([5, 5, 1.67, 1.67, 1.1])
 """The noise in x, y, the previous x and y, and size."""
 _MEASUREMENT = np.sqrt([5, 5, 1.1])
 _TO_DIRECTED = 0.3, 0.5
-"""From the random walk, and from directed motion."""
+"""The probability of directed motion after a step of random walk, and after a directed one."""
 _SIZES = 8.0, 24.0
 """The paper gives no range."""
 
 
-class SpotsScenario(TableScenario):
-    """`origins` has a row at each detection that a target gave: the true track graph's nodes."""
+class PointTargetScenario(TableScenario):
+    """`origins` has a row at each true detection: the nodes of the true track graph."""
 
     def __init__(
         self, detections: list[Detections], truth: list[Labels], origins: list[Labels]
@@ -30,7 +30,7 @@ class SpotsScenario(TableScenario):
 
 def spots(
     seed: int, *, duration: float = 5.0, people: int = 50, size: tuple[int, int] = (512, 512)
-) -> SpotsScenario:
+) -> PointTargetScenario:
     """Spots that switch between a random walk and directed motion, are born, and die unseen."""
     rng = np.random.default_rng(seed)
     states, names, last_name = np.zeros((0, 5)), np.zeros(0, int), 0
@@ -52,14 +52,10 @@ def spots(
         measured = rng.normal(states[unseen == 0][:, [0, 1, 4]], _MEASUREMENT)
         found = rng.permutation(np.vstack([measured, _anywhere(rng, rng.poisson(_CLUTTER), size)]))
         stamp, radii = round(step * PERIOD, 6), PIXEL * np.maximum(np.abs(found[:, 2]), 0.1)
-        frames.append(
-            (
-                Detections.of(stamp, PIXEL * found[:, :2], 0.5, radii),
-                _labels(stamp, names, states),
-                _labels(stamp, names[unseen == 0], measured),
-            )
-        )
-    return SpotsScenario(*map(list, zip(*frames, strict=True)))
+        detections = Detections.of(stamp, PIXEL * found[:, :2], 0.5, radii)
+        origins = _labels(stamp, names[unseen == 0], measured)
+        frames.append((detections, _labels(stamp, names, states), origins))
+    return PointTargetScenario(*map(list, zip(*frames, strict=True)))
 
 
 def _anywhere(rng: np.random.Generator, count: int, size: tuple[int, int]) -> np.ndarray:
