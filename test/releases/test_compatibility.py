@@ -6,14 +6,12 @@ import subprocess
 import sys
 
 import pytest
-from releases.recorder.graph import start_each_node, topics_of
+from releases.recorder.graph import needs_ros, start_each_node, topics_of
 from releases.recorder.surface import broken_promises, executables, surface_of
 from support import ros
 from support.runs import track_command
 
 from rgbd_tracking.cli.main import main
-
-needs_ros = pytest.mark.skipif(not ros.AVAILABLE, reason="needs ROS 2 and `make build`")
 
 
 @pytest.fixture(scope="module")
@@ -55,19 +53,21 @@ def test_the_tables_keep_their_columns(released, tmp_path):
 
 
 @needs_ros
-def test_each_node_keeps_its_topics(released, tmp_path):
+def test_each_node_keeps_its_topics(every_release, tmp_path):
+    topics = {topic for released in every_release for topic in released["topics"]}
     with ros.Graph(tmp_path) as graph:
         start_each_node(graph, executables(ros.ROOT))
         try:
-            ros.wait_until(lambda: set(released["topics"]) <= topics_of(graph))
+            ros.wait_until(lambda: topics <= topics_of(graph))
         finally:
-            assert set(released["topics"]) - topics_of(graph) == set()
+            assert topics - topics_of(graph) == set()
 
 
 @needs_ros
-def test_launch_itself_shows_the_released_arguments(released):
+def test_launch_itself_shows_the_released_arguments(every_release):
     pytest.importorskip("launch_testing")
-    words = [fact.split() for fact in released["offers"] if fact.startswith("launch ")]
+    facts = {fact for released in every_release for fact in released["offers"]}
+    words = [fact.split() for fact in facts if fact.startswith("launch ")]
     for file in {each[1] for each in words}:
         command = [sys.executable, shutil.which("ros2"), "launch", "-s", "rgbd_tracking", file]
         shown = subprocess.run(command, capture_output=True, text=True, check=True).stdout

@@ -7,7 +7,8 @@ from importlib import import_module
 import numpy as np
 import pytest
 import yaml
-from releases.recorder.record import message_types
+from releases.recorder.graph import needs_ros
+from releases.recorder.messages import message_types
 from rosbags.rosbag2 import Reader
 from support import ros
 
@@ -40,7 +41,7 @@ def test_every_parameter_keeps_its_value(release, name):
         found = reduce(
             lambda at, key: at[key] if isinstance(at, dict) else getattr(at, key), path, config
         )
-        assert found == (tuple(value) if isinstance(value, list) else value), path
+        np.testing.assert_equal(found, value, err_msg=str(path))
 
 
 def test_every_detection_is_read(release):
@@ -54,8 +55,9 @@ def test_every_detection_is_read(release):
 @pytest.mark.parametrize("name", ["tracks.csv", "online.csv", "truth.csv"])
 def test_every_row_of_tracks_is_read_and_scored(release, name):
     frames, rows = read_labels(release / name), rows_of(release / name)
-    assert [each for frame in frames for each in frame.ids] == [row["track_id"] for row in rows]
-    assert np.array_equal(np.vstack([f.positions for f in frames]), numbers(rows, "x", "y", "z"))
+    read = [np.c_[[f.stamp] * len(f.ids), np.array(f.ids, int), f.positions] for f in frames]
+    stored = numbers(rows, "stamp", "track_id", "x", "y", "z")
+    assert sorted(np.vstack(read).tolist()) == sorted(stored.tolist())
     assert evaluate(release / "truth.csv", release / name)["MOTA"] > 70
 
 
@@ -67,26 +69,46 @@ def test_the_bags_types_are_todays(release):
             assert connection.digest == today.hash_rihs01(connection.msgtype)
 
 
-@pytest.mark.skipif(not ros.AVAILABLE, reason="needs ROS 2 and `make build`")
+@needs_ros
 def test_the_nodes_take_every_message_in_the_bag_and_lose_nothing_of_it(release):
     from rclpy.serialization import deserialize_message
 
-    from rgbd_tracking.ros.conversions import cloud_messages as clouds
-    from rgbd_tracking.ros.conversions import people_messages as people
+    from rgbd_tracking.building import wire
 
-    codecs = {
-        "Detections": (people.decode_detections, people.encode_detections),
-        "Tracks": (people.decode_tracks, people.encode_tracks),
-        "Views": (clouds.decode_views, clouds.encode_views),
-    }
     with Reader(release / "bag") as bag:
         assert all(connection.msgcount for connection in bag.connections)
         for connection, _, data in bag.messages():
             name = connection.msgtype.rpartition("/")[2]
             kind = getattr(import_module("rgbd_tracking.msg"), name)
             message = deserialize_message(bytes(data), kind)
-            decode, encode = codecs[name]
-            assert flattened(encode(decode(message))) == pytest.approx(flattened(message))
+            if name == "ZoneEvent":  # No node takes these.
+                assert message.event in ("enter", "leave", "forward", "backward")
+                continue
+            if name == "Sightings":
+                again = deserialize_message(wire.encode(wire.decode(bytes(data))), kind)
+            else:
+                decode, encode = codecs()[name]
+                again = encode(decode(message))
+            assert flattened(again) == pytest.approx(flattened(message), nan_ok=True), name
+
+
+def codecs():
+    from rgbd_tracking.ros.conversions import box_messages as boxes
+    from rgbd_tracking.ros.conversions import cloud_messages as clouds
+    from rgbd_tracking.ros.conversions import detail_messages as details
+    from rgbd_tracking.ros.conversions import people_messages as people
+    from rgbd_tracking.ros.conversions import social_messages as social
+
+    return {
+        "DetectionDetails": (details.decode_details, details.encode_details),
+        "Detections": (people.decode_detections, people.encode_detections),
+        "Groups": (social.decode_groups, social.encode_groups),
+        "ImageBoxes": (boxes.decode_answer, boxes.encode_answer),
+        "People": (social.decode_people, social.encode_people),
+        "Tracks": (people.decode_tracks, people.encode_tracks),
+        "Views": (clouds.decode_views, clouds.encode_views),
+        "Zones": (social.decode_zones, social.encode_zones),
+    }
 
 
 def flattened(value):

@@ -1,6 +1,9 @@
 """What the built nodes show on a real ROS graph."""
 
+import pytest
 from support import ros
+
+needs_ros = pytest.mark.skipif(not ros.AVAILABLE, reason="needs ROS 2 and `make build`")
 
 _OF_EVERY_NODE = ("/parameter_events", "/rosout", "/tf", "/tf_static")
 """The last two exist only where tf2_ros does."""

@@ -62,7 +62,7 @@ def _python():
         yield from _described(f"python {name}", getattr(rgbd_tracking, name))
     # These have no public name, but public calls return them.
     step = type(Pipeline().process(Capture(0.0)))
-    yield "python Pipeline.process()", [f"has {f.name}" for f in dataclasses.fields(step)], []
+    yield "python Pipeline.process()", _fields(step), []
     recording = inspect.signature(rgbd_tracking.open_recording).return_annotation
     with patch.object(recording, "__abstractmethods__", frozenset()):
         yield "python open_recording()", _attributes(recording()), []
@@ -83,10 +83,15 @@ def _described(owner, thing):
                 if inspect.isroutine(getattr(thing, name)):
                     yield from _described(f"{owner}.{name}", getattr(thing, name))
         if dataclasses.is_dataclass(thing):
-            facts += [f"has {field.name}" for field in dataclasses.fields(thing)]
+            facts += _fields(thing)
         if thing is Pipeline:
             facts += _attributes(Pipeline())
     yield owner, facts, needs
+
+
+def _fields(kind):
+    names = (field.name for field in dataclasses.fields(kind))
+    return [f"has {name}" for name in names if not name.startswith("_")]
 
 
 def _attributes(instance):
@@ -153,12 +158,14 @@ def _installed_files(root):
 
 
 def _parameters():
-    config = Config.load(overrides={"cameras.NAME.time_offset": 0.0})
+    named = {"cameras.NAME.time_offset": 0.0, "zones.NAME.line": [0.0, 0.0, 1.0, 1.0]}
+    config = Config.load(overrides=named)
     groups = {field.name: getattr(config, field.name) for field in dataclasses.fields(config)}
     for field in dataclasses.fields(config):
         if "spec" in field.metadata:
             yield field.name, {"type": type(field.default).__name__}
-    for prefix, group in (groups | {"cameras.NAME": config.cameras["NAME"]}).items():
+    groups |= {"cameras.NAME": config.cameras["NAME"], "zones.NAME": config.zones["NAME"]}
+    for prefix, group in groups.items():
         for name, spec in group.specs().items() if dataclasses.is_dataclass(group) else ():
             limits = {"low": spec.low, "high": spec.high}
             limits = {side: value for side, value in limits.items() if math.isfinite(value)}
