@@ -25,6 +25,7 @@ setup(
         "tqdm>=4.66",
     ],
     extras_require={
+        "mqtt": ["paho-mqtt>=2"],
         "oak": ["depthai>=3.12,<4"],
         "orbbec": ["pyorbbecsdk2>=2.1"],
         "realsense": ["pyrealsense2>=2.55"],

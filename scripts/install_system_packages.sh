@@ -17,6 +17,9 @@ has_library libidn2.so.0 || missing="$missing libidn2-0"
 has_library libudev.so.1 || missing="$missing libudev1"
 # For the report's tests.
 has_command chromium || has_command chromium-browser || missing="$missing chromium"
+# For the tests of events, which start a broker of their own.
+has_command mosquitto || missing="$missing mosquitto"
+has_command openssl || missing="$missing openssl"
 [ -n "$missing" ] || exit 0
 
 as_root=""

@@ -16,7 +16,7 @@ from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_TEXT_LENGTH, MAX_ZONES
 from rgbd_tracking.base.parameter import ParameterGroup, Spec, parameter
 from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
 from rgbd_tracking.config.dataset_parameters import DatasetParameters
-from rgbd_tracking.config.event_parameters import EventParameters
+from rgbd_tracking.config.event_parameters import EventParameters, MqttParameters, WebhookParameters
 from rgbd_tracking.config.node_parameters import (
     DisplayParameters,
     MarkerParameters,
@@ -77,6 +77,8 @@ class Config:
         "True: nothing that shows a person, in colour or depth, is stored, published or served.",
     )
     events: EventParameters = field(default_factory=EventParameters)
+    mqtt: MqttParameters = field(default_factory=MqttParameters)
+    webhook: WebhookParameters = field(default_factory=WebhookParameters)
     usb: UsbParameters = field(default_factory=UsbParameters)
 
     def __post_init__(self) -> None:

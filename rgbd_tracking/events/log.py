@@ -14,6 +14,7 @@ from rgbd_tracking.data.results import FinalFrame, Results
 from rgbd_tracking.data.zones import LEAVE, ZoneEvent, Zones
 from rgbd_tracking.events.batch import Batch, Entry
 from rgbd_tracking.events.database import Database
+from rgbd_tracking.events.dispatch import Dispatcher
 from rgbd_tracking.events.history import EventHistory
 from rgbd_tracking.events.times import WallClock
 from rgbd_tracking.events.writing import BatchWriter
@@ -47,6 +48,11 @@ class EventLog:
         self._parameters, self._clock = config.events, WallClock(now)
         self._database = Database(folder)
         self.history = EventHistory(self._database, config.events.zone_info(), now)
+        try:
+            self._dispatcher = Dispatcher(config, self._database, self.history)
+        except InputError:
+            self._database.close()
+            raise
         self._batch, self._unwritten = Batch(), Batch()
         self._batch_lock, self._write_lock = threading.Lock(), threading.Lock()
         self._last_stamp, self._lost, self._fault = -math.inf, 0, ""
@@ -61,7 +67,8 @@ class EventLog:
         """Take what one frame has led to."""
         if current := results.current:
             when = self._clock.of_current(current.tracks.stamp)
-            self._enter([Entry(when, alert) for alert in current.alerts])
+            alerts = [Entry(when, alert) for alert in current.alerts]
+            self._enter(alerts + self._dispatcher.of_current(when, current))
         self.add_final(results.final)
 
     def add_final(self, frames: Iterable[FinalFrame]) -> None:
@@ -76,6 +83,7 @@ class EventLog:
                 self._batch.add_frame(when, gap if 0 < gap <= _MAX_GAP else 0.0, frame)
             events = (event for event in frame.events if event.stamp <= stamp)
             self._enter([Entry(self._clock.of_counted(event.stamp), event) for event in events])
+            self._enter(self._dispatcher.of_zones(when, frame.zones, len(frame.tracks)))
 
     def add_events(self, events: Sequence[ZoneEvent], zones: Zones) -> None:
         """Take the events that no frame has caused, as when zones are edited or tracks are reset.
@@ -83,6 +91,8 @@ class EventLog:
         `zones` are as they stand afterwards. The stays that end so are marked as interrupted.
         """
         self._add_interrupted(events)
+        if math.isfinite(zones.stamp):
+            self._enter(self._dispatcher.of_zones(self._clock.of_counted(zones.stamp), zones))
 
     def flush(self) -> None:
         """Wait until all that was added is in `history`, or `problems` says why it is not."""
@@ -95,11 +105,18 @@ class EventLog:
 
     def problems(self) -> list[str]:
         """What is wrong now, in sentences for the user."""
-        return [f"{self._fault}; events wait in memory"] if self._fault else []
+        problems = [f"{self._fault}; events wait in memory"] if self._fault else []
+        if self._deleted["outbox"]:
+            problems.append("the oldest unsent events were dropped, to stay in events.max_size")
+        return problems + [text for each in self._dispatcher.senders for text in each.problems()]
 
     def figures(self) -> dict[str, object]:
         """Counts for /diagnostics, by name."""
-        return {"events not stored": self._lost, "old rows deleted": self._deleted.total()}
+        figures = {"events not stored": self._lost, "old rows deleted": self._deleted.total()}
+        for sender in self._dispatcher.senders:
+            figures[f"events sent by {sender.name}"] = sender.sent
+            figures[f"events rejected by {sender.name}"] = sender.rejected
+        return dict(figures)
 
     def close(self) -> None:
         """Write what is left and end the open stays, or raise an InputError that says why not."""
@@ -112,6 +129,7 @@ class EventLog:
         if not self._fault:
             self._closes_stays = True
             self.flush()
+        self._dispatcher.close()
         self._database.close()
         if self._fault:
             count = self._lost + len(self._unwritten.entries) + len(self._batch.entries)
@@ -139,17 +157,19 @@ class EventLog:
     def _write(self) -> None:
         if self._closes_stays:
             with self._database.writing() as connection:
-                BatchWriter(connection).close_stays()
+                BatchWriter(connection, self._dispatcher.outbox).close_stays()
             self._closes_stays = False
         self._write_unwritten()
         with self._batch_lock:
             self._unwritten, self._batch = self._batch, Batch()
         self._write_unwritten()
+        for sender in self._dispatcher.senders:
+            sender.wake()
         self._deleted += self._database.trim(self._parameters.max_size * 1e6)
 
     def _write_unwritten(self) -> None:
         """A batch that the disk refuses is rolled back, and stays here to be tried again."""
         if self._unwritten.entries or self._unwritten.last:
             with self._database.writing() as connection:
-                BatchWriter(connection).write(self._unwritten)
+                BatchWriter(connection, self._dispatcher.outbox).write(self._unwritten)
             self._unwritten = Batch()

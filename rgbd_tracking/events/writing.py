@@ -12,9 +12,10 @@ from rgbd_tracking.data.zones import (
     POLYGON,
     ZoneEvent,
 )
-from rgbd_tracking.events.batch import Batch, Entry, Presence, ZoneKey
+from rgbd_tracking.events.batch import Batch, Entry, Occupancy, Presence, ZoneKey
 from rgbd_tracking.events.database import QUARTER
 from rgbd_tracking.events.heat import cells_of, decode_cells, encode_cells, sum_cells
+from rgbd_tracking.events.outbox import Outbox
 
 _COLUMNS = {ENTER: "entered", LEAVE: '"left"', FORWARD: "forward", BACKWARD: "backward"}
 _ADD_TOTALS = """
@@ -30,8 +31,8 @@ _NOBODY = Presence()
 class BatchWriter:
     """Lasts for one transaction on `connection`."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._execute = connection.execute
+    def __init__(self, connection: sqlite3.Connection, outbox: Outbox) -> None:
+        self._connection, self._execute, self._outbox = connection, connection.execute, outbox
         self._zone_ids: dict[ZoneKey, int] = {}
 
     def write(self, batch: Batch) -> None:
@@ -40,6 +41,7 @@ class BatchWriter:
                 self._add_event(entry, entry.value)
             elif isinstance(entry.value, Alert):
                 self._add_alert(entry.time, entry.value)
+        self._outbox.add(self._connection, batch.entries)
         for (quarter, zone), presence in batch.presence.items():
             self._add_totals(quarter, self._zone_id(zone), presence=presence)
         for quarter, seconds in batch.heat.items():
@@ -53,10 +55,12 @@ class BatchWriter:
         """Whoever is still in a polygon leaves it, as of the last frame that was stored."""
         time, stamp = self._execute("SELECT last_time, last_stamp FROM store").fetchone()
         stays = "SELECT name, track_id, time, x, y FROM open_stays JOIN zones ON zone = zones.id"
-        batch = Batch()
+        batch, emptied = Batch(), {}
         for name, person, since, x, y in self._execute(stays).fetchall():
             event = ZoneEvent(stamp, name, person, LEAVE, (x, y, 0.0), max(time - since, 0.0))
             batch.entries.append(Entry(max(time, since), event, interrupted=True))
+            emptied[name] = Entry(time, Occupancy(stamp, zone_of(event), 0))
+        batch.entries += emptied.values()
         self.write(batch)
 
     def _add_event(self, entry: Entry, event: ZoneEvent) -> None:

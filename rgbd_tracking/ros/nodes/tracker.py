@@ -1,6 +1,7 @@
 """The tracker node: detections in; tracks, people, groups, zones and tables out."""
 
-from contextlib import closing
+from contextlib import ExitStack, closing
+from pathlib import Path
 from typing import Any
 
 from std_srvs.srv import Trigger
@@ -8,8 +9,10 @@ from std_srvs.srv import Trigger
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.results import FinalFrame
+from rgbd_tracking.data.results import FinalFrame, Results
 from rgbd_tracking.data.zones import ZoneEvent
+from rgbd_tracking.events.dispatch import sends_events
+from rgbd_tracking.events.log import EventLog
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections
 from rgbd_tracking.pipeline import TrackStep, create_tracker
 from rgbd_tracking.ros.conversions.values import Framed
@@ -43,7 +46,13 @@ class TrackerNode(BaseNode):
         self._described = DetectionsSubscriber(self, "described_detections")
         self._bare = DetectionsSubscriber(self, "detections")
         id_file = id_file_of(self.get_fully_qualified_name(), self.context.get_domain_id())
-        self._records = records = Records(self.config, id_file)
+        with ExitStack() as stack:
+            self._records = records = stack.enter_context(closing(Records(self.config, id_file)))
+            self._events: EventLog | None = None
+            if sends_events(self.config):
+                folder = Path(self.config.node.out or id_file.with_suffix("")).expanduser()
+                self._events = stack.enter_context(closing(EventLog(folder, self.config)))
+            self._files = stack.pop_all()
         ids = records.ids.take if records.ids else None
         self._track = TrackStep(self.config, self._anchor_at, ids, records.group_ids.take)
         self._results = ResultPublishers(self)
@@ -64,6 +73,8 @@ class TrackerNode(BaseNode):
         self._check_frame(frame.frame)
         results = self._track(found := frame.value)
         self._results.remember(results.final)
+        if self._events:
+            self._events.add(Results(results.current, ()))
         if current := results.current:
             self._people, anchor = len(current.tracks), self._anchor_at(found.stamp)
             self._records.tables.add_current(current)
@@ -86,17 +97,19 @@ class TrackerNode(BaseNode):
         return "" if final is None else forgets
 
     def finish(self) -> None:
-        with closing(self._records):
+        with self._files:
             self._end_tracks(empty_zones=not self.config.replay.input)
 
     def problems(self) -> list[str]:
         silence = self._described.subscriber.silence() and self._bare.subscriber.silence()
-        return silence + self._records.problems() + self._results.outputs.problems()
+        stored = self._records.problems() + (self._events.problems() if self._events else [])
+        return silence + stored + self._results.outputs.problems()
 
     def figures(self) -> dict[str, object]:
         for warning in self._track.warnings() + self._records.warnings():
             self.health.warn(warning, once=True)
-        return {"people": self._people, **self._track.tracker.counters, **self._records.figures()}
+        stored = self._records.figures() | (self._events.figures() if self._events else {})
+        return {"people": self._people, **self._track.tracker.counters, **stored}
 
     def _reset(self, _: Any, response: Any) -> Any:
         self._end_tracks()
@@ -129,6 +142,8 @@ class TrackerNode(BaseNode):
         return link.world if link and link.ground == self._frame else self._frame
 
     def _publish_final(self, frames: tuple[FinalFrame, ...]) -> None:
+        if self._events:
+            self._events.add_final(frames)
         for frame in frames:
             self._world = self._world_at(frame.tracks.stamp)
             self._records.tables.add_final(frame)
@@ -136,6 +151,9 @@ class TrackerNode(BaseNode):
 
     def _publish_events(self, events: list[ZoneEvent]) -> None:
         """Events that a reset, a shutdown or a changed zone causes between frames."""
+        zones = self._track.social.counter.zones()
+        if self._events:
+            self._events.add_events(events, zones)
         if events:
             self._records.tables.add_events(events)
-            self._results.publish_zones(self._world, events, self._track.social.counter.zones())
+            self._results.publish_zones(self._world, events, zones)
