@@ -58,16 +58,16 @@ def _open_markers(path: Path, config: Config) -> Recording:
 
 
 def _open_bag(path: Path, config: Config) -> Recording | None:
-    from rgbd_tracking.io.bags.answered import AnsweredBagRecording
     from rgbd_tracking.io.bags.bag import is_bag
-    from rgbd_tracking.io.bags.external import DetectorBagRecording
+    from rgbd_tracking.io.bags.external import ExternalBagRecording
+    from rgbd_tracking.io.bags.vision import VisionBagRecording
 
     if not is_bag(path):
         return None
     if config.vision.topic and not config.external.topic:
         settings = config.cameras, config.input, config.vision, config.external
-        return AnsweredBagRecording(path, *settings)
-    return DetectorBagRecording(path, config.cameras, config.input, config.external)
+        return VisionBagRecording(path, *settings)
+    return ExternalBagRecording(path, config.cameras, config.input, config.external)
 
 
 def _open_dataset(path: Path, config: Config) -> Recording | None:

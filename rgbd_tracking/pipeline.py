@@ -20,6 +20,7 @@ from rgbd_tracking.base.stopwatch import Stopwatch
 from rgbd_tracking.base.time_jumps import TimeJumps
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.config.node_parameters import NodeParameters, OutputParameters
+from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.checks import check_capture
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from rgbd_tracking.extrinsics.calibration.calibrate import Calibration
     from rgbd_tracking.extrinsics.estimator import ExtrinsicsEstimator
     from rgbd_tracking.merging.merger import CloudMerger
+    from rgbd_tracking.perception.image.detector import ImageDetector
     from rgbd_tracking.sensors.input import CameraInput
 
 
@@ -91,9 +93,16 @@ def calibrate_cameras(
 
 
 def single_frame_detector() -> FrameDetector:
-    """Remembers nothing and keeps doubtful people, so that it can judge a guess at a pose."""
-    config = Config(detector=DetectorParameters(memory=0, min_score=0.2))
-    return lambda frame: _depth_detector(config)(frame)
+    """Remembers nothing and keeps doubtful people, so that it can score a guess at a pose."""
+    merge, parameters = MergeStep(Config()), DetectorParameters(memory=0, min_score=0.2)
+
+    def detect(frame: Frame) -> Detections:
+        from rgbd_tracking.perception.stage import Perception
+
+        # A new one holds only empty memories, so calls share nothing, even across threads.
+        return Perception(parameters).detect(merge.merge(frame.stamp, (frame,)))
+
+    return detect
 
 
 def _depth_detector(config: Config) -> FrameDetector:
@@ -168,17 +177,38 @@ class DetectStep:
         from rgbd_tracking.extrinsics.calibration.monitor import CalibrationMonitor
         from rgbd_tracking.perception.stage import Perception
 
-        settings = config.detector, config.vision, config.input.sync_tolerance
-        self.perception = Perception(*settings, runs_model=runs_model)
-        self.monitor = CalibrationMonitor()
         self._stopwatch, self._jumps = stopwatch or Stopwatch(), TimeJumps()
+        has_vision = config.vision.model or config.vision.topic
+        self._image = self._image_detector(config, runs_model) if has_vision else None
+        self.diagnostics = self._image.diagnostics if self._image else Diagnostics()
+        self.perception = Perception(config.detector, [self._image] if self._image else [])
+        self.monitor = CalibrationMonitor()
 
-    def __call__(self, cloud: Cloud) -> Detections:
+    def __call__(self, cloud: Cloud, boxes: Iterable[BoxDetections] = ()) -> Detections:
         if self._jumps.starts_afresh(cloud.stamp):
             self.perception.reset()
-        detections = self.perception.detect(cloud, self._stopwatch)
-        self.monitor.observe(cloud.stamp, self.perception.sightings, cloud.views)
+        self.add_boxes(*boxes)
+        with self._stopwatch.timing("detect"):
+            detections = self.perception.detect(cloud)
+        if len(cloud.views) > 1:
+            self.monitor.observe(cloud.stamp, self.perception.sightings, cloud.views)
         return detections
+
+    def add_boxes(self, *boxes: BoxDetections) -> None:
+        """Take an image model's boxes, before or after their frame."""
+        if self._image:
+            for each in boxes:
+                self._image.add(each)
+
+    def _image_detector(self, config: Config, runs_model: bool) -> "ImageDetector":
+        from rgbd_tracking.perception.image.detector import ImageDetector
+        from rgbd_tracking.perception.image.loading import load_model
+        from rgbd_tracking.perception.image.runner import ModelRunner
+
+        vision, runner = config.vision, None
+        if vision.model and runs_model:
+            runner = ModelRunner(load_model(vision), vision.period, self._stopwatch)
+        return ImageDetector(vision, config.input.sync_tolerance, runner)
 
 
 class DescribeStep:
@@ -304,7 +334,7 @@ class Pipeline:
     @property
     def counters(self) -> Counter[str]:
         """Notable events so far, by name."""
-        own = self._detect.perception.diagnostics.counters if self._detect else None
+        own = self._detect.diagnostics.counters if self._detect else None
         return self.tracker.counters + own if own else self.tracker.counters
 
     def warnings(self) -> list[str]:
@@ -354,14 +384,13 @@ class Pipeline:
 
     def _detections(self, capture: Capture, cloud: Cloud | None) -> Detections:
         detections = capture.detections
-        if self._detect:
-            for boxes in capture.answers:
-                self._detect.perception.add_boxes(boxes)
+        if self._detect and (cloud is None or detections is not None):
+            self._detect.add_boxes(*capture.answers)
         if cloud is None:
             return Detections.of(capture.stamp, []) if detections is None else detections
         if detections is None:
             self._detect = self._detect or DetectStep(self._config, self.stopwatch)
-            detections = self._detect(cloud)
+            detections = self._detect(cloud, capture.answers)
         with self.stopwatch.timing("describe"):
             self._describe = self._describe or DescribeStep(self._config)
             return self._describe(cloud, detections, always=not self._sparse)

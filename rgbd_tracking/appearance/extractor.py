@@ -1,6 +1,6 @@
 """Describes each detection by the points in its cylinder (§4.4.1)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,7 +12,6 @@ from rgbd_tracking.appearance.colour import add_colours
 from rgbd_tracking.appearance.light import LightMeter
 from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.base.compiled import inner_kernel, kernel
-from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Descriptors, Detections
@@ -26,7 +25,7 @@ _FLOOR_CLEARANCE = 0.08
 _MARGIN = 0.05
 _OUTLINE_WEIGHT = 0.02
 _CELL, _GRID = 0.125, 128
-"""A map of where cylinders are, which wraps round, rules most points out at a glance."""
+"""A map of where cylinders are, which wraps round, rules most points out with one look-up."""
 _MAX_POINTS = 4000
 """Of one detection; more are thinned for FPFH."""
 
@@ -36,7 +35,6 @@ class DescriptorExtractor:
 
     def __init__(self, parameters: DescriptorParameters | None = None) -> None:
         self._parameters = parameters or DescriptorParameters()
-        self._mean_fpfh = _backend(self._parameters.backend)
         self._light = LightMeter()
 
     def warm_up(self) -> None:
@@ -80,7 +78,7 @@ class DescriptorExtractor:
             else:
                 viewpoints = points + (points - detections.positions[people]) * (1, 1, 0)
             for person, own in _spans(people, len(detections)):
-                histograms[person, :, layout.FPFH] = self._mean_fpfh(
+                histograms[person, :, layout.FPFH] = fpfh.mean_fpfh(
                     points[own],
                     viewpoints[own].copy(),
                     slices[own].copy(),
@@ -117,18 +115,6 @@ def _spans(people: np.ndarray, count: int) -> Iterator[tuple[int, slice]]:
     for person, (start, stop) in enumerate(pairwise(starts)):
         if stop > start:
             yield person, slice(start, stop, 1 + (stop - start) // _MAX_POINTS)
-
-
-def _backend(name: str) -> Callable[..., np.ndarray]:
-    if name == "numba":
-        return fpfh.mean_fpfh
-    try:
-        from rgbd_tracking.appearance import open3d_fpfh
-    except (ImportError, OSError) as error:
-        raise InputError(
-            f"parameter descriptor.backend: open3d needs `pip install open3d` ({error})"
-        ) from error
-    return open3d_fpfh.mean_fpfh
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""How each camera's light has changed, judged by the surfaces that do not move.
+"""How each camera's light has changed, measured on the surfaces that do not move.
 
 A map keeps the colour that each small cube of the room had under the light in which the room was
 first seen. A camera's gain in red, green and blue is how its points now differ from the map. The
@@ -14,12 +14,12 @@ _SLOTS = 1 << 16
 """Of a hash table, in which a new cube displaces an old one."""
 _CUBE = 0.15
 _SAMPLES = 1200
-"""Points that each camera is judged by."""
+"""Points from which each camera's gain is measured."""
 _LEAST_MATCHES = 40
 _USABLE = 6, 250
 """Levels that are neither noise nor clipped."""
 _MEMORY = 200.0
-"""Sightings of a cube."""
+"""Observations over which a cube's colour is averaged."""
 _LOGS = np.log(np.arange(256).clip(1))
 
 
@@ -29,7 +29,7 @@ class LightMeter:
     def __init__(self) -> None:
         self._keys = np.zeros(_SLOTS, np.int64)
         self._cubes = np.zeros((_SLOTS, 4), np.float32)
-        """The mean log of red, green and blue, and the number of sightings."""
+        """The mean log of red, green and blue, and the number of observations."""
         self._gains: dict[str, np.ndarray] = {}
 
     def last_gains(self, cloud: Cloud) -> np.ndarray:

@@ -10,7 +10,7 @@ class DescriptorParameters(ParameterGroup):
     prefix = "descriptor"
 
     backend: str = parameter(
-        "numba", "What computes normals and FPFH. Open3D is an extra.", choices=("numba", "open3d")
+        "numba", "No effect: the built-in FPFH equals Open3D's.", choices=("numba", "open3d")
     )
     colour: bool = parameter(True, "Whether descriptors hold colour histograms.")
     body: bool = parameter(True, "Whether descriptors hold the body's stature and widths.")

@@ -27,7 +27,7 @@ _LOST = 2.5
 _LOOK_PERIOD = 0.08
 """The least time between frames with descriptors. Hosts send new ones less often still."""
 _NOTABLE_CLOCK = 0.1
-_NOTABLE_OFFSET, _LEAST_LESSONS = 0.15, 100
+_NOTABLE_OFFSET, _LEAST_UPDATES = 0.15, 100
 _NAMED = 5
 
 
@@ -123,8 +123,8 @@ class Centre:
                 continue
             if abs(correction := host.clock.correction) > _NOTABLE_CLOCK:
                 drifting.append(f"{name} by {-correction:+.2f} s")
-            if abs(host.offset) > _NOTABLE_OFFSET and host.lessons > _LEAST_LESSONS:
-                askew.append(f"{name} by {abs(host.offset):.2f} m")
+            if abs(host.bias.offset) > _NOTABLE_OFFSET and host.bias.updates > _LEAST_UPDATES:
+                askew.append(f"{name} by {abs(host.bias.offset):.2f} m")
         unplaced = sorted(name for name, host in self._hosts.items() if host.is_at_origin())
         sentences = (
             (

@@ -11,6 +11,7 @@ from rgbd_tracking.building.report import LOOK, MAX_PEOPLE, HostReport
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.anchors import Anchor, between_anchors
 from rgbd_tracking.geometry.visibility import view_row
+from rgbd_tracking.perception.fusion import SourceBias
 
 _LOOK_LIFE = 0.7
 """Seconds for which a look holds: enough for two messages with newer ones to be lost."""
@@ -45,10 +46,7 @@ class Host:
         self.name, self.clock = name, HostClock()
         self.heard = self.used = -np.inf
         """When its last report came, and the stamp of the last round that had one."""
-        self.offset = 0j
-        """By how much it places people elsewhere than its neighbours do."""
-        self.error, self.lessons, self.taught = np.inf, 0, -np.inf
-        """What is left of that in one sighting, how often it was measured, and when last."""
+        self.bias = SourceBias()
         self.sight = HostViews()
         self._blind: HostViews | None = None
         self._floor: Anchor = None

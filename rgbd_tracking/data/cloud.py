@@ -26,3 +26,9 @@ class Cloud:
     voxel_size: float = 0.05
     frames: tuple[Frame, ...] = ()
     """What it was merged from, posed as it is. Empty if it came from another process."""
+
+    @classmethod
+    def empty(cls, stamp: float, views: tuple[View, ...] = ()) -> "Cloud":
+        """One with no points."""
+        points, colours = np.zeros((0, 3), np.float32), np.zeros((0, 3), np.uint8)
+        return cls(stamp, points, colours, np.zeros(0, bool), np.zeros(0, np.uint8), views)

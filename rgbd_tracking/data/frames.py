@@ -60,4 +60,4 @@ class Capture:
     """(4, 4) to the world from a frame that has the floor at z = 0 and never jumps, if the world
     is not such a frame itself."""
     answers: tuple[BoxDetections, ...] = ()
-    """Another node's boxes in these frames or earlier ones, as a second opinion."""
+    """Another node's boxes in these frames or earlier ones, as on `vision.topic`."""

@@ -21,6 +21,6 @@ class View:
 
     @classmethod
     def blank(cls, camera: str = "") -> "View":
-        """A tiny one, with which a stage can rehearse so as to compile its kernels."""
+        """A tiny one, on which a stage can run so as to compile its kernels."""
         lens = Intrinsics(2, 2, 1.0, 1.0, 0.5, 0.5)
         return cls(camera, np.eye(4), lens, np.ones((2, 2), np.uint16))

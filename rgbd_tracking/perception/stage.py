@@ -1,74 +1,67 @@
-"""The perception stage: from what the cameras saw to detections."""
+"""The perception stage: detectors give candidates, which are scored and then fused into people."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from rgbd_tracking.base.diagnostics import Diagnostics
-from rgbd_tracking.base.stopwatch import Stopwatch
-from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.frames import Capture
-from rgbd_tracking.perception.depth.detector import PersonDetector
+from rgbd_tracking.data.view import View
+from rgbd_tracking.perception.candidates import Candidates, probability
+from rgbd_tracking.perception.depth.detector import DepthDetector
+from rgbd_tracking.perception.depth.mirrors import MirrorFilter
 from rgbd_tracking.perception.depth.parameters import DetectorParameters
-from rgbd_tracking.perception.image.loading import load_model
-from rgbd_tracking.perception.image.looking import Looker
-from rgbd_tracking.perception.image.opinion import SecondOpinion
-from rgbd_tracking.perception.image.parameters import VisionParameters
+from rgbd_tracking.perception.depth.surface import surfaces_of
+from rgbd_tracking.perception.detector import Detector
+from rgbd_tracking.perception.fusion import ViewFusion, confirm
+from rgbd_tracking.perception.scoring import Scorer
 
 
 class Perception:
-    """`tolerance` is the most seconds between a picture and its depth.
-
-    Unless it `runs_model`, the boxes of `vision.model` come from elsewhere, through `add_boxes`.
-    """
+    """Runs the depth detector, and any `others` beside it."""
 
     def __init__(
-        self,
-        detector: DetectorParameters,
-        vision: VisionParameters,
-        tolerance: float,
-        *,
-        runs_model: bool = True,
+        self, parameters: DetectorParameters | None = None, others: Sequence[Detector] = ()
     ) -> None:
-        self._detector = PersonDetector(detector)
-        is_local = vision.model and runs_model
-        self._looker = Looker(load_model(vision), vision.period) if is_local else None
-        self._opinion = SecondOpinion(vision, tolerance) if vision.model or vision.topic else None
-        self.diagnostics = self._opinion.diagnostics if self._opinion else Diagnostics()
-
-    @property
-    def sightings(self) -> dict[str, np.ndarray]:
-        """Each camera's own (N, 3) x, y and probability in the last frame."""
-        return self._detector.sightings
-
-    def warm_up(self) -> None:
-        """Compile or load the kernels."""
-        self._detector.warm_up()
+        self._parameters = parameters or DetectorParameters()
+        self._detectors = DepthDetector(self._parameters), *others
+        self._scored: list[Candidates] = []
+        self.reset()
 
     def reset(self) -> None:
         """Forget earlier frames."""
-        for part in (self._detector, self._looker, self._opinion):
-            if part:
-                part.reset()
+        self._scorer = Scorer(self._parameters.memory)
+        self._fusion = ViewFusion(self._parameters.camera_tolerance)
+        for detector in self._detectors:
+            detector.reset()
 
-    def add_boxes(self, boxes: BoxDetections) -> None:
-        """Take an image model's boxes, before or after their frame."""
-        if self._opinion:
-            self._opinion.add(boxes)
-
-    def detect(self, cloud: Cloud, stopwatch: Stopwatch) -> Detections:
+    def detect(self, cloud: Cloud) -> Detections:
         """The people in `cloud`."""
-        with stopwatch.timing("detect"):
-            detections = self._detector.detect(cloud)
-        if self._opinion is None:
-            return detections
-        with stopwatch.timing("vision"):
-            capture = Capture(cloud.stamp, cloud.frames)
-            for boxes in self._looker.answers(capture) if self._looker else ():
-                self._opinion.add(boxes)
-            return self._opinion.revise(cloud, detections)
+        found = [each for detector in self._detectors for each in detector.detect(cloud)]
+        self._scored = [self._scorer.score(cloud.stamp, c) for c in found if not c.is_coarse]
+        people = self._fusion.fuse(cloud.stamp, self._scored)
+        people = people[probability(people.log_odds) >= self._parameters.min_score]
+        doubts = np.sum([detector.doubts(cloud, people) for detector in self._detectors], axis=0)
+        people = confirm(people, doubts, [each for each in found if each.is_coarse])
+        return replace(people.detections(cloud.stamp), views=cloud.views)
+
+    @property
+    def sightings(self) -> dict[str, np.ndarray]:
+        """Each source's own (N, 3) x, y and probability in the last frame, before fusion."""
+        return {
+            each.source: np.column_stack([each.places, probability(each.log_odds)])
+            for each in self._scored
+        }
 
     def warnings(self) -> list[str]:
-        """All that has been wrong so far."""
-        warnings = [text for _, text in self.diagnostics.history.values()]
-        return warnings + (self._looker.warnings() if self._looker else [])
+        """What the user should know about the run so far."""
+        return [text for detector in self._detectors for text in detector.warnings()]
+
+    @staticmethod
+    def warm_up() -> None:
+        """Compile or load the kernels."""
+        cloud, trial = Cloud.empty(0.0, (View.blank("a"), View.blank("b"))), Perception()
+        for stamp in (0.0, 1.0):
+            trial.detect(replace(cloud, stamp=stamp))
+        MirrorFilter.warm_up(surfaces_of(cloud)[0])

@@ -24,9 +24,13 @@ def described(cloud, detections, **parameters):
     return extractor.describe(cloud, detections).descriptors
 
 
-def test_fpfh_is_open3ds():
+def test_fpfh_is_open3ds(monkeypatch):
     pytest.importorskip("open3d")
-    ours, theirs = described(*scene(0)), described(*scene(0), backend="open3d")
+    from support.open3d_fpfh import mean_fpfh
+
+    ours = described(*scene(0))
+    monkeypatch.setattr("rgbd_tracking.appearance.fpfh.mean_fpfh", mean_fpfh)
+    theirs = described(*scene(0))
     assert np.abs(ours.histograms - theirs.histograms)[..., FPFH].max() < 0.01
 
 

@@ -1,4 +1,4 @@
-"""The second opinion over DDS. The depth detector is set to find nobody."""
+"""The image detector over DDS. The depth detector is set to find nobody."""
 
 import numpy as np
 import pytest
@@ -27,20 +27,20 @@ def is_the_sitter(people):
     return len(places) == 1 and np.allclose(places, [(3, 0.5)], atol=0.2)
 
 
-def test_no_frame_waits_for_the_model_and_a_late_answer_counts(graph, captures, settings, tmp_path):
+def test_no_frame_waits_for_the_model_and_late_boxes_count(graph, captures, settings, tmp_path):
     settings |= {"vision.model": write_network(tmp_path / "model.onnx"), "vision.period": 60.0}
     graph.start("cloud_merger", settings)
     graph.start("person_detector", settings)
     graph.start("image_detector", settings, "-r", "image_boxes:=/held")
     found, held = graph.collect(Detections, "/rgbd/detections"), graph.collect(ImageBoxes, "/held")
-    courier = graph.publisher(ImageBoxes, "/rgbd/image_boxes")
+    relay = graph.publisher(ImageBoxes, "/rgbd/image_boxes")
     graph.advertise(camera_messages(captures)[1:])
     graph.connected()
     graph.play(camera_messages(captures[:12])[1:])
     ros.wait_until(lambda: held and len(found) >= 8)
     assert not any(message.detections for message in found)
-    courier.publish(ImageBoxes(scores=[1.0]))
-    courier.publish(held[0])
+    relay.publish(ImageBoxes(scores=[1.0]))
+    relay.publish(held[0])
     ros.wait_until(lambda: graph.status("person_detector").get("bad messages") == "1")
     graph.play(camera_messages(captures[12:])[1:])
     ros.wait_until(lambda: is_the_sitter(found[-1].detections))

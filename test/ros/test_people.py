@@ -91,6 +91,22 @@ def test_another_detectors_people_are_tracked(make, graph):
     assert (pose.position.x, pose.position.y) == pytest.approx((1.9, 2.0), abs=0.1)
 
 
+def test_one_stamp_far_ahead_from_another_detector_ends_no_track(graph):
+    messages = [pose_array(frame) for frame in range(20)]
+    messages[10].header.stamp.sec += 1000
+    graph.start("person_detector", {"external.topic": "/people"})
+    graph.start("tracker")
+    found, tracks = (
+        graph.collect(Detections, "/rgbd/detections"),
+        graph.collect(Tracks, "/rgbd/tracks"),
+    )
+    send(graph, "/people", messages, 0.05)
+    ros.wait_until(lambda: tracks and tracks[-1].header.stamp == messages[-1].header.stamp)
+    ros.wait_until(lambda: graph.status("person_detector").get("bad messages") == "1")
+    assert len(found) == 19
+    assert len({track.id for message in tracks for track in message.tracks}) == 1
+
+
 def test_people_are_tf_frames_on_request(graph):
     tf2_ros = pytest.importorskip("tf2_ros")
     buffer = tf2_ros.Buffer()

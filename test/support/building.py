@@ -10,7 +10,7 @@ from rgbd_tracking.building.centre import Centre
 from rgbd_tracking.building.reporter import Reporter
 from rgbd_tracking.building.wire import decode, encode
 from rgbd_tracking.merging.merger import CloudMerger
-from rgbd_tracking.perception.depth.detector import PersonDetector
+from rgbd_tracking.perception.stage import Perception
 
 _POLL = 0.008
 
@@ -19,7 +19,7 @@ class Stages:
     """What one computer makes of its cameras' frames."""
 
     def __init__(self):
-        self._merger, self._detector = CloudMerger(), PersonDetector()
+        self._merger, self._detector = CloudMerger(), Perception()
         self._extractor = DescriptorExtractor()
 
     def __call__(self, stamp, frames):

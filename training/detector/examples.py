@@ -7,7 +7,7 @@ import numpy as np
 from rgbd_tracking.merging.merger import CloudMerger
 from rgbd_tracking.merging.parameters import MergeParameters
 from rgbd_tracking.perception.depth.features import headings_at, plans_at, seeds_of, slices_at
-from rgbd_tracking.perception.depth.sightings import propose
+from rgbd_tracking.perception.depth.shapes import propose
 from rgbd_tracking.perception.depth.surface import surfaces_of
 
 LEVELS = 170
@@ -32,7 +32,7 @@ def labelled_surfaces(rooms, rng):
             yield surface, seen[seen[:, AREA] > 0.005] - (*surface.origin, 0, 0, 0, 0)
 
 
-def scout_examples(surface, people, rng):
+def proposer_examples(surface, people, rng):
     seeds = seeds_of(surface)
     headings = headings_at(surface, seeds)
     labels = _labels(seeds, headings, people)
@@ -40,8 +40,8 @@ def scout_examples(surface, people, rng):
     return _bytes(plans_at(surface, seeds[kept], headings[kept])), labels[kept]
 
 
-def judge_examples(surface, people, rng, networks):
-    """What the scout proposes when lenient, and now and then a seed that it would drop."""
+def classifier_examples(surface, people, rng, networks):
+    """What the proposer proposes when lenient, and now and then a seed that it would drop."""
     seeds = seeds_of(surface)
     places = np.vstack([propose(surface, networks, -3.5), seeds[rng.random(len(seeds)) < 0.01]])
     places += rng.normal(0, 0.02, places.shape)

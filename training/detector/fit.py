@@ -19,9 +19,9 @@ from examples import (
     HEIGHT,
     LEVELS,
     POSTURE,
-    judge_examples,
+    classifier_examples,
     labelled_surfaces,
-    scout_examples,
+    proposer_examples,
 )
 from meshes import meshes_in
 from rooms import Rooms
@@ -49,7 +49,7 @@ class Layer(nn.Module):
         return inputs @ self.matrix + self.bias
 
 
-class Scout(nn.ModuleList):
+class Proposer(nn.ModuleList):
     mirror = features.MIRRORED_PLAN
 
     def __init__(self):
@@ -60,7 +60,7 @@ class Scout(nn.ModuleList):
         return self[2](self[1](self[0](plans).relu()).relu())
 
 
-class Judge(nn.ModuleList):
+class Classifier(nn.ModuleList):
     mirror = features.MIRRORED_SLICE
 
     def __init__(self):
@@ -90,23 +90,23 @@ class Judge(nn.ModuleList):
 
 def loss_of(network, inputs, labels):
     """The losses on whether somebody is there, and on where, how large and how they are."""
-    answers = network(inputs)
+    outputs = network(inputs)
     entropy = partial(functional.binary_cross_entropy_with_logits, reduction="none")
     near = ((0.45 - labels[:, :2].norm(dim=1)) / 0.12).clamp(0, 1)
     # Someone of whom a hand's breadth shows may be reported or not.
     counted = near * (labels[:, AREA] / 0.1).clamp(max=1) ** 2
-    presence = entropy(answers[:, 0], near) * (1 - near + counted)
+    presence = entropy(outputs[:, 0], near) * (1 - near + counted)
     truth = torch.cat([labels[:, :HEIGHT], labels[:, HEIGHT:AREA] - torch.tensor(TYPICAL_SIZE)], 1)
-    guesses = answers[:, 1:5]
+    guesses = outputs[:, 1:5]
     truth = truth[:, : guesses.shape[1]]
     errors = functional.smooth_l1_loss(guesses, truth, beta=0.02, reduction="none")
     placing = errors @ torch.tensor([3.0, 3.0, 1.0, 1.0])[: guesses.shape[1]]
-    if isinstance(network, Judge):
+    if isinstance(network, Classifier):
         centred = ((0.32 - (truth - guesses.detach())[:, :2].norm(dim=1)) / 0.14).clamp(0, 1)
-        placing = placing + 0.5 * entropy(answers[:, 5], centred)
+        placing = placing + 0.5 * entropy(outputs[:, 5], centred)
         postures = labels[:, POSTURE].round().long()
         placing = placing + 0.3 * functional.cross_entropy(
-            answers[:, 6:], postures, reduction="none"
+            outputs[:, 6:], postures, reduction="none"
         )
     return presence.mean(), (placing * counted).mean()
 
@@ -166,21 +166,21 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--work", type=Path, required=True)
     parser.add_argument("--out", type=Path, default=WEIGHTS)
-    parser.add_argument("--files", type=int, default=10, help="of the judge's examples")
+    parser.add_argument("--files", type=int, default=10, help="of the classifier's examples")
     parser.add_argument("--epochs", type=int, default=8)
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
     torch.set_flush_denormal(True)
     torch.manual_seed(0)
-    scout = options.work / "scout.npz"
-    if not scout.exists():
-        examples = examples_in(options.work, "plans", range(100, 102), scout_examples)
-        np.savez(scout, **fit(Scout(), *examples, epochs=6))
-    weights = dict(np.load(scout))
-    make = partial(judge_examples, networks=Networks(weights))
+    proposer = options.work / "proposer.npz"
+    if not proposer.exists():
+        examples = examples_in(options.work, "plans", range(100, 102), proposer_examples)
+        np.savez(proposer, **fit(Proposer(), *examples, epochs=6))
+    weights = dict(np.load(proposer))
+    make = partial(classifier_examples, networks=Networks(weights))
     examples = examples_in(options.work, "slices", range(options.files), make)
     torch.manual_seed(0)
-    np.savez_compressed(options.out, **weights, **fit(Judge(), *examples, options.epochs))
+    np.savez_compressed(options.out, **weights, **fit(Classifier(), *examples, options.epochs))
 
 
 if __name__ == "__main__":

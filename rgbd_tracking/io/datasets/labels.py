@@ -8,7 +8,8 @@ import numpy as np
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Frame, ImageFrame
 from rgbd_tracking.data.tracks import Labels
-from rgbd_tracking.perception.lifting import locate_in_frame
+from rgbd_tracking.geometry.boxes import BoxFrustums, boxes_in_frame
+from rgbd_tracking.perception.lifting import SurfacePoints, segment_each
 
 _TRUSTED_RANGE = 7.0
 
@@ -79,8 +80,11 @@ def _sightings(
     for frame in frames:
         own = [label for label in labels if label.camera == frame.camera and not label.hidden]
         if own and isinstance(frame, ImageFrame):
-            rectangles = np.array([label.rectangle for label in own])
-            places = locate_in_frame(rectangles, replace(frame, colour=None))
-            ranges = np.hypot(*(places[:, :2] - frame.pose[:2, 3]).T)
-            for index in np.flatnonzero(np.isfinite(ranges)):
-                yield own[index].person, places[index], bool(ranges[index] <= _TRUSTED_RANGE)
+            starts, sizes = np.hsplit(np.array([label.rectangle for label in own]), 2)
+            corners, size = np.hstack([starts, starts + sizes]), frame.depth.shape[::-1]
+            depth = replace(frame, colour_intrinsics=None, colour_from_depth=None)
+            boxes = boxes_in_frame(depth, frame.stamp, size, corners, np.ones(len(own)))
+            surface = SurfacePoints.of_frame(frame)
+            for each in segment_each(BoxFrustums(boxes, frame.pose), surface):
+                is_near = np.hypot(*(each.position - frame.pose[:2, 3])) <= _TRUSTED_RANGE
+                yield own[each.box].person, np.append(each.position, each.height), bool(is_near)

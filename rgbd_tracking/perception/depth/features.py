@@ -1,4 +1,4 @@
-"""What the networks are shown of a place: a rough plan of it, and its slices in detail.
+"""The networks' inputs at a place: a rough plan of it, and its height slices in detail.
 
 Both are turned to face the camera: `ahead` runs along the line of sight, `across` to its left.
 """
@@ -96,7 +96,7 @@ def headings_at(surface: Surface, places: np.ndarray) -> np.ndarray:
     headings = np.empty((len(places), 2))
     for index in range(len(places)):
         x, y = places[index, 0], places[index, 1]
-        angle = np.arctan2(y, x) if surface.sight.depth.size else _thinnest(surface, x, y)
+        angle = np.arctan2(y, x) if surface.projector.depth.size else _thinnest(surface, x, y)
         headings[index, 0], headings[index, 1] = np.cos(angle), np.sin(angle)
     return headings
 
@@ -122,7 +122,7 @@ def _thinnest(surface: Surface, x: float, y: float) -> float:
 @inner_kernel
 def _context(surface: Surface, x: float, y: float) -> tuple[float, float, float, float, float]:
     """How the place is seen: whether by a known camera, how far, how steeply, how coarsely."""
-    known = 1.0 if surface.sight.depth.size else 0.0
+    known = 1.0 if surface.projector.depth.size else 0.0
     distance = np.sqrt(x * x + y * y)
     slope = np.arctan2(surface.camera_height - 1.2, distance) / np.pi + 0.5
     far, near = min(distance / 8, 1.5), 1 / (1 + distance)
@@ -162,7 +162,7 @@ def slices_at(surface: Surface, places: np.ndarray, headings: np.ndarray) -> np.
         x, y = places[index, 0], places[index, 1]
         cos, sin = headings[index, 0], headings[index, 1]
         _spread_points(surface, x, y, cos, sin, slices[index])
-        if surface.sight.depth.size:
+        if surface.projector.depth.size:
             _probe_view(surface, x, y, cos, sin, slices[index])
         context = _context(surface, x, y)
         for level in range(SLICES):
@@ -204,13 +204,14 @@ def _probe_view(
     surface: Surface, x: float, y: float, cos: float, sin: float, slices: np.ndarray
 ) -> None:
     """Tell a missing head or side that is not there from one that could not be seen."""
-    sight = surface.sight
     for probe in range(len(_PROBES)):
         probe_x, probe_y = x - _PROBES[probe] * sin, y + _PROBES[probe] * cos
         free = _GRID_SIZE + 3 * probe
         hidden, outside = free + 1, free + 2
         for level in range(SLICES):
-            depth, measured = depth_at(sight, probe_x, probe_y, BOTTOM + (level + 0.5) * CELL)
+            depth, measured = depth_at(
+                surface.projector, probe_x, probe_y, BOTTOM + (level + 0.5) * CELL
+            )
             if measured < 0:
                 slices[level, outside] = 1.0
             elif measured == 0:

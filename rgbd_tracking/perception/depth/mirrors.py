@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rgbd_tracking.base.compiled import kernel
-from rgbd_tracking.geometry.projection import project
-from rgbd_tracking.perception.depth.sightings import HEIGHT, LOG_ODDS
+from rgbd_tracking.geometry.projection import Projector, project
+from rgbd_tracking.geometry.visibility import sees_through
+from rgbd_tracking.perception.candidates import Candidates
 from rgbd_tracking.perception.depth.surface import CELL, Surface
-from rgbd_tracking.perception.fusion import sees_through
 
-_TWIN = 0.3
+_MATCH = 0.3
 """Metres between an image and where a person's should be."""
 _BEHIND = 0.15
 _REACH = 2.0
@@ -22,7 +22,7 @@ _FLATNESS = 0.06
 _MAX_MIRRORS = 8
 _SURE = 0.0
 _CREDIT = 12
-"""The most matches that a mirror can have in hand against later doubts."""
+"""The most matches that a mirror can save up against later contradictions."""
 
 
 @dataclass
@@ -48,10 +48,10 @@ class _Mirror:
         return start.imag + (ends - start).imag * start.real / (start - ends).real
 
 
-class Mirrors:
-    """A mirror shows by a person and their twin, with a wall halfway that frames the twin.
+class MirrorFilter:
+    """A mirror is found by a person and their reflection, with a wall halfway between them.
 
-    A doorway may look so for a moment. It is given up when someone behind it has no twin.
+    A doorway may look so for a moment. It is given up when someone behind it is no reflection.
     """
 
     def __init__(self) -> None:
@@ -61,31 +61,30 @@ class Mirrors:
     def warm_up(surface: Surface) -> None:
         """Compile or load the kernels."""
         _walled_pairs(surface, np.zeros(0, complex), np.zeros(0))
+        _are_empty(surface.projector, np.zeros(0, complex))
         _share_seen_through(surface, np.zeros(0, complex), np.zeros(0, np.float32))
 
-    def images(self, surface: Surface, sightings: np.ndarray) -> np.ndarray:
-        """(N,) bool: which of one camera's sightings, in the world frame, are reflections."""
-        places, camera = sightings[:, 0] + 1j * sightings[:, 1], complex(*surface.origin)
+    def reflections(self, surface: Surface, candidates: Candidates) -> np.ndarray:
+        """(N,) bool: which of one camera's candidates are reflections."""
+        places, camera = candidates.places @ (1, 1j), complex(*surface.origin)
         found = np.zeros(len(places), bool)
         for mirror in self._mirrors:
-            found |= _in_mirror(mirror, surface, places, sightings)
+            found |= _in_mirror(mirror, surface, places, candidates.log_odds)
         self._mirrors = [mirror for mirror in self._mirrors if mirror.credit > 0]
-        sure = np.flatnonzero(~found & (sightings[:, LOG_ODDS] > _SURE))
+        sure = np.flatnonzero(~found & (candidates.log_odds > _SURE))
         if len(sure) < 2 or len(self._mirrors) >= _MAX_MIRRORS:
             return found
-        for near, far in sure[
-            _walled_pairs(surface, places[sure] - camera, sightings[sure, HEIGHT])
-        ]:
-            if not (found[near] or found[far]) and (
-                new := _between(surface, places[near], places[far])
-            ):
-                found |= _in_mirror(new, surface, places, sightings)
+        pairs = _walled_pairs(surface, places[sure] - camera, candidates.heights[sure])
+        for near, far in sure[pairs]:
+            is_known = found[near] or found[far]
+            if not is_known and (new := _between(surface, places[near], places[far])):
+                found |= _in_mirror(new, surface, places, candidates.log_odds)
                 self._mirrors.append(new)
         return found
 
 
 def _in_mirror(
-    mirror: _Mirror, surface: Surface, places: np.ndarray, sightings: np.ndarray
+    mirror: _Mirror, surface: Surface, places: np.ndarray, log_odds: np.ndarray
 ) -> np.ndarray:
     """(N,) bool. It also learns the mirror's width, and whether to go on believing in it."""
     camera, found = complex(*surface.origin), np.zeros(len(places), bool)
@@ -93,27 +92,26 @@ def _in_mirror(
     if not len(behind) or mirror.local(np.array(camera)).real <= 0:
         return found
     sources, crossings = mirror.images_of(places[behind]), mirror.crossings(camera, places[behind])
-    has_twin = np.abs(sources[:, None] - places).min(axis=1) < _TWIN
-    is_alone = ~has_twin & sees_through(surface.sight, sources - camera)
-    if has_twin.any():
+    has_original = np.abs(sources[:, None] - places).min(axis=1) < _MATCH
+    is_alone = ~has_original & _are_empty(surface.projector, sources - camera)
+    if has_original.any():
         mirror.span = [
-            min(mirror.span[0], *crossings[has_twin]),
-            max(mirror.span[1], *crossings[has_twin]),
+            min(mirror.span[0], *crossings[has_original]),
+            max(mirror.span[1], *crossings[has_original]),
         ]
     low, high = mirror.span
-    belies = (
-        is_alone
-        & (sightings[behind, LOG_ODDS] > _SURE)
-        & (crossings > low - 0.3)
-        & (crossings < high + 0.3)
+    contradicts = (
+        is_alone & (log_odds[behind] > _SURE) & (crossings > low - 0.3) & (crossings < high + 0.3)
     )
-    mirror.credit = min(mirror.credit + int(has_twin.sum()) - 2 * int(belies.sum()), _CREDIT)
+    mirror.credit = min(
+        mirror.credit + int(has_original.sum()) - 2 * int(contradicts.sum()), _CREDIT
+    )
     found[behind] = ~is_alone & (crossings > low - _REACH) & (crossings < high + _REACH)
     return found
 
 
 def _between(surface: Surface, near: complex, far: complex) -> _Mirror | None:
-    """The mirror that shows `far` for `near`, if a flat wall is there and nothing belies it."""
+    """The mirror that shows `far` for `near`, if there is a flat wall between them."""
     camera, heights = complex(*surface.origin), surface.points[:, 2]
     points = camera + surface.points[:, 0] + 1j * surface.points[:, 1].astype(float)
     mirror = _Mirror((near + far) / 2, (near - far) / abs(near - far))
@@ -132,12 +130,21 @@ def _between(surface: Surface, near: complex, far: complex) -> _Mirror | None:
     around = local[(np.abs(local.real) < 0.25) & (np.abs(local.imag) < _REACH) & (heights > 1.75)]
     is_framed = len(around) > 10 and around.imag.min() < 0.2 and around.imag.max() > -0.2
     is_flat = np.median(np.abs(local.real[wall])) < _FLATNESS / 1.5
-    if not (is_framed and is_flat and abs(mirror.images_of(np.array(near)) - far) < _TWIN):
+    if not (is_framed and is_flat and abs(mirror.images_of(np.array(near)) - far) < _MATCH):
         return None
     through = (local.real < -0.3) & (heights > 0.3)
     through[through] = np.abs(mirror.crossings(camera, points[through])) < 0.6
     sources = mirror.images_of(points[through]) - camera
     return mirror if _share_seen_through(surface, sources, heights[through]) < 0.25 else None
+
+
+@kernel
+def _are_empty(view: Projector, places: np.ndarray) -> np.ndarray:
+    """(N,) whether the camera sees through each local place."""
+    empty = np.empty(len(places), np.bool_)
+    for index in range(len(places)):
+        empty[index] = sees_through(view, 0j, places[index])
+    return empty
 
 
 @kernel
@@ -180,9 +187,9 @@ def _share_seen_through(surface: Surface, places: np.ndarray, heights: np.ndarra
     empty = 0
     for index in range(len(places)):
         row, column, depth = project(
-            surface.sight, places[index].real, places[index].imag, heights[index]
+            surface.projector, places[index].real, places[index].imag, heights[index]
         )
-        if row >= 0 and 0 < column < surface.sight.depth.shape[1] - 1:
-            nearest = surface.sight.depth[row, column - 1 : column + 2].min()
+        if row >= 0 and 0 < column < surface.projector.depth.shape[1] - 1:
+            nearest = surface.projector.depth[row, column - 1 : column + 2].min()
             empty += nearest * 1e-3 > depth + 0.4
     return empty / max(len(places), 1)

@@ -15,7 +15,7 @@ class DetectorParameters(ParameterGroup):
     memory: float = parameter(
         60.0,
         "How long earlier views count as evidence that a shape has arrived or never moved. "
-        "Shorten it if a moving camera's pose drifts; 0 judges each frame alone.",
+        "Shorten it if a moving camera's pose drifts; 0 scores each frame alone.",
         "s",
         low=0,
         high=3600,

@@ -7,7 +7,7 @@ import numpy as np
 from rgbd_tracking.base.compiled import inner_kernel, kernel
 from rgbd_tracking.base.parallel import halved
 from rgbd_tracking.data.cloud import Cloud
-from rgbd_tracking.geometry.projection import Projector, depth_at
+from rgbd_tracking.geometry.projection import Projector, depth_at, depth_tolerance
 
 CELL = 0.1
 """Metres: the side of a column, and the thickness of a slice."""
@@ -32,7 +32,7 @@ class Surface(NamedTuple):
     """(X, Y) int32: one bit for each occupied slice."""
     corner: np.ndarray
     """(2,) the local x, y where column (0, 0) begins."""
-    sight: Projector
+    projector: Projector
     """For local points. Its image is empty if the camera is unknown."""
     camera_height: float
     voxel_size: float
@@ -50,15 +50,15 @@ def surfaces_of(cloud: Cloud) -> list[Surface]:
         ]
     else:
         owners = np.zeros(len(points), np.uint8)
-        blind = Projector(np.zeros((3, 4)), np.zeros((0, 0), np.uint16))
-        cameras = [(0, origin, blind, 0.0) for origin in _tile_centres(points)]
+        unknown = Projector(np.zeros((3, 4)), np.zeros((0, 0), np.uint16))
+        cameras = [(0, origin, unknown, 0.0) for origin in _tile_centres(points)]
     if len(owners) != len(points):
         raise ValueError(f"a cloud of {len(points)} points has {len(owners)} view indices")
 
     def surface_of(camera: tuple[int, np.ndarray, Projector, float]) -> Surface:
-        index, origin, sight, height = camera
-        columns = _sort_into_columns(_select(points, owners, index, origin, sight))
-        return Surface(origin, *columns, sight, height, float(cloud.voxel_size))
+        index, origin, view, height = camera
+        columns = _sort_into_columns(_select(points, owners, index, origin, view))
+        return Surface(origin, *columns, view, height, float(cloud.voxel_size))
 
     return halved(surface_of, cameras)
 
@@ -84,7 +84,7 @@ def _tile_centres(points: np.ndarray) -> list[np.ndarray]:
 
 @kernel
 def _select(
-    points: np.ndarray, owners: np.ndarray, camera: int, origin: np.ndarray, sight: Projector
+    points: np.ndarray, owners: np.ndarray, camera: int, origin: np.ndarray, view: Projector
 ) -> np.ndarray:
     """The camera's own points, and other cameras' that lie on what it sees.
 
@@ -97,8 +97,8 @@ def _select(
         if not (BOTTOM < z < BOTTOM + SLICES * CELL - 1e-3 and abs(x) < REACH and abs(y) < REACH):
             continue
         if owners[index] != camera:
-            depth, measured = depth_at(sight, x, y, z)
-            if measured < 0 or abs(measured - depth) > 0.07 + 0.01 * depth:
+            depth, measured = depth_at(view, x, y, z)
+            if measured < 0 or abs(measured - depth) > depth_tolerance(depth):
                 continue
         chosen[count, 0], chosen[count, 1], chosen[count, 2] = x, y, z
         count += 1

@@ -1,4 +1,4 @@
-"""The parameters of the second opinion."""
+"""The parameters of the image detector."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ class VisionParameters(ParameterGroup):
 
     model: str = parameter(
         "",
-        "An image model, as a second opinion on what depth finds: an ONNX file, or a Hugging Face "
+        "An image model, to confirm and correct what depth finds: an ONNX file, or a Hugging Face "
         "name or folder. It needs the vision extra. Empty: none.",
     )
     topic: str = parameter(
@@ -22,14 +22,14 @@ class VisionParameters(ParameterGroup):
     )
     period: float = parameter(
         1.0,
-        "The least time between two looks through one camera, by the input's stamps.",
+        "The least time between two runs of the model on one camera, by the input's stamps.",
         "s",
         low=0,
         high=3600,
     )
     min_score: float = parameter(
         0.5,
-        "A box with this score is a person. One with half of it only keeps its place in doubt.",
+        "A box with this score is a person. One with half of it only spares a shape from doubt.",
         low=0.05,
         high=0.95,
     )

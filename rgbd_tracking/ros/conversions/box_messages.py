@@ -1,4 +1,4 @@
-"""An image model's answer as a message."""
+"""An image model's boxes as a message."""
 
 from typing import Any
 
@@ -18,15 +18,15 @@ from rgbd_tracking.sensors.messages.header import stamp_of
 _PINHOLE = "width", "height", "fx", "fy", "cx", "cy", "skew"
 
 
-def encode_answer(answer: BoxDetections) -> ImageBoxes:
-    lens = answer.intrinsics
+def encode_boxes(boxes: BoxDetections) -> ImageBoxes:
+    lens = boxes.intrinsics
     fields = {name: getattr(lens, name) for name in (*_PINHOLE, "distortion", "fisheye")}
-    fields |= {"camera": answer.camera, "mount": np.array(answer.mount[:3], float).ravel()}
-    fields |= {"corners": answer.corners, "scores": answer.scores}
-    return build(ImageBoxes, header_fields(answer.stamp, "") | fields)
+    fields |= {"camera": boxes.camera, "mount": np.array(boxes.mount[:3], float).ravel()}
+    fields |= {"corners": boxes.corners, "scores": boxes.scores}
+    return build(ImageBoxes, header_fields(boxes.stamp, "") | fields)
 
 
-def decode_answer(message: Any) -> BoxDetections:
+def decode_boxes(message: Any) -> BoxDetections:
     count = len(message.scores)
     if count > MAX_BOXES:
         raise InputError(f"it has {count} boxes; the limit is {MAX_BOXES}")

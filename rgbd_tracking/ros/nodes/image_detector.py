@@ -5,10 +5,10 @@ from rgbd_tracking.msg import ImageBoxes
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.perception.image.loading import load_model
-from rgbd_tracking.ros.conversions.box_messages import encode_answer
+from rgbd_tracking.ros.conversions.box_messages import encode_boxes
 from rgbd_tracking.ros.runtime.names import BOXES_TOPIC
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.topics.answer_sources import ModelAnswers, TopicAnswers, give_way
+from rgbd_tracking.ros.topics.box_sources import ModelBoxes, TopicBoxes, lower_priority
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.ros.topics.endpoints import Publisher
 
@@ -20,17 +20,15 @@ class ImageDetectorNode(BaseNode):
         vision = self.config.vision
         if not (vision.model or vision.topic):
             raise InputError("parameter vision.model or vision.topic must be set")
-        give_way()
+        lower_priority()
         self._model = load_model(vision) if vision.model else None
 
     def connect(self) -> None:
         self._cameras = CameraTopics(self)
         self._source = (
-            ModelAnswers(self, self._model)
-            if self._model
-            else TopicAnswers(self, self._cameras.input)
+            ModelBoxes(self, self._model) if self._model else TopicBoxes(self, self._cameras.input)
         )
-        self._publisher = Publisher(self, ImageBoxes, BOXES_TOPIC, encode_answer)
+        self._publisher = Publisher(self, ImageBoxes, BOXES_TOPIC, encode_boxes)
 
     def poll_graph(self) -> None:
         self._cameras.poll_graph()
@@ -40,8 +38,8 @@ class ImageDetectorNode(BaseNode):
         for capture in self._cameras.release(everything=False):
             for frame in capture.frames if self._publisher.wanted else ():
                 self._source.add(frame)
-        for answer in self._source.release():
-            self.backlog.add(answer)
+        for boxes in self._source.release():
+            self.backlog.add(boxes)
 
     def process(self, frame: BoxDetections) -> float:
         self._publisher.publish(frame)

@@ -11,7 +11,7 @@ from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.pipeline import DetectStep
-from rgbd_tracking.ros.conversions.box_messages import decode_answer
+from rgbd_tracking.ros.conversions.box_messages import decode_boxes
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.names import BOXES_TOPIC
 from rgbd_tracking.ros.runtime.node import BaseNode
@@ -39,7 +39,7 @@ class PersonDetectorNode(BaseNode):
         self._frame, self._stamp = "", 0.0
         self._boxes: Subscriber | None = None
         if self.config.vision.model or self.config.vision.topic:
-            self._boxes = Subscriber(self, ImageBoxes, BOXES_TOPIC, self._add_boxes, decode_answer)
+            self._boxes = Subscriber(self, ImageBoxes, BOXES_TOPIC, self._add_boxes, decode_boxes)
 
     def poll_graph(self) -> None:
         self._rivals = self.others_publishing("detections", besides=self.get_name())
@@ -72,15 +72,17 @@ class PersonDetectorNode(BaseNode):
             return []
         if self._external:
             return self._external.problems()
-        return self._clouds.points.silence() + self._detect.monitor.warnings() + self._unanswered()
+        return (
+            self._clouds.points.silence() + self._detect.monitor.warnings() + self._box_problems()
+        )
 
     def figures(self) -> dict[str, object]:
         if self._rivals:
             return {"standing by for": ", ".join(self._rivals)}
-        return dict(self._detect.perception.diagnostics.counters)
+        return dict(self._detect.diagnostics.counters)
 
     def _add_boxes(self, boxes: BoxDetections) -> None:
-        self._detect.perception.add_boxes(boxes)
+        self._detect.add_boxes(boxes)
 
     def _people_in(self, cloud: Cloud, frame: str) -> Detections:
         if self._frame not in ("", frame):
@@ -88,10 +90,10 @@ class PersonDetectorNode(BaseNode):
         self._frame, self._stamp = frame, cloud.stamp
         return self._detect(cloud)
 
-    def _unanswered(self) -> list[str]:
-        """Answers may be far apart, so silence alone is no fault."""
+    def _box_problems(self) -> list[str]:
+        """Boxes may be far apart, so silence alone is no fault."""
         if self._boxes is None:
             return []
         if not self._boxes.publishers and self._boxes.silence():
-            return [f"no second opinion yet: no image_detector publishes {self._boxes.topic}"]
-        return self._detect.perception.diagnostics.problems(self._stamp)
+            return [f"no boxes yet: no image_detector publishes {self._boxes.topic}"]
+        return self._detect.diagnostics.problems(self._stamp)

@@ -8,9 +8,8 @@ import numpy as np
 
 from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.limits import MAX_DETECTIONS
+from rgbd_tracking.base.limits import MAX_BOXES, MAX_DETECTIONS
 from rgbd_tracking.base.text import quoted
-from rgbd_tracking.data.boxes import Boxes
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT, DEFAULT_RADIUS, Detections
 from rgbd_tracking.geometry.poses import pose_matrix, transform_points
 from rgbd_tracking.sensors.external.message_types import BOXES_TYPE, YOLO_TYPES
@@ -37,86 +36,104 @@ def source_frame(message: Any) -> str:
     return _yolo_frame(message) or frame_of(message)
 
 
-def detections_of(message: Any, pose: np.ndarray, parameters: ExternalParameters) -> Detections:
-    """The people in a message of places in space, each moved down to the floor.
+class DetectionDecoder:
+    """Takes the people from messages. It notes in `diagnostics` what it leaves out or assumes."""
 
-    `pose` is (4, 4), from the message's `source_frame` to the world.
-    """
-    found: list[tuple[float, ...]]
-    if hasattr(message, "poses"):
-        found = [
-            (*_xyz(item.position), DEFAULT_RADIUS, DEFAULT_HEIGHT, 1.0)
-            for item in _limited(message.poses)
-        ]
-    else:
-        people = _people(message, parameters)
-        found = [(*_cylinder(item, result, pose), score) for item, result, score in people]
-    values = np.array(found, dtype=float).reshape(-1, 6)
-    with np.errstate(invalid="ignore", over="ignore"):
-        positions = transform_points(pose, values[:, :3])[:, :2]
-    # A detector gives NaN for someone at whom it has no depth.
-    known = ~np.isnan(values[:, :3]).any(axis=1)
-    radii, heights, scores = values[known, 3:].T
-    return Detections.of(stamp_of(message), positions[known], scores, radii, heights)
+    def __init__(self, parameters: ExternalParameters, diagnostics: Diagnostics) -> None:
+        self._parameters, self.diagnostics = parameters, diagnostics
 
+    def places(self, message: Any, pose: np.ndarray) -> Detections:
+        """The people in a message of places in space, each moved down to the floor.
 
-def boxes_of(message: Any, parameters: ExternalParameters) -> Boxes:
-    """The people in a message of boxes in an image."""
-    found = []
-    for item, _, score in _people(message, parameters):
-        box = item.bbox
-        centre = getattr(box.center, "position", box.center)
-        size = (box.size.x, box.size.y) if hasattr(box, "size") else (box.size_x, box.size_y)
-        found.append((centre.x - size[0] / 2, centre.y - size[1] / 2, *size, score))
-    values = np.array(found, dtype=float).reshape(-1, 5)
-    if not np.isfinite(values).all():
-        raise InputError("its boxes and scores must be finite")
-    if len(values) and 0 < values[:, 2:4].max() <= 1 and parameters.network_size != (1, 1):
-        raise InputError(
-            "its boxes are at most one pixel large; if they are fractions of the image, "
-            "set external.network_size to [1, 1] and external.network_fit to stretch"
-        )
-    network = parameters.network_size, parameters.network_fit
-    return Boxes(stamp_of(message), values[:, :4], values[:, 4], *network)
+        `pose` is (4, 4), from the message's `source_frame` to the world.
+        """
+        found: list[tuple[float, ...]]
+        if hasattr(message, "poses"):
+            poses = _limited(message.poses)
+            found = [(*_xyz(item.position), DEFAULT_RADIUS, DEFAULT_HEIGHT, 1.0) for item in poses]
+        else:
+            people = self._people(message)
+            found = [(*_cylinder(item, result, pose), score) for item, result, score in people]
+        values = np.array(found, dtype=float).reshape(-1, 6)
+        with np.errstate(invalid="ignore", over="ignore"):
+            positions = transform_points(pose, values[:, :3])[:, :2]
+        # A detector gives NaN for someone at whom it has no depth.
+        known = ~np.isnan(values[:, :3]).any(axis=1)
+        radii, heights, scores = values[known, 3:].T
+        return Detections.of(stamp_of(message), positions[known], scores, radii, heights)
 
-
-def note_assumptions(
-    message: Any, parameters: ExternalParameters, diagnostics: Diagnostics
-) -> None:
-    """Say what is left out, to explain an empty result, and what is taken for granted."""
-    for item in _limited(getattr(message, "detections", ())):
-        names = _likeliest(item)[1]
-        if not _is_person(item, names, parameters):
-            diagnostics.note(
-                f"the class {quoted(names[0])} is left out: it is not in external.classes"
+    def boxes(self, message: Any, size: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+        """The (N, 4) corners in an image of this width and height, and the (N,) scores."""
+        found = [(*_rectangle(item.bbox), score) for item, _, score in self._people(message)]
+        values = np.array(found, dtype=float).reshape(-1, 5)
+        if not np.isfinite(values).all():
+            raise InputError("its boxes and scores must be finite")
+        is_tiny = len(values) and 0 < values[:, 2:4].max() <= 1
+        if is_tiny and self._parameters.network_size != (1, 1):
+            raise InputError(
+                "its boxes are at most one pixel large; if they are fractions of the image, "
+                "set external.network_size to [1, 1] and external.network_fit to stretch"
             )
-            continue
-        if not _is_listed(names, parameters):
-            diagnostics.note(
+        values = values[np.argsort(-values[:, 4], kind="stable")[:MAX_BOXES]]
+        centres, halves = values[:, :2], values[:, 2:4] / 2
+        corners = np.hstack([centres - halves, centres + halves])
+        return self._in_image(corners, np.array(size)), values[:, 4]
+
+    def _in_image(self, corners: np.ndarray, size: np.ndarray) -> np.ndarray:
+        """From the pixels of the network's input, if they are in those."""
+        network, fit = np.array(self._parameters.network_size or size), self._parameters.network_fit
+        zoom = network / size
+        if fit != "stretch":
+            zoom[:] = zoom.min() if fit == "letterbox" else zoom.max()
+        return (corners - np.tile((network - zoom * size) / 2, 2)) / np.tile(zoom, 2)
+
+    def _people(self, message: Any) -> Iterator[tuple[Any, Any, float]]:
+        """Each person's detection, its likeliest result, and its score."""
+        for item in _limited(message.detections):
+            result, names, score = _likeliest(item)
+            if _is_person(item, names, self._parameters):
+                self._note_dialect(message, item, names)
+                yield item, result, self._checked(score)
+            else:
+                text = f"the class {quoted(names[0])} is left out: it is not in external.classes"
+                self.diagnostics.note(text)
+
+    def _checked(self, score: float) -> float:
+        if not self._parameters.use_scores:
+            return 1.0
+        if score > 1.001 or score < 0:
+            raise InputError(f"a score is {score:g}; it must be a probability, from 0 to 1")
+        if score == 0:
+            self.diagnostics.note(
+                "a person has the score 0, which starts no track; if the detector never fills in "
+                "its scores, set external.use_scores to false"
+            )
+        return min(score, 1.0)
+
+    def _note_dialect(self, message: Any, item: Any, names: tuple[str, ...]) -> None:
+        if not _is_listed(names, self._parameters):
+            self.diagnostics.note(
                 f"the class {_MOBILENET_PERSON} is taken for people, as in depthai's default "
                 "network; for a YOLO network set external.classes to 0"
             )
         if _has_pixel_box(item):
-            diagnostics.note(
+            self.diagnostics.note(
                 "the 3D boxes are in pixels, as depthai gives them, so each result's position is "
                 "used, with y pointing up"
             )
-        is_boxes = hasattr(item.bbox, "size_x") and not parameters.network_size
+        is_boxes = hasattr(item.bbox, "size_x") and not self._parameters.network_size
         if is_boxes and (_is_depthai(item, names) or not frame_of(message)):
-            diagnostics.note(
+            self.diagnostics.note(
                 "the boxes are taken to be in the image's pixels; depthai and Isaac ROS's "
                 "YOLOv8 give the network's, and need external.network_size"
             )
 
 
-def _people(message: Any, parameters: ExternalParameters) -> Iterator[tuple[Any, Any, float]]:
-    for item in _limited(message.detections):
-        result, names, score = _likeliest(item)
-        if _is_person(item, names, parameters):
-            if score > 1.001 or score < 0:
-                raise InputError(f"a score is {score:g}; it must be a probability, from 0 to 1")
-            # A score that was never set reads as 0.
-            yield item, result, min(score, 1.0) or 1.0
+def _rectangle(box: Any) -> tuple[float, float, float, float]:
+    """The centre, width and height of a box in an image."""
+    centre = getattr(box.center, "position", box.center)
+    size = (box.size.x, box.size.y) if hasattr(box, "size") else (box.size_x, box.size_y)
+    return centre.x, centre.y, *size
 
 
 def _likeliest(item: Any) -> tuple[Any, tuple[str, ...], float]:

@@ -3,12 +3,8 @@
 BOXES_TYPE = "vision_msgs/msg/Detection2DArray"
 _YOLO_PACKAGES = ("yolo_msgs", "yolov8_msgs")
 YOLO_TYPES = tuple(f"{package}/msg/DetectionArray" for package in _YOLO_PACKAGES)
-MESSAGE_TYPES = (
-    "geometry_msgs/msg/PoseArray",
-    "vision_msgs/msg/Detection3DArray",
-    BOXES_TYPE,
-    *YOLO_TYPES,
-)
+BOX_TYPES = BOXES_TYPE, *YOLO_TYPES
+MESSAGE_TYPES = "geometry_msgs/msg/PoseArray", "vision_msgs/msg/Detection3DArray", *BOX_TYPES
 
 _HEADER = "std_msgs/Header header;"
 _RESULTS = _HEADER + "ObjectHypothesisWithPose[] results;"

@@ -23,6 +23,9 @@ class ExternalParameters(ParameterGroup):
         "person,pedestrian,human,0",
         "The class ids that are people, separated by commas, in any letter case. Empty: all.",
     )
+    use_scores: bool = parameter(
+        True, "False takes every detection for certain: for a detector that leaves its scores at 0."
+    )
     network_size: tuple[float, ...] = parameter(
         (),
         "The width and height of the network's input, if the boxes are in its pixels. "

@@ -13,9 +13,11 @@ from support.other_detectors import boxes_in_image, boxes_in_space, detected, po
 from support.runs import refusal, track_command
 
 from rgbd_tracking import Config, Pipeline, evaluate, open_recording
+from rgbd_tracking.base.diagnostics import Diagnostics
+from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.io.bags.writing import BagWriter
-from rgbd_tracking.perception.lifting import lift_in_cloud
-from rgbd_tracking.sensors.external.decoding import boxes_of
+from rgbd_tracking.perception.lifting import lift_boxes
+from rgbd_tracking.sensors.external.decoding import DetectionDecoder
 from rgbd_tracking.sensors.external.message_types import DEFINITIONS
 from rgbd_tracking.sensors.messages.encoding import compressed_fields, header_fields, image_fields
 from rgbd_tracking.simulation.scenarios import create_scenario
@@ -81,6 +83,48 @@ def test_a_bag_of_detections_alone_needs_no_setting(lab, tmp_path):
     assert evaluate(lab.truth(), tmp_path / "tracks.csv")["MOTA"] >= 95
 
 
+@pytest.mark.parametrize(
+    ("detector", "index", "seconds"),
+    [
+        (boxes_in_image, 0, 1000),
+        (boxes_in_image, 8, 3),
+        (pose_array, 8, 10**8),
+        (pose_array, 19, 99),
+    ],
+)
+def test_one_stamp_far_ahead_costs_only_its_own_message(detector, index, seconds, lab, tmp_path):
+    messages = detected(lab, detector)
+    messages[index].fields["header"]["stamp"]["sec"] += seconds
+    bag = write(publish(lab) + messages, tmp_path / "bag")
+    summary = track_command(bag, tmp_path, "--set", "external.topic=/people")
+    assert (summary["frames"], summary["counters"]["bad_messages"]) == (19, 1)
+    assert "its stamp is far ahead" in " ".join(summary["warnings"])
+    scores = evaluate(lab.truth(), tmp_path / "tracks.csv", radius=0.25)
+    assert scores["MOTA"] >= 90 and scores["IDS"] == 0
+
+
+def test_a_pause_of_the_detector_is_no_stray_stamp(moment, tmp_path):
+    labels = moment[1]
+    stamps = labels.stamp + np.array([0, 0.1, 5, 100, 100.1, 900])
+    messages = [boxes_in_space(None, replace(labels, stamp=each)) for each in stamps.tolist()]
+    found = [each.stamp for each in open_recording(write(messages, tmp_path / "bag"))]
+    assert found == pytest.approx(stamps, abs=1e-5)
+
+
+@pytest.mark.parametrize("detector", [boxes_in_space, boxes_in_image])
+def test_a_score_of_0_stays_0_unless_scores_are_turned_off(detector, lab, tmp_path):
+    messages = detected(lab, detector)
+    for item in (item for message in messages for item in message.fields["detections"]):
+        item["results"][0]["hypothesis"]["score"] = 0.0
+    bag, topic = write(publish(lab) + messages, tmp_path / "bag"), "--set=external.topic=/people"
+    first = next(iter(open_recording(bag, Config.load(overrides={"external.topic": "/people"}))))
+    assert set(first.detections.scores) == {0}
+    summary = track_command(bag, tmp_path / "zero", topic)
+    assert summary["people"] == 0 and "external.use_scores" in " ".join(summary["warnings"])
+    track_command(bag, tmp_path, topic, "--set=external.use_scores=false")
+    assert evaluate(lab.truth(), tmp_path / "tracks.csv", radius=0.25)["MOTA"] >= 90
+
+
 def test_a_wrong_topic_is_refused(lab, tmp_path, capsys):
     bag = write(detected(lab, boxes_in_space), tmp_path / "bag")
     assert "/folk" in refusal(capsys, "track", bag, "--out", tmp_path, "--set=external.topic=/folk")
@@ -116,8 +160,10 @@ def test_each_detectors_people_land_where_they_stand(name, moment, tmp_path):
 def test_a_networks_boxes_are_placed_in_a_cloud_too_as_the_node_does_it(moment):
     (capture, labels), frame = moment, moment[0].frames[0]
     parameters = Config.load(overrides={"external.network_size": [640, 640]}).external
-    boxes = boxes_of(as_message(other_detectors.isaac_yolov8(frame, labels).fields), parameters)
-    found = lift_in_cloud(boxes, Pipeline().process(capture).cloud, frame.intrinsics, frame.pose)
+    message = as_message(other_detectors.isaac_yolov8(frame, labels).fields)
+    decoded = DetectionDecoder(parameters, Diagnostics()).boxes(message, (320, 240))
+    boxes = BoxDetections("", frame.stamp, frame.intrinsics, frame.pose, *decoded)
+    found = lift_boxes(boxes, Pipeline().process(capture).cloud)
     assert are_right(found.positions, labels)
 
 

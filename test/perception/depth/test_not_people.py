@@ -1,4 +1,4 @@
-"""Reflections, and what rides with the camera."""
+"""Reflections, and what is fixed to the camera."""
 
 from dataclasses import replace
 
@@ -81,12 +81,12 @@ def test_nobody_is_tracked_behind_a_mirror(seed, monkeypatch):
 def test_people_beyond_a_doorway_are_kept(seed, monkeypatch):
     scenario = RenderedScenario(room(seed), 0, 6.0, mounts.RATE)
     captures = list(scenario)
-    wary = evaluate(scenario.truth(), final_tracks(captures))["MOTA"]
+    with_filter = evaluate(scenario.truth(), final_tracks(captures))["MOTA"]
     monkeypatch.setattr("rgbd_tracking.perception.depth.mirrors._MAX_MIRRORS", 0)
-    assert wary >= evaluate(scenario.truth(), final_tracks(captures))["MOTA"] - 1
+    assert with_filter >= evaluate(scenario.truth(), final_tracks(captures))["MOTA"] - 1
 
 
-def test_even_a_dummy_that_rides_with_the_camera_is_left_out():
+def test_even_a_dummy_that_is_fixed_to_the_camera_is_left_out():
     scenario, frames = mounts.robot()
     (camera,) = scenario.scene.cameras
     dummy = mannequin(random_pose(np.random.default_rng(0), STANDING), 1.6)[0]
@@ -99,11 +99,11 @@ def test_even_a_dummy_that_rides_with_the_camera_is_left_out():
         Capture(f.stamp, (replace(f, depth=np.where(shown, own, f.depth)),)) for f in frames
     ]
     final = final_tracks(captures)
-    riding = [
+    near = [
         np.count_nonzero(
             np.hypot(*(tracks.positions[:, :2] - frame.pose[:2, 3]).T)[tracks.observed] < 1.5
         )
         for tracks, frame in zip(final, frames, strict=True)
     ]
-    assert sum(riding[4:]) == 0
+    assert sum(near[4:]) == 0
     assert sum(map(len, final)) > len(final)

@@ -9,8 +9,8 @@ from support.networks import CLOTHES, FAMILIES, save, write_network
 
 from rgbd_tracking import Config, InputError, Pipeline
 from rgbd_tracking.perception.image.loading import load_model
-from rgbd_tracking.perception.image.looking import look
 from rgbd_tracking.perception.image.parameters import VisionParameters
+from rgbd_tracking.perception.image.runner import run_model
 
 BOX = 200, 50, 290, 180
 
@@ -69,7 +69,7 @@ def test_the_model_sees_people_upright_however_the_camera_is_turned(roll, tmp_pa
     pose, detector = camera_pose(roll=roll), model(write_network(tmp_path / "model.onnx"))
     frame, find, shown = frame_of(sitter(3, 0.5), pose=pose), detector.find, []
     detector.find = lambda pixels: shown.append(pixels) or find(pixels)
-    answer = look(detector, frame, frame.stamp, pose[2, :3])
+    answer = run_model(detector, frame, frame.stamp, pose[2, :3])
     assert np.abs(answer.corners - box_around(sitter(3, 0.5), pose)).max() < 2
     assert (shown[0][0] == 200).all() and (shown[0][-1] == (60, 50, 40)).all()
 

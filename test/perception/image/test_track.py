@@ -1,4 +1,4 @@
-"""The second opinion through `track`. The depth detector is set to find nobody."""
+"""The image detector through `track`. The depth detector is set to find nobody."""
 
 import csv
 from dataclasses import replace
@@ -59,12 +59,12 @@ def test_a_model_finds_the_sitter_the_same_way_each_time(captures, network, tmp_
         assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes()
 
 
-@pytest.mark.parametrize(("period", "looks"), [(0, 25), (0.5, 5), (60, 1)])
-def test_the_period_spaces_the_looks(period, looks, captures, network):
+@pytest.mark.parametrize(("period", "runs"), [(0, 25), (0.5, 5), (60, 1)])
+def test_the_period_spaces_the_models_runs(period, runs, captures, network):
     settings = {"vision.model": str(network), "vision.period": period}
     pipeline = Pipeline(Config.load(overrides=settings))
     assert all(len(step.detections) for step in pipeline.process_all(captures))
-    assert pipeline.counters["vision_answers"] == looks
+    assert pipeline.counters["vision_answers"] == runs
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_boxes_on_another_clock_or_topic_are_explained(captures, tmp_path, capsy
     assert line.endswith("boxes in an image are: /people")
 
 
-def test_a_table_of_detections_says_that_it_needs_no_opinion(network, tmp_path):
+def test_a_table_of_detections_says_that_vision_has_no_effect(network, tmp_path):
     (table := tmp_path / "people.csv").write_text("stamp,x,y\n0,1,1\n0.1,1,1\n")
     for setting in (f"vision.model={network}", "vision.topic=/people"):
         summary = track_command(table, tmp_path / "out", "--set", setting)

@@ -1,4 +1,4 @@
-"""Tells what rides with a moving camera, such as its robot's arm, from what it passes."""
+"""Tells what is fixed to a moving camera, such as its robot's arm, from what it passes."""
 
 import numpy as np
 
@@ -12,16 +12,16 @@ _LEAST_TRAVEL, _STRIDE = 0.025, 0.4
 """Metres by which the camera must have moved to tell, and between the views that are kept."""
 _RIGID_MARGIN = 0.011
 _RIGID = 0.9
-"""The share of its pixels that a rider keeps. Nobody who walks with the robot is so steady."""
+"""The share of its pixels that a fixed part keeps. Nobody who walks along is so steady."""
 
 
-class Riders:
+class SelfFilter:
     """For one camera. What is kept does not age, so a robot may stand still for any time."""
 
     def __init__(self) -> None:
         self._earlier: list[View] = []
 
-    def riding(self, view: View, places: np.ndarray) -> np.ndarray:
+    def moves_with_camera(self, view: View, places: np.ndarray) -> np.ndarray:
         """(N,) bool: whether the shape at each (N, 2) place looks just as it did from elsewhere."""
         earlier = [each for each in self._earlier if each.intrinsics == view.intrinsics]
         if not earlier or _travel(earlier[-1], view) > _STRIDE:
@@ -31,19 +31,14 @@ class Riders:
         earlier = [each for each in earlier if len(near) and _travel(each, view) > _LEAST_TRAVEL]
         if earlier:
             points, depth = view_points(view), view.depth * 1e-3
-            same = [
-                np.abs(each.depth * 1e-3 - depth) < depth_tolerance(depth, _RIGID_MARGIN)
-                for each in earlier
-            ]
+            tolerance = depth_tolerance(depth, _RIGID_MARGIN)
+            same = [np.abs(each.depth * 1e-3 - depth) < tolerance for each in earlier]
             for index in near:
-                own = (np.hypot(*np.moveaxis(points[..., :2] - places[index], -1, 0)) < _AROUND) & (
-                    points[..., 2] > 0.2
-                )
-                pairs = [
-                    steady[own & (depth > 0) & (each.depth > 0)]
-                    for steady, each in zip(same, earlier, strict=True)
-                ]
-                found[index] = any(len(kept) > 20 and kept.mean() > _RIGID for kept in pairs)
+                gaps = np.linalg.norm(points[..., :2] - places[index], axis=-1)
+                own = (gaps < _AROUND) & (points[..., 2] > 0.2) & (depth > 0)
+                pairs = zip(same, earlier, strict=True)
+                compared = (steady[own & (each.depth > 0)] for steady, each in pairs)
+                found[index] = any(len(kept) > 20 and kept.mean() > _RIGID for kept in compared)
         return found
 
 

@@ -1,4 +1,4 @@
-"""The same mean FPFH by Open3D: a selectable back end, and the oracle for our own."""
+"""The mean FPFH by Open3D, as the reference for ours."""
 
 import numpy as np
 import open3d
