@@ -1,5 +1,6 @@
 # make setup   .venv, with the rgbd-tracking command
 # make demo    a simulated three-camera room, tracked, in out/demo
+# make live    the same room on a live page, at http://127.0.0.1:8420
 # make build   the ROS 2 package, in install/, against ROS 2 from PyPI wheels
 # make test    lint, types and all tests; installs what they need
 # make test-vision   tests facebook/detr-resnet-50, with the vision extra in .venv-vision
@@ -17,13 +18,17 @@ ifdef ROS_DISTRO
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH
 endif
 
-.PHONY: setup demo build lint test test-vision score score-speed pin clean
+.PHONY: setup demo live build lint test test-vision score score-speed pin clean
 .NOTPARALLEL:
 
 setup: .venv/.package
 
 demo: setup
 	$(BIN)/rgbd-tracking demo --out out/demo
+
+live: .venv/.web
+	$(BIN)/rgbd-tracking live simulation:room --out out/live \
+		--set 'zones.middle.line=[0, -3, 0, 3]' --set 'zones.corner.polygon=[3, 2.5, 1, 2.5, 1, 0.5, 3, 0.5]'
 
 build: .venv/.test-tools
 	$(BIN)/python scripts/build_with_wheels.py --symlink-install
@@ -60,10 +65,14 @@ $(BIN)/python:
 	$(PIP) --editable .
 	@touch $@
 
+.venv/.web: .venv/.package
+	$(PIP) --editable '.[web]'
+	@touch $@
+
 .venv/.test-tools: .venv/.package $(wildcard requirements/*.txt)
 	@echo "Installing the test tools, Open3D, pgmpy and ROS 2 into .venv"
 	scripts/install_system_packages.sh
-	$(PIP) --editable '.[open3d,pgmpy]' -r requirements/test.txt -r requirements/ros.txt
+	$(PIP) --editable '.[open3d,pgmpy,web]' -r requirements/test.txt -r requirements/ros.txt
 	$(PIP) --no-deps -r requirements/no-deps.txt
 	@touch $@
 

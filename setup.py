@@ -31,6 +31,7 @@ setup(
         "realsense": ["pyrealsense2>=2.55"],
         "open3d": ["open3d>=0.18"],
         "pgmpy": ["pgmpy>=1.0"],
+        "web": ["starlette>=1.11", "uvicorn>=0.58", "websockets>=15"],
         "vision": [
             "onnxruntime>=1.17",
             "pillow",

@@ -119,7 +119,11 @@ def create_tracker(config: Config | None = None) -> Tracker:
 def _tracker(config: Config, anchor_at: Callable[[float], Anchor]) -> Tracker:
     name = config.tracker.algorithm
     arguments = (config.tracker, getattr(config, name)) if name in ALGORITHMS else (config,)
-    tracker = TimeGuard(tracker_class(name)(*arguments), config.tracker.window)
+    tracker: Tracker = TimeGuard(tracker_class(name)(*arguments), config.tracker.window)
+    if config.not_people.objects:
+        from rgbd_tracking.tracking.not_people import SuppressingTracker
+
+        tracker = SuppressingTracker(tracker, config.not_people, anchor_at)
     ignored = [zone.outline() for zone in config.zones.values() if zone.ignore]
     return IgnoringTracker(tracker, ignored, anchor_at) if ignored else tracker
 
@@ -394,3 +398,13 @@ class Pipeline:
         with self.stopwatch.timing("describe"):
             self._describe = self._describe or DescribeStep(self._config)
             return self._describe(cloud, detections, always=not self._sparse)
+
+
+class LivePipeline(Pipeline):
+    """For `live`, whose ids continue those of its last run, and which reconfigures `track`."""
+
+    def __init__(
+        self, config: Config, ids: Callable[[], int], group_ids: Callable[[], int]
+    ) -> None:
+        super().__init__(config, sparse_descriptors=True)
+        self.track = self._track = TrackStep(config, self._anchors.at, ids, group_ids)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _COMMANDS = {
     "demo": "simulate a three-camera room, track it, score it and report",
     "track": "track the people in a bag, a dataset folder or a detections table",
+    "live": "track a camera or a recording as it goes, and serve a page with people and counts",
     "evaluate": "score tracks against truth",
     "simulate": "write a simulated bag or detections table, and its truth",
     "inspect": "say what a recording holds, and what would stop tracking",

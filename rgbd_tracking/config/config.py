@@ -25,6 +25,7 @@ from rgbd_tracking.config.node_parameters import (
     ReplayParameters,
 )
 from rgbd_tracking.config.number_lists import check_number_list
+from rgbd_tracking.config.web_parameters import WebParameters
 from rgbd_tracking.following.parameters import FollowParameters
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.merging.parameters import MergeParameters
@@ -36,6 +37,7 @@ from rgbd_tracking.sensors.usb.parameters import UsbParameters
 from rgbd_tracking.social.parameters import ZoneParameters, describe_empty_zone
 from rgbd_tracking.tracking.mcmcda.parameters import McmcdaParameters
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
+from rgbd_tracking.tracking.not_people_parameters import NotPeopleParameters
 from rgbd_tracking.tracking.parameters import TrackerParameters
 from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
 from rgbd_tracking.tracking.smp.parameters import SmpParameters
@@ -80,6 +82,8 @@ class Config:
     mqtt: MqttParameters = field(default_factory=MqttParameters)
     webhook: WebhookParameters = field(default_factory=WebhookParameters)
     usb: UsbParameters = field(default_factory=UsbParameters)
+    not_people: NotPeopleParameters = field(default_factory=NotPeopleParameters)
+    web: WebParameters = field(default_factory=WebParameters)
 
     def __post_init__(self) -> None:
         for name, spec in ungrouped_specs().items():

@@ -1,6 +1,7 @@
 """Draws tracks over what a camera saw."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import cv2
@@ -47,16 +48,19 @@ def draw_tracks(frame: Frame, tracks: Tracks, width: int | None = None) -> np.nd
 class CameraPicture:
     """A frame's colour image, or else its depth, upright and with its longer side `size`."""
 
-    def __init__(self, frame: Frame, size: int | None = None) -> None:
+    def __init__(self, frame: Frame, size: int | None = None, *, enlarges: bool = True) -> None:
         source = _from_images if isinstance(frame, ImageFrame) else _from_points
         image, self._intrinsics, pose = source(frame)  # type: ignore[arg-type]
         self._from_world = inverse(pose)
         scale = (size or max(image.shape[:2])) / max(image.shape[:2])
+        scale = scale if enlarges else min(scale, 1.0)
         self._size = max(1, round(image.shape[1] * scale)), max(1, round(image.shape[0] * scale))
         if image.ndim == 2:
             image = _shaded(cv2.resize(image, self._size, interpolation=cv2.INTER_NEAREST))
-        else:
-            image = cv2.resize(image, self._size, interpolation=cv2.INTER_AREA)
+        elif scale != 1:
+            # Averaging areas takes ten times as long, and only shows in a much smaller picture.
+            method = cv2.INTER_LINEAR if scale > 0.7 else cv2.INTER_AREA
+            image = cv2.resize(image, self._size, interpolation=method)
         self._turns = _quarter_turns(pose)
         self._image = np.rot90(image, self._turns)
 
@@ -83,6 +87,20 @@ class CameraPicture:
         for label in labels:
             draw_label(image, *label)
         return image
+
+    def rectified(self) -> tuple[np.ndarray, np.ndarray]:
+        """(H, W, 3) uint8 RGB without the lens's distortion, and its (3, 4) projection matrix."""
+        from rgbd_tracking.geometry.lens import resized  # It loads Numba.
+
+        image, lens = self._image, resized(self._intrinsics, *self._size)
+        if any(lens.distortion) or lens.fisheye:
+            as_taken = np.ascontiguousarray(np.rot90(image, -self._turns))
+            straight = cv2.remap(as_taken, *_undistortion(lens), cv2.INTER_LINEAR)
+            image = np.rot90(straight, self._turns)
+        matrix = np.array([[lens.fx, lens.skew, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]])
+        for width, _ in (self._size, self._size[::-1], self._size)[: self._turns]:
+            matrix = np.array([[0, 1, 0], [-1, 0, width - 1], [0, 0, 1]]) @ matrix
+        return image, matrix @ self._from_world[:3]
 
     def _project(self, points: np.ndarray) -> np.ndarray:
         """(N, 2) pixels in the upright image; NaN behind the camera."""
@@ -156,6 +174,18 @@ def _distorted(rays: np.ndarray, camera: Intrinsics) -> np.ndarray:
         project(points, np.zeros(3), np.zeros(3), np.eye(3), coefficients)[0].reshape(-1, 2)
         * excess
     )
+
+
+@lru_cache(maxsize=8)
+def _undistortion(lens: Intrinsics) -> tuple[np.ndarray, np.ndarray]:
+    """The maps with which cv2.remap gives the picture of a pinhole with the same matrix."""
+    from rgbd_tracking.geometry.lens import pixels_of
+
+    rows, columns = np.indices((lens.height, lens.width)).reshape(2, -1)
+    y = (rows - lens.cy) / lens.fy
+    rays = np.column_stack([(columns - lens.cx - lens.skew * y) / lens.fx, y])
+    pixels = pixels_of(rays, lens).astype(np.float32).reshape(lens.height, lens.width, 2)
+    return cv2.convertMaps(pixels[..., 0], pixels[..., 1], cv2.CV_16SC2)
 
 
 def _rings(position: np.ndarray, radius: float, height: float) -> np.ndarray:

@@ -170,17 +170,18 @@ class ZoneCounter:
         return self.flush() + self._remove(list(self._people.values()))
 
     def reshape(self, zones: Mapping[str, ZoneParameters]) -> list[ZoneEvent]:
-        """Go on counting with other outlines or margins, and begin to count in new zones."""
+        """Go on counting with other outlines or margins, in new zones, and not in deleted ones."""
         new = zones.keys() - {state.name for state in self._zones}
         self._zones += [_ZoneState(name, zones[name]) for name in new]
         self._zones.sort(key=lambda state: state.name)
         events = []
         for state in self._zones:
-            if (zone := zones[state.name]) != state.parameters:
-                if zone.kind != state.parameters.kind:
+            if (zone := zones.get(state.name)) != state.parameters:
+                if zone is None or zone.kind != state.parameters.kind:
                     for person in self._people.values():
                         events += state.remove(person)
-                state.reshape(zone)
+                state.reshape(zone or state.parameters)
+        self._zones = [state for state in self._zones if state.name in zones]
         return events
 
     def zones(self) -> Zones:

@@ -2,8 +2,19 @@
 
 const ZONE_COLOURS = ["#0b7285", "#9c36b5", "#c92a2a", "#2b8a3e", "#364fc7", "#a61e4d", "#5c940d"];
 
-const zoneColour = (kind, index) => (kind === "ignore" ? "#616e7c" : ZONE_COLOURS[index % ZONE_COLOURS.length]);
 const between = (a, b, share) => a.map((value, k) => value + share * (b[k] - value));
+
+// By their names, so that adding one seldom changes another's. They differ while colours last.
+function withColours(zones) {
+  const taken = new Set(), count = ZONE_COLOURS.length;
+  return zones.map((zone) => {
+    if (zone.kind === "ignore") return { ...zone, colour: "#616e7c" };
+    let index = [...zone.name].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % count, 0);
+    while (taken.has(index) && taken.size < count) index = (index + 1) % count;
+    taken.add(index);
+    return { ...zone, colour: ZONE_COLOURS[index] };
+  });
+}
 
 // The part of an edge that is on the surface, or null (Liang and Barsky).
 function clipped({ width, height }, a, b) {

@@ -1,8 +1,6 @@
 // The zones' totals, and their counts at a moment.
 
-const zones = run.zones.map((zone, index) => ({
-  ...zone, colour: zoneColour(zone.kind, index), label: shortened(zone.name),
-}));
+const zones = withColours(run.zones).map((zone) => ({ ...zone, label: shortened(zone.name) }));
 
 // Entered and left, or forward and backward.
 const countsAt = ({ counts }, time) =>

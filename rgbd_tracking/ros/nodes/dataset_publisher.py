@@ -1,11 +1,7 @@
 """The dataset_publisher node: plays anything that `track` reads, with its own stamps."""
 
-import math
 import time
-from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from geometry_msgs.msg import PoseArray
 
@@ -17,6 +13,7 @@ from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.output_files import TRUTH
 from rgbd_tracking.io.output_folder import OutputFolder
+from rgbd_tracking.io.replay import passes
 from rgbd_tracking.io.tables.writing import write_truth
 from rgbd_tracking.ros.conversions.fields import build, message_class
 from rgbd_tracking.ros.conversions.people_messages import encode_detections
@@ -34,8 +31,6 @@ _SETTLING = 1.5
 """Seconds for which the graph must be stable before the start, so that discovery completes."""
 _MAX_SETTLING = 4.0
 """Seconds after which topics without a subscriber no longer delay the start."""
-_BETWEEN_PASSES = 60.0
-"""Seconds added to the stamps between loops, so that every track ends. They are not waited for."""
 _COMPILING = 300.0
 """Seconds that the nodes may need for their first start."""
 
@@ -53,7 +48,7 @@ class DatasetPublisherNode(BaseNode):
             self._recording = create_scenario(name.removeprefix(_SIMULATION))
         else:
             self._recording = open_recording(Path(name).expanduser(), self.config)
-        self._captures = self._passes()
+        self._captures = passes(lambda: prefetched(self._recording), self._plays_again)
         self._next = next(self._captures, None)
         if self._next is None:
             raise InputError(f"{name}: holds no usable frame")
@@ -117,18 +112,9 @@ class DatasetPublisherNode(BaseNode):
         """A tracker in this process hands over its frame, and any other gives a stamp."""
         self._throttle.acknowledge(poses if isinstance(poses, float) else poses.tracks.stamp)
 
-    def _passes(self) -> Iterator[Capture]:
-        """Stamps never repeat, as tf refuses what is older than it has."""
-        shift = 0.0
-        while True:
-            first, last = math.inf, -math.inf
-            for capture in prefetched(self._recording):
-                first, last = min(first, capture.stamp), max(last, capture.stamp)
-                yield _shifted_capture(capture, shift) if shift else capture
-            if not self.config.replay.loop or first > last:
-                return
-            shift += math.ceil(last - first + _BETWEEN_PASSES)
-            self._throttle.restart()
+    def _plays_again(self) -> bool:
+        self._throttle.restart()
+        return self.config.replay.loop
 
     def _advertise(self) -> list[Message]:
         """The next frame's camera messages. A topic that is new makes the frame wait."""
@@ -158,11 +144,3 @@ class DatasetPublisherNode(BaseNode):
         if capture.detections is not None:
             self._topics["detections"].publish(Framed(self._world, capture.detections))
         self._throttle.sent(capture.stamp, expects_ack=bool(self._poses.publishers))
-
-
-def _shifted_capture(capture: Capture, seconds: float) -> Capture:
-    def shifted(value: Any) -> Any:
-        return None if value is None else replace(value, stamp=value.stamp + seconds)
-
-    frames = tuple(map(shifted, capture.frames))
-    return replace(shifted(capture), frames=frames, detections=shifted(capture.detections))

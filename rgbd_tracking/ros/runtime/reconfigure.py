@@ -27,6 +27,7 @@ _DYNAMIC = {
     "tracker": (
         *("tracker.*", *(f"{name}.*" for name in ALGORITHMS)),
         *("node.path_duration", "node.publish_tf", "node.split_*", "zones.*", "outputs.*"),
+        "not_people.*",
     ),
     "marker_publisher": ("markers.*",),
     "dataset_publisher": ("replay.rate", "replay.loop"),

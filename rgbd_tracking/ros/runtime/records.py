@@ -26,8 +26,8 @@ class Records:
     A replay is like `track`: its ids start at 1, and its tables replace the old ones at the end.
     """
 
-    def __init__(self, config: Config, id_file: Path) -> None:
-        """`id_file` holds the last id whatever node.out is."""
+    def __init__(self, config: Config, id_file: Path | None = None) -> None:
+        """Any `id_file` holds the last id whatever node.out is."""
         self.ids: PersistentIds | None = None
         self.group_ids = PersistentIds()
         self.tables = ResultTables(None)
@@ -69,9 +69,9 @@ class Records:
     def close(self) -> None:
         self._stack.close()
 
-    def _continue_ids(self, id_file: Path, name: str, *tables: ResultTable) -> PersistentIds:
+    def _continue_ids(self, id_file: Path | None, name: str, *tables: ResultTable) -> PersistentIds:
         """The tables are a check on the files, which may be missing, damaged or out of date."""
-        files = [id_file.with_suffix(name) if tables == (GROUPS,) else id_file]
+        files = [id_file.with_suffix(name) if tables == (GROUPS,) else id_file] if id_file else []
         if not self._out:
             return PersistentIds(files)
         files.append(self._out.path / name)

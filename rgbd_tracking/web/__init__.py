@@ -1,0 +1,1 @@
+"""The live page, which `rgbd-tracking live` and the tracker node serve."""

@@ -1,0 +1,120 @@
+"""Hands the newest frame from the thread that tracks to the clients, who never hold it up."""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.text import counted
+from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.tracking.not_people import WALK
+from rgbd_tracking.web.snapshot import Snapshot
+
+_STALE = 5.0
+"""Seconds without a frame, after which nobody is shown."""
+_RECENT_FRAMES = 200
+_STILL_TIME = 3.0
+"""Seconds of a track by which it is taken as an object."""
+
+
+class Feed:
+    """`publish` and the attributes are for the thread that tracks, the rest for the server's."""
+
+    def __init__(self) -> None:
+        self.latest: Snapshot | None = None
+        self.problems: Sequence[str] = ()
+        self.notes: Sequence[str] = ()
+        self.has_ended = False
+        self._recent: deque[tuple[float, Tracks, np.ndarray]] = deque(maxlen=_RECENT_FRAMES)
+        """Each frame's arrival, its tracks and its detections' heights."""
+        self._waiting: list[asyncio.Future[None]] = []
+        self._cameras: dict[str, tuple[float, list[float]]] = {}
+
+    def publish(self, snapshot: Snapshot) -> None:
+        self.latest = snapshot
+        self._recent.append((snapshot.arrival, snapshot.people.tracks, snapshot.detections.heights))
+        for waiting in self._waiting[:1]:
+            with suppress(RuntimeError):  # The server has just ended.
+                waiting.get_loop().call_soon_threadsafe(self._wake)
+
+    async def next_frame(self, timeout: float) -> None:
+        """Wait until one is published, or for `timeout` seconds."""
+        loop = asyncio.get_running_loop()
+        self._waiting.append(arrival := loop.create_future())
+        try:
+            await asyncio.wait([arrival], timeout=timeout)
+        finally:
+            self._waiting.remove(arrival)
+
+    def fresh(self) -> Snapshot | None:
+        """The newest frame, unless it is too old to say who is there."""
+        latest = self.latest
+        is_fresh = latest and not self.has_ended and time.monotonic() - latest.arrival < _STALE
+        return latest if is_fresh else None
+
+    def people(self, snapshot: Snapshot | None) -> dict[str, Any]:
+        """What /api/people gives, for the result of `fresh`."""
+        last = snapshot or self.latest
+        return {
+            "stamp": last and round(last.people.stamp, 6),
+            "people": snapshot.rows if snapshot else [],
+            "following": (last and last.followed) or None,
+        }
+
+    def cameras(self) -> dict[str, list[float]]:
+        """Each one's sight, in order of name. One that has missed a few frames is still there."""
+        if latest := self.latest:
+            self._cameras |= {name: (latest.arrival, own) for name, own in latest.sights.items()}
+            self._cameras = {
+                name: entry
+                for name, entry in sorted(self._cameras.items())
+                if latest.arrival - entry[0] < _STALE
+            }
+        return {name: own for name, (_, own) in self._cameras.items()}
+
+    def health(self) -> dict[str, Any]:
+        """`level` is starting, ok, warning, stopped or ended."""
+        level, summary = self._condition()
+        problems = list(self.problems)
+        if level == "ok" and problems:
+            level, summary = "warning", f"Working, with {counted(len(problems), 'problem')}"
+        return {"level": level, "summary": summary, "problems": problems, "notes": list(self.notes)}
+
+    def object_of(self, person: int) -> tuple[float, float, float]:
+        """The x, y and height of what this track has lately been on, or an InputError."""
+        rows = [
+            (arrival, *tracks.positions[row, :2], heights[tracks.detection_indices[row]])
+            for arrival, tracks, heights in self._recent.copy()
+            for row in np.flatnonzero((tracks.ids == person) & tracks.observed)
+            if tracks.detection_indices[row] < len(heights)
+        ]
+        if not rows:
+            raise InputError(f"Person {person} has not been seen lately. Try when they are.")
+        last = np.array([row[1:] for row in rows if row[0] >= rows[-1][0] - _STILL_TIME])
+        if np.ptp(last[:, :2], axis=0).max() > WALK:
+            raise InputError(
+                f"Person {person} is moving, and only a thing that stands still can be marked. For "
+                "a mirror or a screen, draw an area and choose not to track anyone there."
+            )
+        x, y, height = np.median(last, axis=0).round(2).tolist()
+        return x, y, max(height, 0.01)
+
+    def _condition(self) -> tuple[str, str]:
+        if self.has_ended:
+            return "ended", "The recording has ended"
+        if self.latest is None:
+            return "starting", "Starting. The very first start takes a minute or two"
+        if (silence := time.monotonic() - self.latest.arrival) >= _STALE:
+            length = f"{silence:.0f} s" if silence < 120 else f"{silence / 60:.0f} min"
+            return "stopped", f"Nobody is being counted: nothing has come in for {length}"
+        return "ok", "Everything is working"
+
+    def _wake(self) -> None:
+        for arrival in self._waiting:
+            if not arrival.done():
+                arrival.set_result(None)

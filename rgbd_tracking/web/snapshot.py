@@ -1,0 +1,76 @@
+"""One tracked frame, and its forms for the page. Nothing is worked out until a client asks."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rgbd_tracking.data.alerts import Alert
+from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.person_states import PersonStates
+from rgbd_tracking.geometry.anchors import Anchor, moved_detections
+from rgbd_tracking.report.room import sight
+from rgbd_tracking.web.pictures import JpegPicture
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    people: PersonStates
+    """In the world."""
+    detections: Detections
+    """In the stages' frame, from which `anchor` leads to the world."""
+    anchor: Anchor
+    fallen: tuple[Alert, ...]
+    followed: int
+    """An id, or 0."""
+    picture_of: Callable[[str], JpegPicture | None]
+    """By camera. It is called in the server's thread."""
+    arrival: float = field(default_factory=time.monotonic)
+    _pictures: dict[str, JpegPicture | None] = field(default_factory=dict)
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """The people, as /api/people gives them."""
+        people, tracks = self.people, self.people.tracks
+        down = {alert.track_id for alert in self.fallen}
+        numbers = {
+            **dict(zip(("x", "y", "z"), tracks.positions.T, strict=True)),
+            **dict(zip(("vx", "vy"), tracks.velocities.T[:2], strict=True)),
+            "heading": people.headings,
+            "height": tracks.heights,
+            "radius": tracks.radii,
+            "age": people.ages,
+        }
+        columns = {
+            "id": tracks.ids.tolist(),
+            **{name: values.round(3).tolist() for name, values in numbers.items()},
+            "posture": people.postures,
+            "observed": tracks.observed.tolist(),
+            "fallen": [person in down for person in tracks.ids.tolist()],
+        }
+        rows = zip(*columns.values(), strict=True)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    @cached_property
+    def sights(self) -> dict[str, list[float]]:
+        """Where each camera is and looks, in the world."""
+        views = moved_detections(self.detections, self.anchor).views
+        return {view.camera: [round(value, 3) for value in sight(view)] for view in views}
+
+    def picture(self, camera: str) -> JpegPicture | None:
+        """Encoded once, however many watch."""
+        if camera not in self._pictures:
+            self._pictures[camera] = self.picture_of(camera)
+        return self._pictures[camera]
+
+    def floor_projection(self, picture: JpegPicture) -> list[list[float]]:
+        """The picture's projection, of the world's x and y and the height above the floor."""
+        to_world = np.eye(4)
+        if self.anchor is not None:
+            normal, origin = self.anchor[:3, 2], self.anchor[:3, 3]
+            to_world[2] = np.array([-normal[0], -normal[1], normal[2], normal @ origin]) / normal[2]
+        projection: list[list[float]] = (picture.projection @ to_world).tolist()
+        return projection

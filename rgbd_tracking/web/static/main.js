@@ -1,0 +1,94 @@
+// Starts the page, and keeps it up to date.
+
+const COUNTS_SECONDS = 2, ROOM_SECONDS = 30, FIRST_ROOM_SAMPLES = 6, HISTORY_SECONDS = 60;
+
+const isLiveView = () => !byId("live-view").hidden;
+const hasFrames = () => ["ok", "warning"].includes(state.frame.health?.level);
+let isLoadingSite = false, roomSamples = 0;
+
+function showView() {
+  const isHistory = location.hash === "#history";
+  for (const [name, isShown] of [["live", !isHistory], ["history", isHistory]]) {
+    byId(`${name}-view`).hidden = !isShown;
+    byId(`${name}-tab`).ariaCurrent = isShown ? "page" : null;
+  }
+  choose(0);
+  if (isHistory) attempt(loadHistory);
+}
+
+async function loadSite() {
+  if (isLoadingSite) return;
+  isLoadingSite = true;
+  setSite(await poll("site"));
+  isLoadingSite = false;
+}
+
+async function loadToday() {
+  state.today = (await poll("today")) ?? state.today;
+  showZones();
+  showAlerts(byId("recent-alerts"), state.today.alerts, false);
+}
+
+// The walls become clearer with each time that they are asked for.
+async function loadRoom() {
+  roomSamples++;
+  state.room = (await poll("room")) ?? state.room;
+  fitPlan();
+  heatPlan.show(null, state.room);
+}
+
+function showFrame(frame, bitmap) {
+  state.frame = frame;
+  if (frame.revision !== state.site.revision && frame.revision !== undefined) loadSite();
+  if (hasFrames() && !roomSamples) loadRoom();
+  if (bitmap) {
+    picture.container.hidden = false;
+    picture.show(bitmap, frame.picture.projection);
+  }
+  picture.container.classList.toggle("stale", !hasFrames());
+  extendTrails(frame);
+  showHealth(frame.health);
+  showHeadline(hasFrames());
+  showCameraChoice();
+  if (isLiveView()) {
+    showZones();
+    showPeople();
+    drawScene();
+  }
+  document.body.dataset.stamp = frame.stamp ?? "";
+}
+
+function showLoss(summary) {
+  showFrame({ ...state.frame, people: [], fallen: [], revision: undefined, health: { level: "stopped", summary } }, null);
+  loadSite();  // If the token has changed, this leads to the form for it.
+}
+
+// Redrawing History would take away the focus, and close its tables.
+function eachSecond(second) {
+  if (document.hidden) return;
+  fitPlan();
+  if (isLiveView() && second % COUNTS_SECONDS === 0) loadToday();
+  if (hasFrames() && second % (roomSamples < FIRST_ROOM_SAMPLES ? 2 : ROOM_SECONDS) === 0) loadRoom();
+  const isInUse = byId("charts").querySelector("details[open], :focus");
+  if (!isLiveView() && !isInUse && second % HISTORY_SECONDS === 0) loadHistory().catch(() => {});
+}
+
+async function start() {
+  listenToEditor();
+  listenToScene();
+  listenToHistory();
+  byId("following").lastChild.onclick = () => follow(null);
+  addEventListener("hashchange", showView);
+  await loadSite();
+  showView();
+  watch({
+    camera: () => (isLiveView() ? byId("camera").value : ""),
+    onOpen: () => Promise.all([loadSite(), loadToday()]),
+    onFrame: showFrame,
+    onLoss: showLoss,
+  });
+  let second = 0;
+  setInterval(() => eachSecond(++second), 1000);
+}
+
+start();
