@@ -65,9 +65,8 @@ def _open_bag(path: Path, config: Config) -> Recording | None:
     if not is_bag(path):
         return None
     if config.vision.topic and not config.external.topic:
-        settings = config.cameras, config.input, config.vision, config.external
-        return VisionBagRecording(path, *settings)
-    return ExternalBagRecording(path, config.cameras, config.input, config.external)
+        return VisionBagRecording(path, config)
+    return ExternalBagRecording(path, config)
 
 
 def _open_dataset(path: Path, config: Config) -> Recording | None:

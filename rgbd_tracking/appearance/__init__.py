@@ -1,1 +1,1 @@
-"""Describes what a person looks like, and compares descriptions."""
+"""Describes what a person looks like."""

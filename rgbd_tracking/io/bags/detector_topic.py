@@ -1,26 +1,24 @@
 """Reads another detector's topic from a bag, beside the cameras."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.time_jumps import is_jump_back
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.frames import Capture
-from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.transforms import TransformBuffer
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.recording import BagRecording
 from rgbd_tracking.sensors.external.boxes import boxes_of, camera_of
 from rgbd_tracking.sensors.external.decoding import DetectionDecoder
 from rgbd_tracking.sensors.external.message_types import DEFINITIONS, FOXY_DEFINITIONS
-from rgbd_tracking.sensors.external.parameters import ExternalParameters
 from rgbd_tracking.sensors.messages.header import split_stamp, stamp_of
 from rgbd_tracking.sensors.messages.tf import store_transforms
-from rgbd_tracking.sensors.parameters import InputParameters
 from rgbd_tracking.sensors.pending import report_bad_message
 from rgbd_tracking.sensors.robots import tf_topics_for
 
@@ -38,21 +36,15 @@ class _Recorded(NamedTuple):
 class DetectorTopicRecording(BagRecording):
     """What the readers of `external.topic` and `vision.topic` share. Each sets `_topic`."""
 
-    def __init__(
-        self,
-        path: Path,
-        cameras: Mapping[str, CameraParameters],
-        parameters: InputParameters,
-        external: ExternalParameters,
-    ) -> None:
-        super().__init__(path, cameras, parameters)
-        self._cameras, self._input, self._external = cameras, parameters, external
-        self._topic = ""
+    def __init__(self, path: Path, config: Config) -> None:
+        super().__init__(path, config.cameras, config.input)
+        self._config, self._topic = config, ""
+        self._tolerance = config.input.sync_tolerance
         self._restart()
 
     def _restart(self) -> None:
         self._diagnostics, self._transforms = Diagnostics(), TransformBuffer()
-        self._decoder = DetectionDecoder(self._external, self._diagnostics)
+        self._decoder = DetectionDecoder(self._config.external, self._diagnostics)
 
     def _topics_of(self, kinds: Sequence[str]) -> list[str]:
         """Those of these types that have messages."""
@@ -71,7 +63,8 @@ class DetectorTopicRecording(BagRecording):
 
     def _recorded(self) -> Iterator[tuple[_Recorded, _Recorded | None]]:
         """Each message, with the next one if that comes soon."""
-        bag, wait = Bag(self._bag.path, (DEFINITIONS, FOXY_DEFINITIONS)), 2 * self._input.max_wait
+        bag = Bag(self._bag.path, (DEFINITIONS, FOXY_DEFINITIONS))
+        wait = 2 * self._config.input.max_wait
         waiting: deque[_Recorded] = deque()
         for entry in bag.messages({self._topic, *tf_topics_for(self._topic, bag.topics)}):
             while waiting and (

@@ -1,6 +1,6 @@
 """A bag whose people another detector has found, with or without the cameras."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,23 +9,21 @@ from typing import Any
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.geometry.anchors import moved_detections
-from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.geometry.transforms import TransformError
 from rgbd_tracking.io.bags.detector_topic import DetectorTopicRecording
 from rgbd_tracking.perception.external import ExternalDetector
 from rgbd_tracking.sensors.external.decoding import is_in_image, source_frame
 from rgbd_tracking.sensors.external.message_types import BOXES_TYPE, MESSAGE_TYPES, YOLO_TYPES
-from rgbd_tracking.sensors.external.parameters import ExternalParameters
 from rgbd_tracking.sensors.external.placement import DetectorPlacement
 from rgbd_tracking.sensors.messages.header import stamp_of
 from rgbd_tracking.sensors.names import absolute
-from rgbd_tracking.sensors.parameters import InputParameters
 
 
 class ExternalBagRecording(DetectorTopicRecording):
@@ -34,14 +32,8 @@ class ExternalBagRecording(DetectorTopicRecording):
     With no such topic it is a plain `BagRecording`. A bag with no camera needs none to be named.
     """
 
-    def __init__(
-        self,
-        path: Path,
-        cameras: Mapping[str, CameraParameters],
-        parameters: InputParameters,
-        external: ExternalParameters,
-    ) -> None:
-        super().__init__(path, cameras, parameters, external)
+    def __init__(self, path: Path, config: Config) -> None:
+        super().__init__(path, config)
         self._topic = self._choose_topic()
 
     def __iter__(self) -> Iterator[Capture]:
@@ -61,8 +53,8 @@ class ExternalBagRecording(DetectorTopicRecording):
     def _choose_topic(self) -> str:
         path, kinds, offered = self._bag.path, self._bag.topics, self._topics_of(MESSAGE_TYPES)
         listed = ", ".join(offered) or "none"
-        if self._external.topic:
-            topic = absolute(self._external.topic)
+        if self._config.external.topic:
+            topic = absolute(self._config.external.topic)
             if topic not in offered:
                 raise InputError(
                     f"{path}: external.topic is {topic}, but its detectors' topics are: {listed}"
@@ -86,12 +78,15 @@ class ExternalBagRecording(DetectorTopicRecording):
     def _detected(self) -> Iterator[Capture]:
         self._restart()
         self._placement = DetectorPlacement(
-            self._cameras, self._input.world_frame, self._transforms, self._diagnostics
+            self._config.cameras,
+            self._config.input.world_frame,
+            self._transforms,
+            self._diagnostics,
         )
         captures, found = _Nearest(super().__iter__() if self.has_cameras else iter(())), False
         for message in self._messages():
             nearest = captures.at(stamp := stamp_of(message))
-            is_in_time = abs(nearest.stamp - stamp) <= self._input.sync_tolerance
+            is_in_time = abs(nearest.stamp - stamp) <= self._tolerance
             try:
                 detections = self._people(message, nearest)
             except (InputError, TransformError) as error:
@@ -122,7 +117,7 @@ class ExternalBagRecording(DetectorTopicRecording):
     def _simultaneous_boxes(self, message: Any, capture: Capture) -> BoxDetections:
         if not self.has_cameras:
             raise InputError("its boxes need a depth image and its CameraInfo")
-        if (gap := abs(capture.stamp - stamp_of(message))) > self._input.sync_tolerance:
+        if (gap := abs(capture.stamp - stamp_of(message))) > self._tolerance:
             raise InputError(f"the nearest depth image is {gap:.3f} s away (input.sync_tolerance)")
         if not (boxes := self._boxes(message, capture)):
             raise InputError("its boxes' camera gave no depth image at that time")

@@ -1,1 +1,1 @@
-"""An image model as a second opinion on what depth finds."""
+"""Image models, and the detector that works from their boxes."""
