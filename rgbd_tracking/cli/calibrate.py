@@ -16,7 +16,7 @@ from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.extrinsics.calibration.calibrate import Calibration
-from rgbd_tracking.extrinsics.calibration.network import doubts
+from rgbd_tracking.extrinsics.calibration.network import fit_warnings
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.bags.recording import BagRecording, is_bag
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
     try:
         calibration = calibrate_cameras(read, config)
         if calibration.fit:
-            warnings.update(dict.fromkeys(doubts(list(calibration.poses), calibration.fit)))
+            warnings.update(dict.fromkeys(fit_warnings(list(calibration.poses), calibration.fit)))
     finally:
         for warning in warnings:
             warn(warning)

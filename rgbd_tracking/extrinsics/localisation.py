@@ -9,6 +9,7 @@ import numpy as np
 from rgbd_tracking.data.frames import Frame
 from rgbd_tracking.extrinsics.thumbnails import COARSE, Thumbnail, Thumbnailer
 from rgbd_tracking.geometry.poses import heading_turn, inverse, transform_points
+from rgbd_tracking.geometry.projection import depth_tolerance, depths_at
 
 _SUDDEN_METRES, _SUDDEN_TURN = 0.12, math.radians(3)
 """A pose that is this far from its prediction is checked against the depth."""
@@ -92,8 +93,8 @@ class JumpCompensator:
 
 def _agreement(points: np.ndarray, image: Thumbnail, pose: np.ndarray) -> float:
     """The share of (N, 3) points that a camera with this pose sees where they are."""
-    local = transform_points(inverse(pose @ image.axes), points)
-    near = np.abs(image.depths_towards(local) - local[:, 2]) < 0.03 + 0.02 * local[:, 2]
+    depths, measured = depths_at(image.projector(pose @ image.axes), points)
+    near = (measured > 0) & (np.abs(measured - depths) < depth_tolerance(depths, 0.04))
     return np.count_nonzero(near) / max(len(points), 50)
 
 

@@ -144,6 +144,7 @@ def check_floor(image: Thumbnail, floor: FloorPlane, known_below: float = 0.0) -
 
 
 def _tolerances(points: np.ndarray) -> np.ndarray:
+    """Metres off the plane. Wider than the finder's, as single pixels are not averaged."""
     return np.minimum(0.03 + 0.002 * points[:, 2] ** 2, 0.1)
 
 

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+import cv2
 import numpy as np
 
 from rgbd_tracking.base.limits import MAX_CAMERAS
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import Frame, ImageFrame, PointFrame
+from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.lens import pixels_of, rays_of
 from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL
+from rgbd_tracking.geometry.projection import Projector
 
 FINE, COARSE = 160 * 120, 48 * 36
 """Pixels: enough to find people in, and enough to check a floor on."""
@@ -57,14 +60,13 @@ class Thumbnail:
         patches = nearer[1:, 1:] & nearer[:-1, 1:] & nearer[1:, :-1] & nearer[:-1, :-1]
         return bool(patches.mean() > _NOVELTY)
 
-    def depths_towards(self, points: np.ndarray) -> np.ndarray:
-        """(N,): the depth seen in the direction of each point; 0 if none, or out of view."""
-        ahead = np.abs(points[:, :2]).max(axis=1, initial=0) < _WIDEST * points[:, 2]
-        rays = points[:, :2] / np.where(ahead, points[:, 2], np.inf)[:, None]
-        columns, rows = pixels_of(rays, self.lens).round().astype(int).T
-        height, width = self.depth.shape
-        inside = ahead & (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
-        return self.depth[rows * inside, columns * inside] * inside
+    def projector(self, pose: np.ndarray) -> Projector:
+        """For a thumbnail in metres. `pose` leads from the optical frame to that of the points."""
+        pinhole = replace(self.lens, skew=0.0, distortion=(), fisheye=False)
+        pixels = pixels_of(_rays(pinhole)[..., :2].reshape(-1, 2), self.lens)
+        columns, rows = np.moveaxis(pixels.reshape(*self.depth.shape, 2).astype(np.float32), 2, 0)
+        rectified = cv2.remap(self.depth, columns.copy(), rows.copy(), cv2.INTER_NEAREST)
+        return Projector.of(View("", pose, pinhole, (1000 * rectified + 0.5) * (rectified < 65)))
 
 
 class Thumbnailer:

@@ -23,7 +23,9 @@ class SurfaceSamples:
     normals: np.ndarray
     """(N, 3), towards the camera."""
     tolerances: np.ndarray
-    """(N,) metres by which each may miss its plane: noise grows with distance."""
+    """(N,) metres by which each may miss its plane. That is across the plane, not along the ray."""
+    is_flat: np.ndarray
+    """(N,) bool: whether its neighbours lie close around it, on one plane."""
     cell_area: float
 
 
@@ -40,7 +42,7 @@ class Plane:
 def surface_of(points: np.ndarray) -> SurfaceSamples:
     """Thin (N, 3) valid points out, and find their normals."""
     if not len(points):
-        return SurfaceSamples(points, points, np.zeros(0), CELL**2)
+        return SurfaceSamples(points, points, np.zeros(0), np.zeros(0, bool), CELL**2)
     # Imported here, as it is slow to load and a camera whose pose is plainly right can do without.
     from scipy.spatial import cKDTree
 
@@ -49,13 +51,15 @@ def surface_of(points: np.ndarray) -> SurfaceSamples:
     means = np.column_stack([np.bincount(cell_of, axis) / counts for axis in points.T])
     every = -(-len(means) // _MAX_CELLS)
     queried = means[::every]
-    around = means[cKDTree(means).query(queried, min(_NEIGHBOURS, len(means)))[1]]
-    around = around.reshape(len(queried), -1, 3)
+    gaps, neighbours = cKDTree(means).query(queried, range(1, 1 + min(_NEIGHBOURS, len(means))))
+    around = means[neighbours]
     around -= around.mean(axis=1, keepdims=True)
-    normals = np.linalg.eigh(around.transpose(0, 2, 1) @ around)[1][:, :, 0]
+    variances, axes = np.linalg.eigh(around.transpose(0, 2, 1) @ around)
+    normals = axes[:, :, 0]
     normals[np.sum(normals * queried, axis=1) > 0] *= -1
+    is_flat = (variances[:, 0] < 0.05 * variances[:, 1]) & (gaps[:, -1] < 5 * CELL)
     tolerances = np.minimum(0.025 + 0.0015 * np.sum(queried**2, axis=1), 0.1)
-    return SurfaceSamples(queried, normals, tolerances, every * CELL**2)
+    return SurfaceSamples(queried, normals, tolerances, is_flat, every * CELL**2)
 
 
 def find_planes(surface: SurfaceSamples) -> list[Plane]:

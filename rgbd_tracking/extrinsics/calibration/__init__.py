@@ -1,1 +1,1 @@
-"""Finds the cameras' poses from people who walk about, and watches that they stay right."""
+"""Finds the cameras' poses from people who walk about, and checks that they stay right."""

@@ -9,16 +9,14 @@ import numpy as np
 import yaml
 
 from rgbd_tracking.data.frames import Capture, Frame, FrameDetector
-from rgbd_tracking.extrinsics.calibration.background import Background, Surfaces, upright_surfaces
 from rgbd_tracking.extrinsics.calibration.floors import CameraFloor, find_floors
 from rgbd_tracking.extrinsics.calibration.matching import Alignment
 from rgbd_tracking.extrinsics.calibration.network import place_cameras
-from rgbd_tracking.extrinsics.calibration.paths import Sighting
+from rgbd_tracking.extrinsics.calibration.paths import FramePeople
 from rgbd_tracking.extrinsics.calibration.refinement import PoseFit
 from rgbd_tracking.extrinsics.depth_unit import in_metres
 from rgbd_tracking.extrinsics.reports import rounded
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
-from rgbd_tracking.geometry.floor import sample_points
 from rgbd_tracking.geometry.poses import inverse, pose_matrix
 
 LONGEST = 120.0
@@ -75,14 +73,14 @@ def calibrate(
         return Calibration(
             {name: floor.pose for name, floor in floors.items()} | given, {}, floors, None
         )
-    sightings, surfaces = _observe(read, floors, new_detector)
+    sightings = _detect_people(read, floors, new_detector)
     # Given poses may be far from the origin, and their floor at any height.
     origin = next((given[name] @ inverse(floors[name].pose) for name in given), np.eye(4))
     known = {
         name: Alignment.of(inverse(origin) @ pose @ inverse(floors[name].pose))
         for name, pose in given.items()
     }
-    fit = place_cameras(sightings, surfaces, known)
+    fit = place_cameras(sightings, {name: floors[name].surfaces for name in floors}, known)
     poses, offsets = {}, {}
     for name, placement, errors in zip(floors, fit.placements, fit.uncertainties, strict=True):
         poses[name] = given.get(name, origin @ placement.matrix() @ floors[name].pose)
@@ -93,7 +91,7 @@ def calibrate(
 
 
 def _frames(read: Reader) -> Iterator[Frame]:
-    """Each camera's first `LONGEST` seconds, in order and thinned. A loop is left out."""
+    """Each camera's first `LONGEST` seconds, in order and thinned, with no repeats."""
     starts: dict[str, float] = {}
     latest: dict[str, float] = defaultdict(lambda: -math.inf)
     for capture in read():
@@ -106,21 +104,16 @@ def _frames(read: Reader) -> Iterator[Frame]:
                 yield frame
 
 
-def _observe(
+def _detect_people(
     read: Reader, floors: dict[str, CameraFloor], new_detector: Callable[[], FrameDetector]
-) -> tuple[dict[str, list[Sighting]], dict[str, Surfaces]]:
-    """The people and the walls that each camera sees by itself, on its own floor."""
-    sightings: dict[str, list[Sighting]] = {name: [] for name in floors}
+) -> dict[str, list[FramePeople]]:
+    """The people that each camera sees by itself, on its own floor."""
+    sightings: dict[str, list[FramePeople]] = {name: [] for name in floors}
     detectors = {name: new_detector() for name in floors}
-    backgrounds = {name: Background() for name in floors}
     for frame in _frames(read):
         name = frame.camera
         frame = replace(in_metres(frame, floors[name].estimate.depth_scale), pose=floors[name].pose)
-        if backgrounds[name].wants(frame.stamp):
-            backgrounds[name].add(frame.stamp, sample_points(frame))
         people = detectors[name](frame)
         x, y, _ = people.positions[people.scores >= _LEAST_SCORE].T
-        sightings[name].append(Sighting(frame.stamp, x + 1j * y, next(iter(people.views), None)))
-    return sightings, {
-        name: upright_surfaces(backgrounds[name].points(), floors[name].pose) for name in floors
-    }
+        sightings[name].append(FramePeople(frame.stamp, x + 1j * y, next(iter(people.views), None)))
+    return sightings

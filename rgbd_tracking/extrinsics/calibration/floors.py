@@ -1,5 +1,6 @@
 """The first step of calibration: each camera's own floor, and a check that it stands still."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,17 +9,23 @@ import numpy as np
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.frames import Frame, FrameDetector
-from rgbd_tracking.extrinsics.calibration.background import Spread
+from rgbd_tracking.extrinsics.calibration.refinement import Surfaces
 from rgbd_tracking.extrinsics.depth_unit import find_floor_and_unit, stated_unit
+from rgbd_tracking.extrinsics.floor.blobs import background_of
 from rgbd_tracking.extrinsics.floor.finder import LEAST_FLOOR, FloorEstimate
 from rgbd_tracking.extrinsics.floor.plane import FloorPlane
 from rgbd_tracking.extrinsics.floor.prior import MountPrior
 from rgbd_tracking.extrinsics.thumbnails import FINE, Thumbnail, Thumbnailer
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
-from rgbd_tracking.geometry.poses import inverse, pose_matrix
+from rgbd_tracking.geometry.planes import surface_of
+from rgbd_tracking.geometry.poses import inverse, pose_matrix, transform_points
+from rgbd_tracking.geometry.projection import depth_tolerance
 
-_MOST_BEYOND = 0.15
-"""Of the things above the floor, the share that a fixed camera may see through at times."""
+_MAX_SHARE_BEYOND = 0.15
+"""Of the pixels above the floor, the share that may be beyond their median in a fixed camera."""
+_MOST_IMAGES = 32
+_MAX_RANGE = 7.0
+"""Metres, beyond which a surface's depth is too coarse to help."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,7 @@ class CameraFloor:
     pose: np.ndarray
     """(4, 4), from the frame of its depth image or cloud to the floor beneath it."""
     estimate: FloorEstimate
+    surfaces: Surfaces
     unit: float
     """Of its depth, in metres; 0 if that is as its encoding says."""
     is_given: bool
@@ -41,25 +49,36 @@ class CameraFloor:
         return found + (f"; its depth is in units of {self.unit:.3g} m" if self.unit else "")
 
 
+class _EvenSample:
+    """A bounded number of one camera's frames, evenly spread in time."""
+
+    def __init__(self) -> None:
+        self.images: list[Thumbnail] = []
+        self.unit = 1.0
+        self._thumbnailer, self._period, self._stamp = Thumbnailer(), 0.4, -math.inf
+
+    def offer(self, frame: Frame) -> None:
+        is_due, self.unit = abs(frame.stamp - self._stamp) >= self._period, stated_unit(frame)
+        if is_due and (image := self._thumbnailer.of(replace(frame, pose=np.eye(4)), FINE)):
+            self.images, self._stamp = [*self.images, image], frame.stamp
+        if len(self.images) > _MOST_IMAGES:
+            self.images, self._period = self.images[::2], 2 * self._period
+
+
 def find_floors(
     frames: Iterable[Frame], cameras: Mapping[str, CameraParameters], detect: FrameDetector
 ) -> dict[str, CameraFloor]:
     """By name, in order. An InputError names every camera that has none."""
-    spreads: dict[str, Spread[Thumbnail]] = defaultdict(Spread)
-    thumbnailers: dict[str, Thumbnailer] = defaultdict(Thumbnailer)
-    units = {}
+    samples: dict[str, _EvenSample] = defaultdict(_EvenSample)
     for frame in frames:
-        name, units[frame.camera] = frame.camera, stated_unit(frame)
-        wanted = spreads[name].wants(frame.stamp)
-        if wanted and (image := thumbnailers[name].of(replace(frame, pose=np.eye(4)), FINE)):
-            spreads[name].add(frame.stamp, image)
-    if not spreads:
+        samples[frame.camera].offer(frame)
+    if not samples:
         raise InputError("the input holds no depth image or cloud: calibration needs the cameras'")
     floors, refusals = {}, []
-    for name in sorted(spreads):
+    for name in sorted(samples):
         try:
             camera = cameras.get(name) or CameraParameters()
-            floors[name] = _camera_floor(name, spreads[name].samples, camera, units[name], detect)
+            floors[name] = _camera_floor(name, samples[name], camera, detect)
         except InputError as error:
             refusals.append(f"camera {name}: {error}")
     if refusals:
@@ -68,8 +87,9 @@ def find_floors(
 
 
 def _camera_floor(
-    name: str, images: list[Thumbnail], camera: CameraParameters, unit: float, detect: FrameDetector
+    name: str, sample: _EvenSample, camera: CameraParameters, detect: FrameDetector
 ) -> CameraFloor:
+    images, unit = sample.images, sample.unit
     if not images:
         raise InputError("its clouds are empty, or are not in the camera's own frame")
     images = [each for each in images if each.lens == images[-1].lens]
@@ -81,12 +101,13 @@ def _camera_floor(
     if estimate is None:
         raise InputError("its depth is invalid everywhere")
     scale, floor = estimate.depth_scale, estimate.fit.floor
-    if _moves([each.scaled(scale) for each in images], floor):
+    images = [each.scaled(scale) for each in images]
+    if _moves(images, floor):
         raise InputError("its view keeps changing; it must stand still to be calibrated")
     if not camera.pose:
         _check_floor(name, estimate, prior)
-    pose = floor.pose() @ inverse(axes)
-    return CameraFloor(pose, estimate, unit * scale * (scale != 1), bool(camera.pose))
+    pose, surfaces = floor.pose() @ inverse(axes), _upright_surfaces(images, floor)
+    return CameraFloor(pose, estimate, surfaces, unit * scale * (scale != 1), bool(camera.pose))
 
 
 def _check_floor(name: str, estimate: FloorEstimate, prior: MountPrior) -> None:
@@ -99,8 +120,16 @@ def _check_floor(name: str, estimate: FloorEstimate, prior: MountPrior) -> None:
         raise InputError(f"no level surface is in view, unless it looks straight down; {advice}")
 
 
+def _upright_surfaces(images: Sequence[Thumbnail], floor: FloorPlane) -> Surfaces:
+    surface, pose = surface_of(background_of(images).valid_points.astype(float)), floor.pose()
+    points, normals = transform_points(pose, surface.points), surface.normals @ pose[:3, :3].T
+    kept = surface.is_flat & (np.abs(normals[:, 2]) < 0.2) & (points[:, 2] > 0.15)
+    kept &= np.hypot(points[:, 0], points[:, 1]) < _MAX_RANGE
+    return Surfaces(points[kept], np.exp(1j * np.arctan2(normals[kept, 1], normals[kept, 0])))
+
+
 def _moves(images: Sequence[Thumbnail], floor: FloorPlane) -> bool:
-    """People only hide things, so a fixed camera seldom sees beyond what it usually sees.
+    """People only hide things, so a fixed camera seldom sees beyond a pixel's median depth.
 
     The floor and the ceiling are left out, as they look the same from anywhere.
     """
@@ -108,5 +137,5 @@ def _moves(images: Sequence[Thumbnail], floor: FloorPlane) -> bool:
     usual = depths[len(depths) // 2]
     heights = floor.heights_of(replace(images[0], depth=usual).points)
     things = (usual > 0) & (heights > 0.2) & (heights < 2.2)
-    beyond = depths[:, things] > (1.03 + 0.006 * usual[things]) * usual[things]
-    return bool(things.mean() > 0.1 and beyond.mean() > _MOST_BEYOND)
+    beyond = depths[:, things] > usual[things] + depth_tolerance(usual[things])
+    return bool(things.mean() > 0.1 and beyond.mean() > _MAX_SHARE_BEYOND)

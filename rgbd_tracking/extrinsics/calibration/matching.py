@@ -1,4 +1,4 @@
-"""Lays one camera's paths on another's, knowing neither who is who nor how their clocks differ."""
+"""Aligns two cameras' paths by RANSAC, with no known correspondences or clock offset."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,20 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT
-from rgbd_tracking.extrinsics.calibration.paths import STEP, Sighting, WalkedPaths
+from rgbd_tracking.extrinsics.calibration.paths import STEP, FramePeople, WalkedPaths
 from rgbd_tracking.geometry.visibility import visibility
 
 GATE = 0.3
 """Metres within which two samples are of one person."""
 LARGEST_LAG = 1.0
 """Seconds by which two clocks may differ, beyond what the streams' starts and ends reveal."""
-_GUESSES = 60
+_TRIALS = 60
 """For each lag."""
 _LEAST_SECONDS = 2.0
 _LEAST_SPREAD = 0.35
 """Metres: the standard deviation of the places that both cameras saw."""
 _LEAST_CONFIRMED = 0.6
-_RIVALRY = 0.8
+_AMBIGUITY = 0.8
 """The share of the best score from which a different placement makes the match ambiguous."""
 
 
@@ -61,7 +61,7 @@ class Alignment:
 class CameraWalk:
     """What one camera saw of the walk."""
 
-    sightings: Sequence[Sighting]
+    sightings: Sequence[FramePeople]
     paths: WalkedPaths
 
 
@@ -86,10 +86,12 @@ def match_paths(first: CameraWalk, second: CameraWalk, lag: float = 0.0) -> Path
     for match in sorted(found, key=lambda match: -match.score):
         if len(distinct) < 5 and all(_differ(match, other, second.paths) for other in distinct):
             distinct.append(match)
-    sound = [match for match in distinct if _is_sound(first, second, match.placement)]
-    if not sound or (len(sound) > 1 and sound[1].score > _RIVALRY * sound[0].score):
+    consistent = [match for match in distinct if _is_consistent(first, second, match.placement)]
+    if not consistent or (
+        len(consistent) > 1 and consistent[1].score > _AMBIGUITY * consistent[0].score
+    ):
         return None
-    return sound[0]
+    return consistent[0]
 
 
 def paired(
@@ -111,23 +113,23 @@ def _matches_at(
     order = np.lexsort((first.ticks[mine], second.owners[theirs], first.owners[mine]))
     mine, theirs = mine[order], theirs[order]
     here, there, span = first.places[mine], second.places[theirs], round(0.8 / STEP)
-    ways, other_ways = here[span:] - here[:-span], there[span:] - there[:-span]
+    steps, other_steps = here[span:] - here[:-span], there[span:] - there[:-span]
     usable = np.flatnonzero(
         (first.owners[mine[span:]] == first.owners[mine[:-span]])
         & (second.owners[theirs[span:]] == second.owners[theirs[:-span]])
-        & (np.abs(np.abs(ways) - np.abs(other_ways)) < GATE / 2)
-        & (np.abs(ways) > GATE)
+        & (np.abs(np.abs(steps) - np.abs(other_steps)) < GATE / 2)
+        & (np.abs(steps) > GATE)
     )
-    starts = rng.permutation(usable)[:_GUESSES]
-    turns = np.exp(1j * np.angle(ways[starts] * other_ways[starts].conj()))[:, None]
+    starts = rng.permutation(usable)[:_TRIALS]
+    turns = np.exp(1j * np.angle(steps[starts] * other_steps[starts].conj()))[:, None]
     shifts = here[starts, None] - turns * there[starts, None]
-    # Each guess is polished on the pairs that it brings together and whose velocities agree.
+    # Each guess is refined on the pairs that it brings together and whose velocities agree.
     sparse = slice(None, None, max(len(mine) // 500, 1))
     here, there = here[sparse], there[sparse]
-    paces, other_paces = first.velocities[mine[sparse]], second.velocities[theirs[sparse]]
+    speeds, other_speeds = first.velocities[mine[sparse]], second.velocities[theirs[sparse]]
     for gate in (2 * GATE, 1.5 * GATE, GATE, GATE):
         weights = (1 - (np.abs(here - turns * there - shifts) / gate) ** 2).clip(0)
-        weights *= np.abs(paces - turns * other_paces) < 0.6
+        weights *= np.abs(speeds - turns * other_speeds) < 0.6
         turns, shifts = _fitted(here, there, weights)
     scores = weights.sum(axis=1) * sparse.step * STEP
     return [
@@ -145,32 +147,32 @@ def _fitted(here: np.ndarray, there: np.ndarray, weights: np.ndarray) -> tuple[n
 
 
 def _differ(first: PathMatch, second: PathMatch, paths: WalkedPaths) -> bool:
-    """By more than a lag along the same paths explains."""
+    """Whether two matches differ by more than their different lags explain."""
     slack = 2 * GATE + 1.5 * abs(first.placement.lag - second.placement.lag)
     gaps = np.abs(first.placement(paths.places) - second.placement(paths.places))
     return bool(np.median(gaps) > slack or abs(first.placement.turn - second.placement.turn) > 0.6)
 
 
-def _is_sound(first: CameraWalk, second: CameraWalk, placement: Alignment) -> bool:
-    """Whether enough coincides, and neither sees empty floor where the other saw a walk."""
+def _is_consistent(first: CameraWalk, second: CameraWalk, placement: Alignment) -> bool:
+    """Whether enough samples coincide, and few lie where the other camera saw empty floor."""
     mine, theirs = paired(first.paths, second.paths, placement)
     if len(mine) * STEP < _LEAST_SECONDS or first.paths.places[mine].std() < _LEAST_SPREAD:
         return False
-    denied = _denied(first, second.paths, theirs, placement)
-    denied += _denied(second, first.paths, mine, placement.inverse())
-    return len(mine) >= _LEAST_CONFIRMED * (len(mine) + denied)
+    contradicted = _contradicted(first, second.paths, theirs, placement)
+    contradicted += _contradicted(second, first.paths, mine, placement.inverse())
+    return len(mine) >= _LEAST_CONFIRMED * (len(mine) + contradicted)
 
 
-def _denied(
-    witness: CameraWalk, paths: WalkedPaths, matched: np.ndarray, placement: Alignment
+def _contradicted(
+    walk: CameraWalk, paths: WalkedPaths, matched: np.ndarray, placement: Alignment
 ) -> int:
-    """How many samples lie in the witness's plain view, with nobody seen there."""
-    stamps = np.array([sighting.stamp for sighting in witness.sightings])
+    """How many samples lie in clear view of the camera of `walk`, which saw nobody there."""
+    stamps = np.array([sighting.stamp for sighting in walk.sightings])
     times, places = paths.ticks * STEP + placement.lag, placement(paths.places)
     nearest = np.interp(times, stamps, np.arange(len(stamps))).round().astype(int)
     count = 0
     for sample in np.setdiff1d(np.flatnonzero(np.abs(stamps[nearest] - times) < 0.3), matched):
-        sighting, place = witness.sightings[nearest[sample]], places[sample]
+        sighting, place = walk.sightings[nearest[sample]], places[sample]
         if sighting.view and np.abs(sighting.places - place).min(initial=np.inf) > 2 * GATE:
             position, height = np.array([[place.real, place.imag, 0]]), np.array([DEFAULT_HEIGHT])
             count += visibility((sighting.view,), position, height)[0] > 0.7 and abs(place) < 6

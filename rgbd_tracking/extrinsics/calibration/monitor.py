@@ -8,6 +8,7 @@ import numpy as np
 
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT
 from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.linking import UNLINKED, link
 from rgbd_tracking.geometry.visibility import visibility
 
 TOLERANCE = 0.2
@@ -16,7 +17,7 @@ _REACH = 1.5
 """Metres within which two cameras' sightings may be of one person."""
 _LEAST_PROBABILITY = 0.7
 _PERIOD = 0.25
-"""Seconds between the frames that are looked at."""
+"""Seconds between the frames that are compared."""
 _CELL = 0.5
 _LEAST_CELLS, _MOST_CELLS = 10, 30
 
@@ -24,8 +25,8 @@ _LEAST_CELLS, _MOST_CELLS = 10, 30
 class CalibrationMonitor:
     """Compares where each pair of cameras sees the same people.
 
-    A square of floor counts once, with its latest gap. So two people who stand for long, each
-    hiding the other from one camera, raise no alarm, and a real one lasts while the room is empty.
+    Each cell of the floor keeps only its latest gap. So two people who stand still and are
+    mismatched raise no warning, and a true warning remains while the room is empty.
     """
 
     def __init__(self) -> None:
@@ -42,12 +43,15 @@ class CalibrationMonitor:
             return
         self._stamp = stamp
         by_name = {view.camera: view for view in views if view.camera in sightings}
-        places = {name: _sure_places(sightings[name]) for name in by_name}
+        places = {
+            name: each[each[:, 2] >= _LEAST_PROBABILITY, :2] for name, each in sightings.items()
+        }
         for first, second in itertools.combinations(sorted(by_name), 2):
-            here, there = _mutually_nearest(places[first], places[second])
+            links = link(places[first], places[second], _REACH)
+            here, there = places[first][links != UNLINKED], places[second][links[links != UNLINKED]]
             if len(here):
                 shared = _in_view(by_name[second], here) & _in_view(by_name[first], there)
-                self._remember((first, second), here[shared], np.abs(here - there)[shared])
+                self._remember((first, second), here[shared], np.hypot(*(here - there)[shared].T))
         self._warnings = _blame(self.disagreements())
         self._history |= self._warnings
 
@@ -69,30 +73,18 @@ class CalibrationMonitor:
 
     def _remember(self, pair: tuple[str, str], places: np.ndarray, gaps: np.ndarray) -> None:
         cells = self._gaps.setdefault(pair, {})
-        for cell, gap in zip((places / _CELL).round().tolist(), gaps.tolist(), strict=True):
+        for cell, gap in zip(
+            (places @ (1, 1j) / _CELL).round().tolist(), gaps.tolist(), strict=True
+        ):
             cells.pop(cell, None)
             cells[cell] = gap
         while len(cells) > _MOST_CELLS:
             del cells[next(iter(cells))]
 
 
-def _sure_places(sightings: np.ndarray) -> np.ndarray:
-    sure = sightings[sightings[:, 2] >= _LEAST_PROBABILITY]
-    return sure[:, 0] + 1j * sure[:, 1]
-
-
-def _mutually_nearest(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if not (len(first) and len(second)):
-        return first[:0], second[:0]
-    gaps = np.abs(first[:, None] - second)
-    nearest = gaps.argmin(axis=1)
-    kept = (gaps.argmin(axis=0)[nearest] == np.arange(len(first))) & (gaps.min(axis=1) < _REACH)
-    return first[kept], second[nearest[kept]]
-
-
 def _in_view(view: View, places: np.ndarray) -> np.ndarray:
-    """Hidden counts too: a misplaced person is often behind their real self."""
-    positions = np.column_stack([places.real, places.imag, np.zeros(len(places))])
+    """An occluded place counts too, since a misplaced person often lies behind the real one."""
+    positions = np.column_stack([places, np.zeros(len(places))])
     return visibility((view,), positions, np.full(len(places), DEFAULT_HEIGHT)) >= 0
 
 
@@ -102,7 +94,7 @@ def _blame(gaps: Mapping[tuple[str, str], float]) -> dict[str, str]:
     warnings = {}
     while bad:
         suspects = sorted({name for pair in bad for name in pair})
-        # Of two with as many quarrels, the one that agrees with fewer others is at fault.
+        # Of two with as many disagreements, the one that agrees with fewer others is at fault.
         ranks = {
             name: (sum(name in pair for pair in bad), -sum(name in pair for pair in gaps))
             for name in suspects

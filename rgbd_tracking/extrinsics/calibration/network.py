@@ -1,4 +1,4 @@
-"""Brings all the cameras on to the first one's floor, or says why that cannot be done."""
+"""Places all the cameras on the first one's floor, from pairwise matches, or says why it cannot."""
 
 import itertools
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -6,15 +6,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.extrinsics.calibration.background import Surfaces
 from rgbd_tracking.extrinsics.calibration.matching import (
     Alignment,
     CameraWalk,
     PathMatch,
     match_paths,
 )
-from rgbd_tracking.extrinsics.calibration.paths import STEP, Sighting, find_paths
-from rgbd_tracking.extrinsics.calibration.refinement import PoseFit, refine
+from rgbd_tracking.extrinsics.calibration.paths import STEP, FramePeople, find_paths
+from rgbd_tracking.extrinsics.calibration.refinement import PoseFit, Surfaces, refine
 
 _LEAST_WALK = 2.0
 """Seconds that each camera must see."""
@@ -28,24 +27,24 @@ _ADVICE = (
 
 
 def place_cameras(
-    sightings: Mapping[str, Sequence[Sighting]],
+    sightings: Mapping[str, Sequence[FramePeople]],
     surfaces: Mapping[str, Surfaces],
     known: Mapping[str, Alignment] | None = None,
 ) -> PoseFit:
     """For two or more cameras, in the order of `sightings`. Those `known`, or the first, stay."""
     names = list(sightings)
-    witnesses = [CameraWalk(each, find_paths(each)) for each in sightings.values()]
-    paths = [witness.paths for witness in witnesses]
+    walks = [CameraWalk(each, find_paths(each)) for each in sightings.values()]
+    paths = [walk.paths for walk in walks]
     fixed = {names.index(name): each for name, each in (known or {}).items()} or {0: Alignment()}
     _check_walked(names, [len(each) * STEP for each in paths], fixed if known else {})
     matches = {}
     for pair in itertools.combinations(range(len(names)), 2):
-        first, second = (witnesses[camera] for camera in pair)
-        if match := match_paths(first, second, _evident_lag(first.sightings, second.sightings)):
+        first, second = (walks[camera] for camera in pair)
+        if match := match_paths(first, second, _lag_from_ends(first.sightings, second.sightings)):
             matches[pair] = match
     on_paths = refine(_chained(names, matches, fixed), paths, fixed=list(fixed))
     on_both = refine(on_paths.placements, paths, [surfaces[name] for name in names], list(fixed))
-    # Surfaces that were wrongly paired show by pulling the paths apart.
+    # If the surfaces were wrongly paired, they make the paths' residuals worse.
     helps = not (on_both.path_residuals > 1.2 * on_paths.path_residuals + 0.01).any()
     fit = on_both if helps else on_paths
     if vague := _named(names, fit.uncertainties[:, 0] > _USELESS):
@@ -53,7 +52,7 @@ def place_cameras(
     return fit
 
 
-def doubts(names: list[str], fit: PoseFit) -> Iterator[str]:
+def fit_warnings(names: list[str], fit: PoseFit) -> Iterator[str]:
     """Why a fit that was accepted may still be poor."""
     if vague := _named(names, fit.uncertainties[:, 0] > _DOUBTFUL):
         yield f"the pose of {vague} may be more than {100 * _DOUBTFUL:.0f} cm off. {_ADVICE}"
@@ -72,8 +71,8 @@ def _check_walked(names: list[str], seconds: list[float], known: Collection[int]
         )
 
 
-def _evident_lag(first: Sequence[Sighting], second: Sequence[Sighting]) -> float:
-    """Streams recorded together, whose starts and ends are equally far apart, differ by that."""
+def _lag_from_ends(first: Sequence[FramePeople], second: Sequence[FramePeople]) -> float:
+    """If two streams' starts and ends are equally far apart, their clocks differ by that."""
     at_start, at_end = (first[end].stamp - second[end].stamp for end in (0, -1))
     return (at_start + at_end) / 2 if abs(at_start - at_end) < min(abs(at_start), 1.0) else 0.0
 
@@ -81,7 +80,7 @@ def _evident_lag(first: Sequence[Sighting], second: Sequence[Sighting]) -> float
 def _chained(
     names: list[str], matches: Mapping[tuple[int, int], PathMatch], fixed: Mapping[int, Alignment]
 ) -> list[Alignment]:
-    """Along the tree of the best matches, so that cameras need overlap only pairwise."""
+    """Along a maximum spanning tree of the matches, so that cameras need overlap only pairwise."""
     placed = dict(fixed)
     while len(placed) < len(names):
         links = [pair for pair in matches if (pair[0] in placed) != (pair[1] in placed)]

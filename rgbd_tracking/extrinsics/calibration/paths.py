@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.optimize import linear_sum_assignment
 
 from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.linking import UNLINKED, link
 
 STEP = 0.1
 """Seconds between a path's samples."""
@@ -25,7 +25,7 @@ _SHORTEST = 0.6
 
 
 @dataclass(frozen=True)
-class Sighting:
+class FramePeople:
     """The people in one frame."""
 
     stamp: float
@@ -36,7 +36,7 @@ class Sighting:
 
 @dataclass(frozen=True)
 class WalkedPaths:
-    """Samples of everyone who walks, in order of time. Those who stand tell nothing apart."""
+    """Samples of everyone who walks, in order of time. Those who stand still are left out."""
 
     ticks: np.ndarray
     """(N,) int: the stamp in `STEP`s."""
@@ -58,7 +58,7 @@ class WalkedPaths:
         return mine, np.arange(len(mine)) + (starts - counts.cumsum() + counts)[mine]
 
 
-def find_paths(sightings: Sequence[Sighting]) -> WalkedPaths:
+def find_paths(sightings: Sequence[FramePeople]) -> WalkedPaths:
     """Link, smooth and resample sightings, which are in order of time."""
     parts = [(np.zeros(0, int), np.zeros(0, complex), np.zeros(0, complex), np.zeros(0, int))]
     steps = np.diff([sighting.stamp for sighting in sightings])
@@ -79,8 +79,13 @@ def find_paths(sightings: Sequence[Sighting]) -> WalkedPaths:
     return WalkedPaths(ticks, smooth, velocities, owners, period)
 
 
+def _xy(places: np.ndarray) -> np.ndarray:
+    """(N, 2) from (N,) complex."""
+    return np.column_stack([places.real, places.imag])
+
+
 def _linked(
-    sightings: Sequence[Sighting], period: float
+    sightings: Sequence[FramePeople], period: float
 ) -> list[tuple[list[float], list[complex]]]:
     """Each path's stamps and places. A broken path does no harm, so the linking is strict."""
     paths: list[tuple[list[float], list[complex]]] = []
@@ -89,12 +94,11 @@ def _linked(
         live = [path for path in live if 0 < sighting.stamp - path[0][-1] <= longest]
         expected = np.array([_predicted(*path, sighting.stamp) for path in live], complex)
         gates = np.array([0.25 + 1.5 * (sighting.stamp - stamps[-1]) for stamps, _ in live])
-        costs = (np.abs(sighting.places[:, None] - expected) / gates).clip(max=1.0)
-        links = dict(zip(*linear_sum_assignment(costs), strict=True))
-        for new, place in enumerate(sighting.places.tolist()):
-            if new in links and costs[new, links[new]] < 1:
-                live[links[new]][0].append(sighting.stamp)
-                live[links[new]][1].append(place)
+        links = link(_xy(sighting.places), _xy(expected), gates).tolist()
+        for place, row in zip(sighting.places.tolist(), links, strict=True):
+            if row != UNLINKED:
+                live[row][0].append(sighting.stamp)
+                live[row][1].append(place)
             else:
                 paths.append(([sighting.stamp], [place]))
                 live.append(paths[-1])
@@ -102,7 +106,7 @@ def _linked(
 
 
 def _predicted(stamps: list[float], places: list[complex], stamp: float) -> complex:
-    """Nobody holds their course for much longer than a stride."""
+    """At constant velocity, but for no longer than about a stride."""
     back = -min(len(stamps), 2 if stamp - stamps[-1] > _LONGEST_GAP else 4)
     span = max(stamps[-1] - stamps[back], 0.1)
     return places[-1] + (places[-1] - places[back]) * min(stamp - stamps[-1], _LONGEST_GAP) / span
@@ -114,10 +118,8 @@ def _ticks_within(stamps: np.ndarray) -> np.ndarray:
 
 def _interpolated(stamps: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, ...]:
     """Like `_resampled`, for frames so far apart that smoothing would cut every corner."""
-    ticks, spline = (
-        _ticks_within(stamps),
-        CubicSpline(stamps - stamps[0], places, bc_type="natural"),
-    )
+    ticks = _ticks_within(stamps)
+    spline = CubicSpline(stamps - stamps[0], places, bc_type="natural")
     times = ticks * STEP - stamps[0]
     return ticks, spline(times), spline(times, 1)
 

@@ -7,19 +7,28 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from rgbd_tracking.extrinsics.calibration.background import Surfaces
 from rgbd_tracking.extrinsics.calibration.matching import Alignment, paired
 from rgbd_tracking.extrinsics.calibration.paths import STEP, WalkedPaths
 
 _X, _Y, _YAW, _LAG = range(4)
 """Each camera's unknowns. The last unknown of all is the bias."""
-_PATH_ERRORS_LAST = 0.7 / STEP
-_SURFACE_ERRORS_LAST = 25.0
-"""So many neighbouring samples err together, and so count as one."""
-_PRIORS = np.array([10.0, 10.0, 1.0, 0.2])
+_CORRELATED_PATH_SAMPLES = 0.7 / STEP
+_CORRELATED_SURFACE_SAMPLES = 25.0
+"""So many neighbouring samples have correlated errors, and count as one measurement."""
+_DAMPING = np.array([10.0, 10.0, 1.0, 0.2])
 """How far one step may plausibly move each unknown. They keep a weak geometry solvable."""
 _USUAL_BIAS = 0.015
 """Metres, as the detector has in simulated rooms. The prior has long tails, for other sensors."""
+
+
+@dataclass(frozen=True)
+class Surfaces:
+    """Flat, upright patches of a camera's background. They help to fix its yaw and place."""
+
+    points: np.ndarray
+    """(N, 3), in the frame of the floor under the camera."""
+    normals: np.ndarray
+    """(N,) complex: level, and towards the camera."""
 
 
 @dataclass(frozen=True)
@@ -39,13 +48,13 @@ class PoseFit:
 
 
 @dataclass(frozen=True)
-class _Gaps:
-    """Disagreements between two cameras, each measured along some direction."""
+class _Residuals:
+    """Of the differences between two cameras, each measured along some direction."""
 
     cameras: tuple[int, int]
     gaps: np.ndarray
-    slopes: np.ndarray
-    """(N, 9): against the first camera's unknowns, the second's, and the bias."""
+    jacobian: np.ndarray
+    """(N, 9): with respect to the first camera's unknowns, the second's, and the bias."""
     errors: np.ndarray
     """(N,) metres expected."""
     correlation: float
@@ -57,7 +66,7 @@ def refine(
     surfaces: Sequence[Surfaces] = (),
     fixed: Sequence[int] = (0,),
 ) -> PoseFit:
-    """Robust Gauss-Newton, pairing afresh at each step. The `fixed` cameras stay where they are.
+    """Robust Gauss-Newton, pairing again at each step as ICP does. `fixed` cameras do not move.
 
     A camera sees only the near side of a body, so all of them may put people a little too near,
     or too far. That bias is an unknown too.
@@ -65,24 +74,26 @@ def refine(
     placements, bias = list(placements), 0.0
     pairs = list(itertools.combinations(range(len(placements)), 2))
     for reach in (0.25, 0.25, 0.2, 0.15, 0.1, 0.1, 0.08, 0.08, 0.08, 0.08):
-        walked = [_path_gaps(pair, placements, paths, bias) for pair in pairs]
-        built = [_surface_gaps(pair, placements, surfaces, reach) for pair in pairs if surfaces]
-        steps, covariance = _solve(walked + built, len(placements), bias, fixed)
+        on_paths = [_path_residuals(pair, placements, paths, bias) for pair in pairs]
+        on_surfaces = [
+            _surface_residuals(pair, placements, surfaces, reach) for pair in pairs if surfaces
+        ]
+        steps, covariance = _solve(on_paths + on_surfaces, len(placements), bias, fixed)
         placements = list(map(_stepped, placements, steps[:-1].reshape(-1, 4)))
         bias += steps[-1]
     variances = np.diag(covariance)[:-1].reshape(-1, 4)
     uncertainties = np.sqrt([variances[:, :2].sum(axis=1), *variances[:, 2:].T]).T
-    distances = [np.hypot(*block.gaps.reshape(2, -1)) for block in walked]
+    distances = [np.hypot(*block.gaps.reshape(2, -1)) for block in on_paths]
     path_gaps = _by_camera(pairs, distances, len(placements))
-    surface_gaps = _by_camera(pairs, [np.abs(block.gaps) for block in built], len(placements))
+    surface_gaps = _by_camera(pairs, [np.abs(block.gaps) for block in on_surfaces], len(placements))
     seconds = np.array([_shared_seconds(index, placements, paths) for index in range(len(paths))])
     return PoseFit(placements, path_gaps, surface_gaps, seconds, uncertainties)
 
 
-def _path_gaps(
+def _path_residuals(
     cameras: tuple[int, int], placements: list[Alignment], paths: Sequence[WalkedPaths], bias: float
-) -> _Gaps:
-    """Along x for every two samples of one person, then along y."""
+) -> _Residuals:
+    """For each pair of samples of one person: all the x residuals, and then the y."""
     first, second = (placements[camera] for camera in cameras)
     between = first.inverse().after(second)
     samples = paired(paths[cameras[0]], paths[cameras[1]], between)
@@ -96,20 +107,20 @@ def _path_gaps(
         moves.append(np.column_stack([ones, 1j * ones, 1j * arms, -velocities, outward]))
         ranges.append(np.abs(places))
     gaps = ends[0] - ends[1]
-    slopes = np.column_stack([moves[0][:, :4], -moves[1][:, :4], moves[0][:, 4] - moves[1][:, 4]])
+    jacobian = np.column_stack([moves[0][:, :4], -moves[1][:, :4], moves[0][:, 4] - moves[1][:, 4]])
     errors = np.hypot(*(0.02 + 0.0006 * each**2 for each in ranges))
-    lasting = max(_PATH_ERRORS_LAST, *(paths[camera].period / STEP for camera in cameras))
-    gaps, slopes = (np.concatenate([each.real, each.imag]) for each in (gaps, slopes))
-    return _Gaps(cameras, gaps, slopes, np.tile(errors, 2), lasting)
+    correlated = max(_CORRELATED_PATH_SAMPLES, *(paths[camera].period / STEP for camera in cameras))
+    gaps, jacobian = (np.concatenate([each.real, each.imag]) for each in (gaps, jacobian))
+    return _Residuals(cameras, gaps, jacobian, np.tile(errors, 2), correlated)
 
 
-def _surface_gaps(
+def _surface_residuals(
     cameras: tuple[int, int],
     placements: list[Alignment],
     surfaces: Sequence[Surfaces],
     reach: float,
-) -> _Gaps:
-    """Across the surface, for patches within `reach` of each other that face the same way."""
+) -> _Residuals:
+    """Point-to-plane, for patches within `reach` of each other that face the same way."""
     arms, normals, places = [], [], []
     for camera in cameras:
         (x, y, z), placement = surfaces[camera].points.T, placements[camera]
@@ -125,23 +136,23 @@ def _surface_gaps(
     here, there, zeros = arms[0][mine], arms[1][theirs], np.zeros(len(mine))
     gaps = here + placements[cameras[0]].shift - there - placements[cameras[1]].shift
     moves = [1, 1j, 1j * here, zeros, -1, -1j, -1j * there, zeros, zeros]
-    slopes = np.column_stack([(move * across).real for move in moves])
+    jacobian = np.column_stack([(move * across).real for move in moves])
     errors = np.hypot(*(0.005 + 0.0005 * np.abs(each) ** 2 for each in (here, there)))
-    return _Gaps(cameras, (gaps * across).real, slopes, errors, _SURFACE_ERRORS_LAST)
+    return _Residuals(cameras, (gaps * across).real, jacobian, errors, _CORRELATED_SURFACE_SAMPLES)
 
 
 def _solve(
-    blocks: list[_Gaps], count: int, bias: float, fixed: Sequence[int]
+    blocks: list[_Residuals], count: int, bias: float, fixed: Sequence[int]
 ) -> tuple[np.ndarray, np.ndarray]:
     """The step in every unknown, and its covariance."""
     spread = np.hypot(_USUAL_BIAS, bias)
-    information = np.diag(np.append(np.tile(_PRIORS, count), spread) ** -2.0)
+    information = np.diag(np.append(np.tile(_DAMPING, count), spread) ** -2.0)
     gradient = np.append(np.zeros(4 * count), bias / spread**2)
     for block in blocks:
         unknowns = np.append(4 * np.array(block.cameras)[:, None] + np.arange(4), 4 * count)
         weights = 1 / ((block.errors**2 + (block.gaps / 1.5) ** 2) * block.correlation)
-        information[np.ix_(unknowns, unknowns)] += block.slopes.T * weights @ block.slopes
-        gradient[unknowns] += block.slopes.T @ (weights * block.gaps)
+        information[np.ix_(unknowns, unknowns)] += block.jacobian.T * weights @ block.jacobian
+        gradient[unknowns] += block.jacobian.T @ (weights * block.gaps)
     covariance = np.zeros_like(information)
     held = [4 * camera + unknown for camera in fixed for unknown in (_X, _Y, _YAW)]
     free = np.ix_(*2 * [np.setdiff1d(np.arange(len(gradient)), [*held, 4 * fixed[0] + _LAG])])

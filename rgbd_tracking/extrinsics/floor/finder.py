@@ -16,6 +16,7 @@ from rgbd_tracking.extrinsics.floor.scene import FloorScene, scene_of
 from rgbd_tracking.extrinsics.floor.scoring import people_odds, room_odds
 from rgbd_tracking.extrinsics.thumbnails import Thumbnail
 from rgbd_tracking.geometry.planes import surface_of
+from rgbd_tracking.geometry.projection import Projector, depths_at
 
 CONVINCING = 7.0
 """The log odds from one person who is detected in about three keyframes."""
@@ -114,10 +115,10 @@ def find_floor(
 
 
 def warm_up(detect: FrameDetector) -> None:
-    """Compile or load the detector's kernels, and import what finding planes takes."""
+    """Compile or load the kernels, and import what finding planes takes."""
     view = View.blank()
     detect(ImageFrame("", 0.0, view.pose, view.intrinsics, view.depth.astype(np.float32)))
-    surface_of(np.eye(3))
+    depths_at(Projector.of(view), surface_of(np.eye(3)).points)
 
 
 def _candidates(scene: FloorScene, prior: MountPrior) -> list[_Hypothesis]:

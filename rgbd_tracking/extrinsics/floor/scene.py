@@ -9,6 +9,7 @@ from rgbd_tracking.extrinsics.floor.blobs import Blob, background_of, blobs_in, 
 from rgbd_tracking.extrinsics.thumbnails import Thumbnail, camera_moved
 from rgbd_tracking.geometry.planes import Plane, SurfaceSamples, find_planes, surface_of
 from rgbd_tracking.geometry.poses import inverse
+from rgbd_tracking.geometry.projection import Projector
 
 _MAX_RANGE = 12.0
 """Metres."""
@@ -31,6 +32,8 @@ class FloorScene:
     """Everything is in metres, in the optical frame of the background."""
 
     background: Thumbnail
+    projector: Projector
+    """Into the background."""
     surface: SurfaceSamples
     planes: list[Plane]
     blobs: list[Blob]
@@ -59,9 +62,8 @@ def scene_of(images: Sequence[Thumbnail]) -> FloorScene | None:
         SceneFrame(each, back @ each.pose, own) for each, own in zip(images, found, strict=True)
     ]
     blobs = [blob for own in found for blob in own]
-    return FloorScene(
-        background, surface, planes, blobs, in_motion, _most_informative(keyframes, in_motion)
-    )
+    projector, best = background.projector(np.eye(4)), _most_informative(keyframes, in_motion)
+    return FloorScene(background, projector, surface, planes, blobs, in_motion, best)
 
 
 def _off_planes(image: Thumbnail, planes: Sequence[Plane]) -> np.ndarray:

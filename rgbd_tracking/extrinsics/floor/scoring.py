@@ -10,6 +10,7 @@ from rgbd_tracking.extrinsics.floor.fitting import FACING, STATURE, FloorFit
 from rgbd_tracking.extrinsics.floor.plane import CLEARLY_BELOW, FloorPlane
 from rgbd_tracking.extrinsics.floor.scene import FloorScene, SceneFrame
 from rgbd_tracking.geometry.poses import transform_points
+from rgbd_tracking.geometry.projection import depths_at
 
 _LOWEST_CEILING = 1.9
 _NEGLIGIBLE = 0.1
@@ -52,9 +53,9 @@ def _area_beneath(floor: FloorPlane, scene: FloorScene) -> float:
     heights = floor.heights_of(surface.points)
     under = heights < -CLEARLY_BELOW - surface.tolerances
     mirrored = surface.points[under] - 2 * heights[under, None] * floor.up
-    seen = scene.background.depths_towards(mirrored)
-    gaps = (seen - mirrored[:, 2]) / (0.1 + 3 * surface.tolerances[under])
-    weights = np.where(seen == 0, 0.4, np.where(gaps > 1, 1.0, np.where(gaps > -1, 0.03, 0.4)))
+    depths, seen = depths_at(scene.projector, mirrored)
+    gaps = (seen - depths) / (0.1 + 3 * surface.tolerances[under])
+    weights = np.where(seen <= 0, 0.4, np.where(gaps > 1, 1.0, np.where(gaps > -1, 0.03, 0.4)))
     return float(weights.sum()) * surface.cell_area
 
 

@@ -6,9 +6,9 @@ import pytest
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.view import View
-from rgbd_tracking.extrinsics.calibration.background import Surfaces
 from rgbd_tracking.extrinsics.calibration.network import place_cameras
-from rgbd_tracking.extrinsics.calibration.paths import Sighting
+from rgbd_tracking.extrinsics.calibration.paths import FramePeople
+from rgbd_tracking.extrinsics.calibration.refinement import Surfaces
 from rgbd_tracking.simulation.camera import mounted
 from rgbd_tracking.simulation.floor_plan import Area, FloorPlan
 from rgbd_tracking.simulation.scripts import wanderers
@@ -37,7 +37,7 @@ def placed(places_at, cameras, duration=20.0):
             noise = rng.normal(0, 0.03, (len(places), 2)) @ [1, 1j]
             places += noise - 0.04 * places / np.abs(places)
             ghosts = [3 + 1j] + [complex(*rng.uniform(1, 4, 2))] * (rng.random() < 0.1)
-            seen.append(Sighting(1.7e9 + time + clock, np.append(places, ghosts), VIEW))
+            seen.append(FramePeople(1.7e9 + time + clock, np.append(places, ghosts), VIEW))
     return place_cameras(sightings, dict.fromkeys(sightings, NO_SURFACES))
 
 
