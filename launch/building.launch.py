@@ -18,5 +18,5 @@ def actions(arguments: Arguments) -> list[Action]:
 
 def generate_launch_description() -> LaunchDescription:
     text = "The namespaces of this computer's cameras, separated by commas. Empty: be the centre"
-    common = ["config", "rviz", "use_sim_time", "namespace"]
+    common = ["config", "rviz", "web", "use_sim_time", "namespace"]
     return describe(actions, common, {"cameras": ("", text)})

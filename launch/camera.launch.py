@@ -98,4 +98,4 @@ def generate_launch_description() -> LaunchDescription:
         "driver_launch": ("", "Another of the driver's launch files, or the full path of your own"),
         "driver_arguments": ("", "More arguments for it, as name:=value separated by spaces"),
     }
-    return describe(actions, ["config", "rviz", "single_process", "namespace"], own)
+    return describe(actions, ["config", "rviz", "web", "single_process", "namespace"], own)

@@ -20,4 +20,4 @@ def actions(arguments: Arguments) -> list[Action]:
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe(actions, ["rviz", "single_process"])
+    return describe(actions, ["rviz", "web", "single_process"])

@@ -20,5 +20,5 @@ def actions(arguments: Arguments) -> list[Action]:
 
 def generate_launch_description() -> LaunchDescription:
     text = "The namespaces of this computer's cameras, separated by commas. Empty: be the centre"
-    common = ["config", "rviz", "use_sim_time", "single_process", "namespace"]
+    common = ["config", "rviz", "web", "use_sim_time", "single_process", "namespace"]
     return describe(actions, common, {"cameras": ("", text)})

@@ -28,4 +28,4 @@ def generate_launch_description() -> LaunchDescription:
         "out": ("out/replay", "The folder for tracks.csv and online.csv"),
         "rate": ("1.0", "Speed, as a multiple of real time; 0 is as fast as the nodes can"),
     }
-    return describe(actions, ["config", "rviz", "single_process"], own)
+    return describe(actions, ["config", "rviz", "web", "single_process"], own)

@@ -8,5 +8,5 @@ from rgbd_tracking.ros.runtime.launching import RESTARTED, describe
 def generate_launch_description() -> LaunchDescription:
     return describe(
         lambda arguments: arguments.pipeline(**RESTARTED),
-        ["config", "rviz", "use_sim_time", "single_process", "namespace"],
+        ["config", "rviz", "web", "use_sim_time", "single_process", "namespace"],
     )

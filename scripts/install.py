@@ -33,12 +33,13 @@ def python_of_ros() -> str:
 
 
 def requirements(numpy_version: str) -> list[str]:
-    """Those of setup.py, with a NumPy that can load the modules that ROS 2 has built."""
+    """Those of setup.py and its web extra, with a NumPy that can load what ROS 2 has built."""
     nodes = ast.walk(ast.parse((ROOT / "setup.py").read_text()))
-    (listed,) = (n for n in nodes if isinstance(n, ast.keyword) and n.arg == "install_requires")
+    given = {node.arg: node.value for node in nodes if isinstance(node, ast.keyword)}
+    needed, extras = (ast.literal_eval(given[n]) for n in ("install_requires", "extras_require"))
     major = int(numpy_version.partition(".")[0])
     # Numba fails to import beside the coverage 7.4 of Ubuntu 24.04.
-    return [*ast.literal_eval(listed.value), f"numpy<{major + 1}", "coverage>=7.6"]
+    return [*needed, *extras["web"], f"numpy<{major + 1}", "coverage>=7.6"]
 
 
 def install_system_packages() -> None:

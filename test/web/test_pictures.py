@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
-from rgbd_tracking.web.pictures import encode_picture
+from rgbd_tracking.web.pictures import JpegPicture, encode_picture
 
 
 @pytest.mark.parametrize("roll", [0, 90, 180, 270])
@@ -24,7 +24,7 @@ def test_a_dot_is_where_the_projection_says(roll, distortion):
     cv2.circle(colour, pixel.ravel().round().astype(int).tolist(), 5, (255, 255, 255), -1)
     frame = ImageFrame("camera", 0.0, pose, lens, np.ones((400, 640), np.uint16), colour)
 
-    picture = encode_picture(frame, 320)
+    picture = JpegPicture.from_file(encode_picture(frame, 320).to_file())
 
     image = cv2.imdecode(np.frombuffer(picture.jpeg, np.uint8), cv2.IMREAD_GRAYSCALE)
     assert image.shape == ((320, 200) if roll % 180 else (200, 320))

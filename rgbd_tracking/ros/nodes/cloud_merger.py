@@ -8,6 +8,7 @@ from rgbd_tracking.ros.topics.annotated_image import AnnotatedImage
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.ros.topics.cloud_topics import CloudPublisher
 from rgbd_tracking.ros.topics.edge_topics import EdgeTopics
+from rgbd_tracking.ros.topics.page_pictures import PicturePublishers
 from rgbd_tracking.ros.topics.shown_cloud import ShownCloud
 from rgbd_tracking.sensors.pending import PendingCapture
 from rgbd_tracking.sensors.sync.frame_sets import FrameSet
@@ -22,6 +23,7 @@ class CloudMergerNode(BaseNode):
         self._source = EdgeTopics(self) if self.config.node.central else CameraTopics(self)
         self._anchor, self._publisher = AnchorPublisher(self), CloudPublisher(self)
         self._shown, self._image = ShownCloud(self), AnnotatedImage(self)
+        self._pictures = PicturePublishers(self)
         self._notices, self._ground, self._reference = 0, "", ""
 
     def poll_graph(self) -> None:
@@ -65,6 +67,7 @@ class CloudMergerNode(BaseNode):
         _, cloud, anchor = self._merge(capture)
         assert cloud is not None
         self._image.keep(cloud.stamp, capture.frames, world)
+        self._pictures.publish(cloud.stamp, capture.frames)
         return cloud, StampedAnchor(cloud.stamp, world, self._ground, anchor)
 
     def _of_edges(self, frames: FrameSet) -> tuple[Cloud, StampedAnchor]:

@@ -16,6 +16,7 @@ from rgbd_tracking.events.log import EventLog
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections
 from rgbd_tracking.pipeline import TrackStep, create_tracker
 from rgbd_tracking.ros.conversions.values import Framed
+from rgbd_tracking.ros.outputs.page import NodePage
 from rgbd_tracking.ros.runtime.ids import id_file_of
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.records import Records
@@ -49,9 +50,13 @@ class TrackerNode(BaseNode):
         with ExitStack() as stack:
             self._records = records = stack.enter_context(closing(Records(self.config, id_file)))
             self._events: EventLog | None = None
-            if sends_events(self.config):
+            self._page: NodePage | None = None
+            if sends_events(self.config) or self.config.web.enabled:
                 folder = Path(self.config.node.out or id_file.with_suffix("")).expanduser()
                 self._events = stack.enter_context(closing(EventLog(folder, self.config)))
+                if self.config.web.enabled:
+                    page = NodePage(self, folder, self._events.history)
+                    self._page = stack.enter_context(closing(page))
             self._files = stack.pop_all()
         ids = records.ids.take if records.ids else None
         self._track = TrackStep(self.config, self._anchor_at, ids, records.group_ids.take)
@@ -59,7 +64,13 @@ class TrackerNode(BaseNode):
         self._frame, self._world, self._frame_mismatches, self._people = "", "", 0, 0
         self.create_service(Trigger, "reset", self._reset)
 
+    def poll_graph(self) -> None:
+        if self._page:
+            self._page.poll()
+
     def gather(self) -> None:
+        if self._page:
+            self._page.take_edits()
         for found in self._bare.release():
             self._choice.add_fallback(found.value.stamp, found)
         for found in self._described.release():
@@ -80,6 +91,8 @@ class TrackerNode(BaseNode):
             self._records.tables.add_current(current)
             world = Framed(self._world_at(found.stamp), current)
             self._results.publish_current(world, found, anchor, self._track.tracker)
+            if self._page:
+                self._page.show(current, found, anchor, self._results.outputs.followed)
         self._publish_final(results.final)
         return found.stamp if current else None
 

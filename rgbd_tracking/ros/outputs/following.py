@@ -23,6 +23,10 @@ class FollowingOutput(Output):
         self._requested_id: int | None = None
         self._target, self._frame, self._problem = Target(), "", ""
 
+    @property
+    def person(self) -> int:
+        return self._target.id
+
     def publish(self, frame: OutputFrame) -> None:
         parameters = self._node.config.outputs
         if parameters.follow_id != self._requested_id:

@@ -28,6 +28,12 @@ class OutputManager:
     def __bool__(self) -> bool:
         return bool(self._running)
 
+    @property
+    def followed(self) -> int:
+        """The id of the person on `target`, or 0."""
+        output = self._running.get("follow")
+        return output.person if isinstance(output, FollowingOutput) else 0
+
     def switch(self, parameters: OutputParameters) -> None:
         self._refusals = {}
         for name, (kind, remedy) in _OUTPUTS.items():

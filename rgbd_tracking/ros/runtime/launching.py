@@ -33,6 +33,7 @@ _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 _COMMON = {
     "config": ("", "Parameter files, separated by commas; later ones win"),
     "rviz": ("true", "Whether to start RViz"),
+    "web": ("false", "Whether to serve the live page, by default at http://127.0.0.1:8420"),
     "use_sim_time": ("false", "Whether to follow /clock, as with `ros2 bag play --clock`"),
     "single_process": ("true", "Whether the stages share one process, which takes far less CPU"),
     "namespace": ("", "For a second copy: its nodes and topics go under /NAMESPACE/rgbd"),
@@ -87,6 +88,7 @@ class Arguments:
         Config.load(self.files, self.settings)
         # The default must not undo a parameter file's, or an including file's, use_sim_time.
         settings = ({"use_sim_time": True} if self.flag("use_sim_time") else {}) | self.settings
+        settings |= {"web.enabled": True} if self.flag("web") else {}
         # Left alone, launch would read text such as "123" or "a: b" as YAML.
         typed = {
             name: ParameterValue(value, value_type=str) if isinstance(value, str) else value

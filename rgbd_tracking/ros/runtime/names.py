@@ -26,6 +26,9 @@ SIGHTINGS_TOPIC = "sightings"
 BOXES_TOPIC = "image_boxes"
 """From image_detector, which runs only with vision.model or vision.topic, to person_detector."""
 
+PAGE_PICTURES = "page_pictures"
+"""The namespace of the topics from cloud_merger to the live page, one for each camera."""
+
 DISPLAY_FRAME = "rgbd_world"
 """A tf frame that coincides with the world, whatever that is called: RViz's fixed frame."""
 VIEW_FRAME = "rgbd_view"

@@ -11,7 +11,7 @@ from rgbd_tracking.base.text import readable
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.ros.runtime import reconfigure
 from rgbd_tracking.ros.runtime.health import Health
-from rgbd_tracking.ros.runtime.names import NAMESPACE, frame_prefix
+from rgbd_tracking.ros.runtime.names import NAMESPACE, PAGE_PICTURES, frame_prefix
 from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher, Subscriber
 from rgbd_tracking.ros.topics.queues import Backlog
 
@@ -161,12 +161,20 @@ class BaseNode(Node):
         return sorted({publisher.node_name for publisher in found} - {besides, _UNKNOWN_NODE})
 
     def outside_topics(self) -> dict[str, str]:
-        """The graph's topics with their types, but for the clouds of any copy of the pipeline."""
+        """The graph's topics with their types, but for any pipeline's own clouds and pictures."""
         topics = {topic: kinds[0] for topic, kinds in self.get_topic_names_and_types()}
         views = [topic for topic, kind in topics.items() if kind == VIEWS_TYPE]
         ours = {topic.removesuffix("views") + "points" for topic in views}
         ours |= {*views, self.resolve_topic_name("points")}
+        ours |= {topic for topic in topics if f"/{PAGE_PICTURES}/" in topic}
         return {topic: kind for topic, kind in topics.items() if topic not in ours}
+
+    def change_config(self, config: Config) -> None:
+        """Apply a change that did not come through ROS, and let the ROS parameters show it."""
+        self.reconfigure(config)
+        before, self.config = self.config, config
+        reconfigure.undeclare_changed(self, before, config)
+        reconfigure.declare_missing(self, self._executable, config)
 
     def _awaits_player(self) -> bool:
         """dataset_publisher sends nothing until every node is ready, and reports that itself."""

@@ -60,6 +60,15 @@ def declare_missing(node: Node, executable: str, config: Config) -> None:
             node.declare_parameter(name, value, descriptor)
 
 
+def undeclare_changed(node: Node, before: Config, after: Config) -> None:
+    """Remove the parameters that are gone or have another value, for `declare_missing`."""
+    values = _values(after)
+    for name, value in _values(before).items():
+        # An unset number is NaN, which is not equal to itself.
+        if repr(values.get(name)) != repr(value) and node.has_parameter(name):
+            node.undeclare_parameter(name)
+
+
 def requested_changes(node: Node, config: Config, parameters: list[Parameter]) -> dict[str, Any]:
     """The checked values that differ from `config`'s, so that a node's own dump can be loaded.
 
