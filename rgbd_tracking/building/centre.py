@@ -20,15 +20,15 @@ from rgbd_tracking.sensors.sync.synchroniser import Synchroniser
 
 _MIN_WAIT = 0.1
 """Seconds for which a host is awaited that has never been late."""
-_BLIND = 2.0
-"""Seconds for which what an absent host covers is hidden. After that it is out of view."""
+_OCCLUDED_FOR = 2.0
+"""Seconds for which an absent host's area counts as occluded. After that it is out of view."""
 _LOST = 2.5
 """Seconds of silence after which a host is said to be lost."""
-_LOOK_PERIOD = 0.08
+_DESCRIPTOR_PERIOD = 0.08
 """The least time between frames with descriptors. Hosts send new ones less often still."""
 _NOTABLE_CLOCK = 0.1
 _NOTABLE_OFFSET, _LEAST_UPDATES = 0.15, 100
-_NAMED = 5
+_MAX_LISTED = 5
 
 
 class Centre:
@@ -59,14 +59,14 @@ class Centre:
     @staticmethod
     def warm_up() -> None:
         """Compile or load the kernels."""
-        rehearsal = Centre()
-        rehearsal.add(Reporter("a").report(Detections.of(0.0, [[0.0, 0.0]])), 0.0)
-        rehearsal.fuse(*rehearsal.release(0.0, everything=True))
+        centre = Centre()
+        centre.add(Reporter("a").report(Detections.of(0.0, [[0.0, 0.0]])), 0.0)
+        centre.fuse(*centre.release(0.0, everything=True))
 
     def add(self, report: HostReport, arrival: float, clock: float | None = None) -> None:
-        """`arrival` is on a steady clock. `clock` is the same moment on the clock of stamps."""
+        """`arrival` is on a monotonic clock. `clock` is the same moment on the clock of stamps."""
         if not self._hosts or (report.world != self.world and arrival - self._heard > _LOST):
-            self._settle(report)
+            self._adopt_world(report)
         try:
             if report.world != self.world:
                 raise InputError(f"it is in the frame '{report.world}', not '{self.world}'")
@@ -74,7 +74,7 @@ class Centre:
             if report.sent and clock:
                 host.clock.observe(clock - report.sent, arrival)
             stamp = report.stamp + host.clock.correction * bool(report.sent)
-            added = len(report.views) - len(host.sight.views)
+            added = len(report.views) - len(host.seen.views)
             if added > 0 or report.host not in self._hosts:
                 self._make_room(host, max(added, 0), arrival)
             entry = host.admit(report, stamp, self.ground)
@@ -96,10 +96,12 @@ class Centre:
         entries = [frame.content for frame in group.frames]
         for entry in entries:
             entry.host.used = group.stamp
-        absent = [host for host in self._hosts.values() if 0 < group.stamp - host.used < _BLIND]
-        if describe := not 0 < group.stamp - self._described < _LOOK_PERIOD:
+        absent = [
+            host for host in self._hosts.values() if 0 < group.stamp - host.used < _OCCLUDED_FOR
+        ]
+        if describe := not 0 < group.stamp - self._described < _DESCRIPTOR_PERIOD:
             self._described = group.stamp
-        unseen = [host.blind() for host in absent]
+        unseen = [host.occluded_views() for host in absent]
         return fuse(group.stamp, entries, unseen, self._tolerance, describe=describe)
 
     def statistics(self, now: float) -> dict[str, object]:
@@ -109,14 +111,14 @@ class Centre:
         return {
             "hosts": len(live),
             "hosts lost": len(self._hosts) - len(live),
-            "cameras": sum(len(host.sight.views) for host in live),
+            "cameras": sum(len(host.seen.views) for host in live),
             "largest clock correction (ms)": round(1e3 * worst),
             **self.diagnostics.counters,
         }
 
     def problems(self, now: float) -> list[str]:
         """What is wrong at `now`, in a few sentences however many hosts there are."""
-        lost, drifting, askew = [], [], []
+        lost, drifting, misplaced = [], [], []
         for name, host in sorted(self._hosts.items()):
             if now - host.heard >= _LOST:
                 lost.append(f"{name} for {now - host.heard:.0f} s")
@@ -124,21 +126,22 @@ class Centre:
             if abs(correction := host.clock.correction) > _NOTABLE_CLOCK:
                 drifting.append(f"{name} by {-correction:+.2f} s")
             if abs(host.bias.offset) > _NOTABLE_OFFSET and host.bias.updates > _LEAST_UPDATES:
-                askew.append(f"{name} by {abs(host.bias.offset):.2f} m")
+                misplaced.append(f"{name} by {abs(host.bias.offset):.2f} m")
         unplaced = sorted(name for name, host in self._hosts.items() if host.is_at_origin())
+        unplaced = unplaced if len(unplaced) > 1 else []
         sentences = (
-            (
-                "cameras of {} all stand at the origin: give their poses",
-                unplaced * (len(unplaced) > 1),
-            ),
+            ("cameras of {} all stand at the origin: give their poses", unplaced),
             ("nothing has come from {}", lost),
             ("clocks or slow links are being corrected, of {}: synchronise them", drifting),
-            ("hosts place people unlike their neighbours, {}: run rgbd-tracking calibrate", askew),
+            (
+                "hosts place people unlike their neighbours, {}: run rgbd-tracking calibrate",
+                misplaced,
+            ),
         )
-        listed = [text.format(_some(names)) for text, names in sentences if names]
-        return listed + self.diagnostics.problems(now)[:_NAMED]
+        listed = [text.format(_listed(names)) for text, names in sentences if names]
+        return listed + self.diagnostics.problems(now)[:_MAX_LISTED]
 
-    def _settle(self, report: HostReport) -> None:
+    def _adopt_world(self, report: HostReport) -> None:
         """Take the world of the first host, or of the only one that is left."""
         if self._asked in ("", report.world):
             self.world, self.ground = report.world, report.floor
@@ -146,14 +149,14 @@ class Centre:
                 self._forget(name)
 
     def _make_room(self, host: Host, views: int, now: float) -> None:
-        """Those that were lost longest ago make way."""
+        """Forget the hosts that were lost longest ago, until this one's views fit the limit."""
         others = [each for each in self._hosts.values() if each is not host]
         others.sort(key=attrgetter("heard"), reverse=True)
-        total = sum(len(each.sight.views) for each in (*others, host)) + views
+        total = sum(len(each.seen.views) for each in (*others, host)) + views
         while max(len(others) + 1, total) > MAX_VIEWS:
             if now - (oldest := others.pop()).heard < _LOST:
                 raise InputError(f"the centre has its limit of {MAX_VIEWS} hosts or cameras")
-            total -= len(oldest.sight.views)
+            total -= len(oldest.seen.views)
             self._forget(oldest.name)
 
     def _forget(self, name: str) -> None:
@@ -161,6 +164,6 @@ class Centre:
         self._synchroniser.forget(name)
 
 
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MAX_LISTED} more" if len(names) > _MAX_LISTED else ""
+    return ", ".join(names[:_MAX_LISTED]) + more

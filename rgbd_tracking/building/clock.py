@@ -1,9 +1,9 @@
-"""How far a host's clock is from the centre's, judged by its quickest messages."""
+"""The offset of a host's clock from the centre's, by a minimum filter on its transit times."""
 
 import math
 
 _EPOCH, _LEAST_MESSAGES = 1.0, 5
-"""Seconds, and messages, over which the quickest is sought."""
+"""Seconds, and messages, over which each minimum is taken."""
 _EPOCHS = 3
 _TOLERANCE = 0.02
 """Seconds. Less than this may be the network's own delay, and moves a walker by under 3 cm."""
@@ -12,7 +12,7 @@ _TOLERANCE = 0.02
 class HostClock:
     """A message cannot arrive before it is sent, so a clock that is ahead shows at once.
 
-    One that is behind is believed only after a second or more, as messages may have been held up.
+    One that is behind is corrected only after a second or more, as messages may have been held up.
     """
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""One round of reports as one frame of detections."""
+"""One set of the hosts' reports as one frame of detections."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,14 +7,14 @@ import numpy as np
 
 from rgbd_tracking.base.limits import MAX_DETECTIONS
 from rgbd_tracking.building.host import Host, HostViews, ReceivedReport
-from rgbd_tracking.building.report import LOOK, SIGHTING, unpacked_looks
+from rgbd_tracking.building.report import LOOK, SIGHTING, unpack_descriptors
 from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.geometry.visibility import PackedViews
 from rgbd_tracking.perception import fusion
 from rgbd_tracking.perception.candidates import Candidates, log_odds_of
 
-_NO_LOOK = bytes(LOOK.itemsize)
+_NO_DESCRIPTOR = bytes(LOOK.itemsize)
 
 
 def fuse(
@@ -26,12 +26,12 @@ def fuse(
     describe: bool,
 ) -> Detections:
     """The people, likeliest first. `unseen` stand in for the hosts that are absent."""
-    sights = [*(entry.sight for entry in entries), *unseen]
+    seen = [*(entry.seen for entry in entries), *unseen]
     views = PackedViews.of(
-        [view for sight in sights for view in sight.views],
-        [row for sight in sights for row in sight.rows],
+        [view for each in seen for view in each.views],
+        [row for each in seen for row in each.rows],
     )
-    starts = np.cumsum([0, *(len(entry.sight.views) for entry in entries)])
+    starts = np.cumsum([0, *(len(entry.seen.views) for entry in entries)])
     hosts = [entry.host for entry in entries]
     rows = np.frombuffer(b"".join(entry.people for entry in entries), SIGHTING)
     counts = [len(entry.people) // SIGHTING.itemsize for entry in entries]
@@ -68,7 +68,7 @@ def _descriptors(
     """Each person's is that of the host that sees most of them."""
     keys = tags.tobytes()
     looks = [
-        hosts[source].look(keys[4 * row : 4 * row + 4], stamp) or _NO_LOOK
+        hosts[source].descriptor(keys[4 * row : 4 * row + 4], stamp) or _NO_DESCRIPTOR
         for row, source in enumerate(sources.tolist())
     ]
     sizes = np.frombuffer(b"".join(looks), LOOK)["point_counts"].sum(axis=1)
@@ -76,7 +76,7 @@ def _descriptors(
         return None
     ranked = np.lexsort((sizes, people))
     chosen = ranked[np.cumsum(np.bincount(people)) - 1][order]
-    descriptors = unpacked_looks(b"".join([looks[row] for row in chosen.tolist()]))
+    descriptors = unpack_descriptors(b"".join([looks[row] for row in chosen.tolist()]))
     assert descriptors.measures is not None
     bearings = descriptors.measures[:, layout.BEARING] @ (1, 1j) * turns[sources[chosen]]
     descriptors.measures[:, layout.BEARING] = bearings.view(float).reshape(-1, 2)

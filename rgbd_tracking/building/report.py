@@ -1,4 +1,4 @@
-"""What one host says of one frame. The records are laid out as their messages are on the wire."""
+"""One host's report of one frame. The records have the byte layout of their messages."""
 
 from typing import NamedTuple
 
@@ -38,12 +38,12 @@ class HostReport(NamedTuple):
     people: bytes = b""
     """Of `SIGHTING`."""
     looks: bytes = b""
-    """Of `LOOK`."""
+    """Of `LOOK`, which is a quantised appearance descriptor."""
     views: tuple[View, ...] = ()
 
 
-def packed_looks(descriptors: Descriptors, rows: np.ndarray, tags: np.ndarray) -> bytes:
-    """The looks of the detections at `rows`."""
+def pack_descriptors(descriptors: Descriptors, rows: np.ndarray, tags: np.ndarray) -> bytes:
+    """The `LOOK` records of the detections at `rows`."""
     looks = np.zeros(len(rows), LOOK)
     looks["tag"] = tags[rows]
     looks["point_counts"] = descriptors.point_counts[rows].clip(0, 0xFFFF)
@@ -53,7 +53,7 @@ def packed_looks(descriptors: Descriptors, rows: np.ndarray, tags: np.ndarray) -
     return looks.tobytes()
 
 
-def unpacked_looks(records: bytes) -> Descriptors:
+def unpack_descriptors(records: bytes) -> Descriptors:
     looks = np.frombuffer(records, LOOK)
     histograms = looks["histograms"] * np.float32(1 / 255)
     histograms *= histograms

@@ -12,7 +12,7 @@ class PoseHints:
     source: str = ""
     """Where that pose is from. Empty if it leads to no world, as when it is the identity."""
     reference: str = ""
-    """Names what the pose leads to. If that changes, all that was learned is void."""
+    """Names the frame that the pose leads to. Floors are estimated afresh for each."""
     keeps_heading: bool = False
     """Whether that is a map, though one whose floor is not known."""
     footprint: np.ndarray | None = None

@@ -111,7 +111,8 @@ class MountReports:
         self, name: str, mount: CameraMount, source: str, *, is_new: bool
     ) -> None:
         correction, floor, prior = mount.state.correction, mount.floor, mount.prior
-        assert isinstance(correction, MountCorrection)
+        if not isinstance(correction, MountCorrection):
+            return
         if abs(correction.rise) > _NOTABLE_Z:
             self._raised.add(name)
         refined = [new.differs(old, 1.0, 0.04) for old, new, moved in mount.changes if not moved]

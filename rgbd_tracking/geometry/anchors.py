@@ -1,6 +1,7 @@
-"""The stages work near the origin, on a floor at z = 0 that never jumps. The world may do neither.
+"""The stages work in a continuous frame near the cameras, with the floor at z = 0.
 
-An anchor is the (4, 4) from that working frame to the world, or None where the two are one.
+The world frame may be far away, have its floor elsewhere, or jump with localisation. An anchor is
+the (4, 4) from the working frame to the world, or None where the two are the same.
 """
 
 from dataclasses import replace
@@ -26,7 +27,7 @@ _MEMORY = 2000
 
 
 class Origin:
-    """Brings captures into the working frame. It starts under the first camera if that is far."""
+    """Moves captures into the working frame, whose origin is under a first camera that is far."""
 
     def __init__(self) -> None:
         self._shift: Anchor = None
@@ -54,7 +55,7 @@ class Origin:
 
 
 class Anchors(Generic[Held]):
-    """The anchor, or what holds it, of each recent frame. It is false until one has been needed."""
+    """Each recent frame's anchor, or a value that holds it. False while all have been None."""
 
     def __init__(self) -> None:
         self._recent: dict[int, Held | None] = {}

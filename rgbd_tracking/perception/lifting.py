@@ -15,7 +15,7 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import ImageFrame
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.boxes import BoxFrustums
-from rgbd_tracking.geometry.floor import sample_points
+from rgbd_tracking.geometry.points import sample_points
 from rgbd_tracking.geometry.poses import transform_points
 from rgbd_tracking.geometry.projection import depth_tolerance, view_points
 

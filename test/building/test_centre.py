@@ -111,7 +111,7 @@ def test_hosts_need_share_neither_rate_nor_phase():
         assert sum(str(x) in hosts for hosts in run.hosts) > 0.95 * len(each)
 
 
-def test_a_lost_host_holds_nobody_up_and_is_taken_back():
+def test_a_lost_host_delays_nobody_and_is_taken_back():
     other = sent("other", seen(0, PAIR, 10.0))
     cut = [each for each in sent("cut", seen(3, PAIR, 10.0)) if not 2 < each[0] - START < 7]
     run = Run(other, cut)
@@ -208,7 +208,7 @@ def test_hosts_may_work_in_frames_of_their_own():
     assert world.views[1].pose[:2, 3] == pytest.approx((5e5 + 1, 4e6))
 
 
-def test_postures_and_the_fuller_look_arrive_in_a_fraction_of_the_bytes():
+def test_postures_and_the_fuller_descriptor_arrive_in_a_fraction_of_the_bytes():
     rng, hosts, histograms = np.random.default_rng(3), [], []
     for x, count in ((0, 20), (3, 90)):
         histograms.append(rng.dirichlet(np.ones(layout.BINS), (1, layout.SLICES)).astype("f4"))

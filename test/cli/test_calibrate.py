@@ -10,7 +10,7 @@ from rgbd_tracking.cli.main import main
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import PointFrame
 from rgbd_tracking.evaluation.metrics import evaluate
-from rgbd_tracking.geometry.floor import sample_points
+from rgbd_tracking.geometry.points import sample_points
 from rgbd_tracking.geometry.poses import pose_matrix, pose_values
 from rgbd_tracking.pipeline import calibrate_cameras
 from rgbd_tracking.simulation.bag import write_bag

@@ -9,7 +9,7 @@ from support.mounts import Tracked, frames_of, published, scaled, seen_from
 from support.runs import track_command
 
 from rgbd_tracking import evaluate
-from rgbd_tracking.geometry.floor import sample_points
+from rgbd_tracking.geometry.points import sample_points
 
 
 @pytest.fixture(scope="module")

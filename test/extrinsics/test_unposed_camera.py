@@ -14,7 +14,7 @@ from support.runs import final_tracks
 from support.walkers import all_ids
 
 from rgbd_tracking import InputError, PointFrame, open_recording
-from rgbd_tracking.geometry.floor import sample_points
+from rgbd_tracking.geometry.points import sample_points
 from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL, pose_matrix
 from rgbd_tracking.sensors.messages.encoding import Message, header_fields
 from rgbd_tracking.simulation.rendered import RenderedScenario

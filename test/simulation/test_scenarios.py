@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial import cKDTree
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.geometry.floor import sample_points
+from rgbd_tracking.geometry.points import sample_points
 from rgbd_tracking.geometry.poses import transform_points
 from rgbd_tracking.simulation.rendered import EPOCH
 from rgbd_tracking.simulation.scenarios import create_scenario

@@ -21,7 +21,7 @@ from rgbd_tracking.ros.topics.endpoints import SILENCE, Publisher
 from rgbd_tracking.sensors.sync.frame_sets import FrameSet
 
 _POLL = 0.008
-"""Seconds between looks at the subscription."""
+"""Seconds between polls of the subscription."""
 _GROUND = "rgbd_ground"
 
 
@@ -64,7 +64,7 @@ class SightingFuserNode(BaseNode):
         found, world, ground = self._centre.fuse(frame), self._centre.world, self._centre.ground
         own = world if ground is None else _GROUND
         self._anchor.publish(StampedAnchor(found.stamp, world, own, ground))
-        # A tracker in this process is spared moving a hundred views to the world and back.
+        # Not in the world, so that a tracker in this process need not move a hundred views back.
         self._described.publish(Framed(own, found))
         bare = replace(found, descriptors=None, views=())
         self._bare.publish(Framed(world, moved_detections(bare, ground)))
