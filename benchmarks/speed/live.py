@@ -32,7 +32,7 @@ for topic in sys.argv[1:]:
 node.get_logger().info("ready")
 try:
     rclpy.spin(node)
-except KeyboardInterrupt:
+except (KeyboardInterrupt, RuntimeError):  # The second, if Ctrl-C comes while it takes a message.
     pass
 """
 """The peer: an ordinary rclpy node that takes the same messages and does nothing."""
