@@ -103,7 +103,7 @@ def codecs():
         "DetectionDetails": (details.decode_details, details.encode_details),
         "Detections": (people.decode_detections, people.encode_detections),
         "Groups": (social.decode_groups, social.encode_groups),
-        "ImageBoxes": (boxes.decode_answer, boxes.encode_answer),
+        "ImageBoxes": (boxes.decode_boxes, boxes.encode_boxes),
         "People": (social.decode_people, social.encode_people),
         "Tracks": (people.decode_tracks, people.encode_tracks),
         "Views": (clouds.decode_views, clouds.encode_views),
