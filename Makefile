@@ -72,7 +72,7 @@ $(BIN)/python:
 .venv/.test-tools: .venv/.package $(wildcard requirements/*.txt)
 	@echo "Installing the test tools, Open3D, pgmpy and ROS 2 into .venv"
 	scripts/install_system_packages.sh
-	$(PIP) --editable '.[open3d,pgmpy,web]' -r requirements/test.txt -r requirements/ros.txt
+	$(PIP) --editable '.[open3d,web]' -r requirements/test.txt -r requirements/ros.txt
 	$(PIP) --no-deps -r requirements/no-deps.txt
 	@touch $@
 

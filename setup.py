@@ -30,7 +30,7 @@ setup(
         "orbbec": ["pyorbbecsdk2>=2.1"],
         "realsense": ["pyrealsense2>=2.55"],
         "open3d": ["open3d>=0.18"],
-        "pgmpy": ["pgmpy>=1.0"],
+        "pgmpy": [],  # Released, and no longer needed.
         "web": ["starlette>=1.11", "uvicorn>=0.58", "websockets>=15"],
         "vision": [
             "onnxruntime>=1.17",

@@ -5,10 +5,6 @@ when one message has a faulty stamp: only the next stamp tells those two apart.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
-
-Item = TypeVar("Item")
 
 JUMP = 1.0
 """Seconds. A stamp that is behind the newest by less than this is merely late."""
@@ -63,20 +59,3 @@ class TimeJumps:
             self.restart()
         self.advance(stamp)
         return is_back
-
-
-def without_strays(
-    items: Iterable[Item], stamp_of: Callable[[Item], float], drop: Callable[[Item], None]
-) -> Iterator[Item]:
-    """For recorded input, which can wait for the next item to confirm a leap."""
-    jumps, held = TimeJumps(), list[Item]()
-    for item in items:
-        if jumps.refutes_leap(stamp := stamp_of(item)):
-            while held:
-                drop(held.pop())
-        jumps.starts_afresh(stamp)
-        yield from held
-        held = [item] if jumps.in_doubt else []
-        if not held:
-            yield item
-    yield from held

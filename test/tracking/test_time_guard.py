@@ -1,12 +1,10 @@
 import threading
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from support.walkers import all_ids, frames_of, line, track
 
 from rgbd_tracking import Config, Detections, Tracker, Tracks, Update, create_tracker
-from rgbd_tracking.base.time_jumps import without_strays
 from rgbd_tracking.tracking.algorithms import ALGORITHMS, tracker_class
 from rgbd_tracking.tracking.time_guard import TimeGuard
 
@@ -70,10 +68,3 @@ def test_frames_that_are_held_back_are_still_revisable():
     final = [t for frame in [*WALK, Detections.of(99, [])] for t in tracker.update(frame).final]
     stamps = [each.stamp for each in (*final, *tracker.revisable())]
     assert stamps == [*(frame.stamp for frame in WALK), 99]
-
-
-def test_a_recording_loses_its_strays_but_not_its_pauses_or_loops():
-    good = [*np.arange(0, 3, 0.5), *np.arange(60, 63, 0.5), *np.arange(0, 2, 0.5), 500]
-    given, dropped = [*good[:3], 1e9, *good[3:8], 70.0, *good[8:]], []
-    assert list(without_strays(given, float, dropped.append)) == good
-    assert dropped == [1e9, 70.0]

@@ -18,11 +18,6 @@ class CrfAssociation(Association):
 
     def __init__(self, parameters: NomtParameters, counters: Counter[str]) -> None:
         self._parameters, self._counters = parameters, counters
-        self._solve = junction_tree.solve
-        if parameters.solver == "pgmpy":
-            from rgbd_tracking.tracking.nomt import pgmpy_solver
-
-            self._solve = pgmpy_solver.solve
 
     def _choose(
         self,
@@ -33,7 +28,7 @@ class CrfAssociation(Association):
     ) -> np.ndarray:
         """Give each target its hypothesis in the MAP, and return the new targets that it holds."""
         crf = build_crf(hypotheses, problem.frames, contacts, contact_costs)
-        solution = self._solve(crf, self._parameters.max_clique_states)
+        solution = junction_tree.solve(crf, self._parameters.max_clique_states)
         if not solution.exact.all():
             self._counters["inexact_components"] += int((~solution.exact).sum())
         chains = hypotheses.chains[np.arange(len(solution.states)), solution.states]

@@ -16,7 +16,7 @@ class NomtParameters(ParameterGroup):
         choices=("likelihood", "choi", "occlusion"),
     )
     solver: str = parameter(
-        "min_sum", "The junction-tree solver. pgmpy is an extra.", choices=("min_sum", "pgmpy")
+        "min_sum", "No effect: the built-in solver finds pgmpy's MAP.", choices=("min_sum", "pgmpy")
     )
     max_clique_states: int = parameter(
         20000,

@@ -22,7 +22,7 @@ def test_the_map_is_that_of_brute_force(seed, variables, density):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_map_is_that_of_pgmpy(seed):
     pytest.importorskip("pgmpy")
-    from rgbd_tracking.tracking.nomt import pgmpy_solver
+    from support import pgmpy_solver
 
     crf = random_crf(seed, 14, 0.2)
     ours, theirs = solve(crf, 10**5), pgmpy_solver.solve(crf, 10**5)

@@ -33,10 +33,14 @@ def test_ids_survive_a_close_crossing_at_any_rate(rate):
     assert ids_along(CROSSING[0], final[:rate]) == ids_along(CROSSING[0], final[-rate:])
 
 
-def test_pgmpy_gives_the_same_tracks():
+def test_pgmpy_gives_the_same_tracks(monkeypatch):
     pytest.importorskip("pgmpy")
+    from support import pgmpy_solver
+
     frames = frames_of(CROSSING, 4.5, rate=5, noise=0.08)
-    assert_same(track(frames)[1], track(frames, {"nomt.solver": "pgmpy"})[1])
+    ours = track(frames)[1]
+    monkeypatch.setattr("rgbd_tracking.tracking.nomt.junction_tree.solve", pgmpy_solver.solve)
+    assert_same(ours, track(frames)[1])
 
 
 def test_people_are_published_from_the_first_frame():

@@ -1,18 +1,13 @@
 """The same MAP by pgmpy's junction tree: slow, and independent of our own."""
 
 import numpy as np
+from pgmpy.factors.discrete import DiscreteFactor
+from pgmpy.inference import BeliefPropagation
+from pgmpy.models import DiscreteMarkovNetwork
 
-from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.tracking.nomt import junction_tree
 from rgbd_tracking.tracking.nomt.crf import Crf
 from rgbd_tracking.tracking.nomt.junction_tree import Solution
-
-try:
-    from pgmpy.factors.discrete import DiscreteFactor
-    from pgmpy.inference import BeliefPropagation
-    from pgmpy.models import DiscreteMarkovNetwork
-except ImportError as error:
-    raise InputError(f"parameter nomt.solver is pgmpy: pip install pgmpy ({error})") from error
+from rgbd_tracking.tracking.nomt.junction_tree import solve as _own_solve
 
 _MAX_EXPONENT = 300.0
 """Energies are scaled into this range, so that a product of potentials cannot underflow."""
@@ -20,7 +15,7 @@ _MAX_EXPONENT = 300.0
 
 def solve(crf: Crf, max_table: int) -> Solution:
     """Like `junction_tree.solve`, which still finds the components and takes those too wide."""
-    solution = junction_tree.solve(crf, max_table)
+    solution = _own_solve(crf, max_table)
     for component in np.flatnonzero(solution.exact):
         members = np.flatnonzero(solution.components == component)
         solution.states[members] = _most_probable(_energy_tables(crf, members), members.tolist())
