@@ -9,6 +9,7 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Alert.msg
   msg/Detection.msg
   msg/DetectionDetails.msg
   msg/Detections.msg

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rgbd_tracking.base.errors import InputError as InputError
     from rgbd_tracking.config.config import Config as Config
+    from rgbd_tracking.data.alerts import Alert as Alert
     from rgbd_tracking.data.camera import Intrinsics as Intrinsics
     from rgbd_tracking.data.detections import Detections as Detections
     from rgbd_tracking.data.frames import Capture as Capture
@@ -28,6 +29,7 @@ __path__ = extend_path(__path__, __name__)
 
 # Imported on first use, so that a node that wants only the messages does not wait for Numba.
 _HOMES = {
+    "Alert": "data.alerts",
     "Capture": "data.frames",
     "Config": "config.config",
     "Detections": "data.detections",

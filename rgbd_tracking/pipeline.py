@@ -20,6 +20,7 @@ from rgbd_tracking.base.stopwatch import Stopwatch
 from rgbd_tracking.base.time_jumps import TimeJumps
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.config.node_parameters import NodeParameters, OutputParameters
+from rgbd_tracking.data.alerts import Alert
 from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.checks import check_capture
 from rgbd_tracking.data.cloud import Cloud
@@ -251,7 +252,9 @@ class TrackStep:
     ) -> None:
         self._config, self._anchor_at = config, anchor_at
         self.tracker = PersistentIdTracker(_tracker(config, anchor_at), ids)
-        self.social = SocialStage(config.zones, config.tracker.position_noise, group_ids)
+        self.social = SocialStage(
+            config.zones, config.tracker.position_noise, group_ids, config.alerts
+        )
         self._schedule = DescriptorSchedule(config.descriptor.period)
 
     def __call__(self, detections: Detections) -> Results:
@@ -308,6 +311,11 @@ class Step:
     anchor: Anchor = None
     """From the stages' own frame to the world."""
     _results: Results = Results(None, ())  # noqa: RUF009
+
+    @property
+    def alerts(self) -> tuple[Alert, ...]:
+        """Those that this capture has raised, in the world."""
+        return self._results.current.alerts if self._results.current else ()
 
 
 class Pipeline:

@@ -61,4 +61,4 @@ def test_links_and_parameter_names_are_real(page):
     for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
         assert (page.parent / link).exists(), link
     for name in re.findall(rf"`((?:{'|'.join(groups())})\.[a-z_]+)[`=]", text):
-        assert name.endswith((".py", ".yaml", ".md", ".csv")) or find_spec(name)
+        assert name.endswith((".py", ".yaml", ".md", ".csv", ".sqlite")) or find_spec(name)

@@ -34,7 +34,7 @@ from rgbd_tracking.perception.image.parameters import VisionParameters
 from rgbd_tracking.sensors.external.parameters import ExternalParameters
 from rgbd_tracking.sensors.parameters import InputParameters
 from rgbd_tracking.sensors.usb.parameters import UsbParameters
-from rgbd_tracking.social.parameters import ZoneParameters, describe_empty_zone
+from rgbd_tracking.social.parameters import AlertParameters, ZoneParameters, describe_empty_zone
 from rgbd_tracking.tracking.mcmcda.parameters import McmcdaParameters
 from rgbd_tracking.tracking.nomt.parameters import NomtParameters
 from rgbd_tracking.tracking.not_people_parameters import NotPeopleParameters
@@ -79,6 +79,7 @@ class Config:
         "True: nothing that shows a person, in colour or depth, is stored, published or served.",
     )
     events: EventParameters = field(default_factory=EventParameters)
+    alerts: AlertParameters = field(default_factory=AlertParameters)
     mqtt: MqttParameters = field(default_factory=MqttParameters)
     webhook: WebhookParameters = field(default_factory=WebhookParameters)
     usb: UsbParameters = field(default_factory=UsbParameters)

@@ -4,6 +4,7 @@ import math
 import sqlite3
 import threading
 import time
+import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -100,7 +101,7 @@ class EventLog:
             try:
                 self._write()
                 self._fault = ""
-            except sqlite3.Error as error:
+            except (sqlite3.Error, zlib.error) as error:
                 self._fault = f"{self._database.path} cannot be written: {error}"
 
     def problems(self) -> list[str]:

@@ -1,6 +1,6 @@
 """A living room, in which people sit down, crouch, fall and lie in bed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from math import radians
@@ -26,21 +26,22 @@ _BED = 0.5
 
 
 @dataclass(frozen=True)
-class _Keyframe:
+class Keyframe:
     """A person's place and pose at the share `when` of the whole duration."""
 
     when: float
     place: complex
     pose: Pose
+    lift: float = 0.0
+    """The height of what they lie on."""
 
 
 @dataclass(frozen=True)
-class _Person:
-    keyframes: list[_Keyframe]
+class KeyframedPerson:
+    keyframes: list[Keyframe]
     heading: float
     stature: float
     colours: tuple[tuple[int, ...], ...]
-    lift: float = 0.0
 
     def at(self, when: float) -> tuple[complex, Pose]:
         for before, after in pairwise(self.keyframes):
@@ -53,15 +54,20 @@ class _Person:
     def shapes(self, when: float) -> np.ndarray:
         place, pose = self.at(when)
         shapes = placed(mannequin(pose, self.stature, colours=self.colours)[0], place, self.heading)
-        shapes["centre"][:, 2] += self.lift
+        times, lifts = zip(*((each.when, each.lift) for each in self.keyframes), strict=True)
+        shapes["centre"][:, 2] += np.interp(when, times, lifts)
         return shapes
+
+
+Cast = tuple[list[KeyframedPerson], list[np.ndarray]]
+"""People, and the shapes of their furniture."""
 
 
 class Home(Recording):
     """One camera and five people, each of whom is always in view.
 
     The first sits and the second lies in bed throughout. The others walk up, and then one sits
-    down, one crouches and gets up again, and one falls.
+    down, one crouches and gets up again, and one falls. `cast` gives other people instead.
     """
 
     def __init__(
@@ -71,6 +77,7 @@ class Home(Recording):
         duration: float = 12.0,
         rate: float = 10.0,
         size: tuple[int, int] = (640, 480),
+        cast: Callable[[np.random.Generator], Cast] | None = None,
     ) -> None:
         super().__init__()
         rng = np.random.default_rng(seed)
@@ -80,7 +87,7 @@ class Home(Recording):
         mount = mounted((0, 0, rng.uniform(2.0, 2.4)), 0, radians(rng.uniform(20, 24)))
         (self.camera,) = random_cameras(rng, [mount], size)
         self.rig = (self.camera,)
-        self._people, furniture = _people_and_furniture(rng)
+        self._people, furniture = (cast or _people_and_furniture)(rng)
         self._rasteriser = Rasteriser(self.camera.rays, self.camera.gains)
         self._background = Canvas.blank(*self.camera.rays.shape[1:])
         fixtures = np.concatenate([interior.shapes(), *furniture])
@@ -120,7 +127,7 @@ class Home(Recording):
         return [[POSTURES[each.at(share)[1].posture] for each in self._people] for share in shares]
 
 
-def _people_and_furniture(rng: np.random.Generator) -> tuple[list[_Person], list[np.ndarray]]:
+def _people_and_furniture(rng: np.random.Generator) -> Cast:
     """The five people, and their bed and chairs."""
     side = rng.choice([-1, 1])
     places = [5.2 + 1.9j, 5.2 - 1.5j, 4.9 + 0.5j, 3.3 + 1.1j, 3.1 - 0.6j]
@@ -130,21 +137,21 @@ def _people_and_furniture(rng: np.random.Generator) -> tuple[list[_Person], list
     ]
     headings = np.pi + rng.uniform(-0.9, 0.9, 5) + (0, np.pi / 2, 0, 0, np.pi / 2)
     low = [random_pose(rng, each) for each in (SITTING, LYING, SITTING, CROUCHING, LYING)]
-    scripts = [[_Keyframe(0, places[0], low[0])], [_Keyframe(0, places[1], low[1])]]
+    scripts = [[Keyframe(0, places[0], low[0])], [Keyframe(0, places[1], low[1], _BED)]]
     for place, pose, (arrives, is_down) in zip(
         places[2:], low[2:], ((0.2, 0.3), (0.25, 0.33), (0.4, 0.46)), strict=True
     ):
         upright, start = random_pose(rng, STANDING), place + (-0.9 if pose.is_seated else 0.8)
-        beside = _Keyframe(arrives, place + 0.3 * (start - place), upright)
-        scripts.append([_Keyframe(0, start, upright), beside, _Keyframe(is_down, place, pose)])
+        beside = Keyframe(arrives, place + 0.3 * (start - place), upright)
+        scripts.append([Keyframe(0, start, upright), beside, Keyframe(is_down, place, pose)])
     scripts[3] += [
-        _Keyframe(0.7, places[3], low[3]),
-        _Keyframe(0.78, places[3], scripts[3][0].pose),
+        Keyframe(0.7, places[3], low[3]),
+        Keyframe(0.78, places[3], scripts[3][0].pose),
     ]
     people = []
-    for keyframes, heading, lift in zip(scripts, headings, (0, _BED, 0, 0, 0), strict=True):
+    for keyframes, heading in zip(scripts, headings, strict=True):
         stature, colours = rng.uniform(1.58, 1.88), rng.integers(30, 220, (2, 3))
-        people.append(_Person(keyframes, heading, stature, tuple(map(tuple, colours)), lift))
+        people.append(KeyframedPerson(keyframes, heading, stature, tuple(map(tuple, colours))))
     bed = solid(BOX, (0.25, 0, _BED / 2), (2.0, 0.95, _BED), (225, 225, 230))
     furniture = [placed(bed, places[1], headings[1])]
     for index in (0, 2):

@@ -1,4 +1,4 @@
-"""The parameters of zones."""
+"""The parameters of zones and alerts."""
 
 from dataclasses import dataclass
 
@@ -75,3 +75,12 @@ class ZoneParameters(ParameterGroup):
                 "give the points in order along it, each as x y rather than x y z"
             )
         return ""
+
+
+@dataclass(frozen=True)
+class AlertParameters(ParameterGroup):
+    prefix = "alerts"
+
+    fall_delay: float = parameter(
+        3.0, "How long someone must lie on the floor for an alert.", "s", low=0.0, high=3600.0
+    )

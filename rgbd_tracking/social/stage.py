@@ -1,4 +1,4 @@
-"""The social stage: from tracks to people's states, groups and zones' events."""
+"""The social stage: from tracks to people's states, groups, alerts and zones' events."""
 
 import itertools
 import math
@@ -13,8 +13,9 @@ from rgbd_tracking.data.results import CurrentFrame, FinalFrame
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import ZoneEvent
 from rgbd_tracking.geometry.anchors import Anchor, moved_states, moved_tracks
+from rgbd_tracking.social.alerts import FallDetector
 from rgbd_tracking.social.groups import Grouper
-from rgbd_tracking.social.parameters import ZoneParameters
+from rgbd_tracking.social.parameters import AlertParameters, ZoneParameters
 from rgbd_tracking.social.state_estimator import PersonStateEstimator
 from rgbd_tracking.social.zones import ZoneCounter
 
@@ -30,7 +31,9 @@ class SocialStage:
         zones: Mapping[str, ZoneParameters],
         noise: float,
         group_ids: Callable[[], int] | None = None,
+        alerts: AlertParameters | None = None,
     ) -> None:
+        self._falls = FallDetector((alerts or AlertParameters()).fall_delay)
         self.counter = ZoneCounter(zones)
         self._group_ids = group_ids or itertools.count(1).__next__
         self._states, self._grouper = PersonStateEstimator(noise), Grouper(self._group_ids)
@@ -44,7 +47,9 @@ class SocialStage:
         states.add(local, detections)
         self._grouper.add(tracks)
         people = cache(lambda: moved_states(states.of(local), anchor))
-        return CurrentFrame(tracks, local, people, cache(partial(self._grouper.among, tracks)))
+        groups = cache(partial(self._grouper.among, tracks))
+        alerts = self._falls.add(local, detections, anchor)
+        return CurrentFrame(tracks, local, people, groups, alerts, self._falls.fallen)
 
     def add_final(self, local: Tracks, anchor: Anchor) -> FinalFrame:
         tracks = moved_tracks(local, anchor)
@@ -68,6 +73,7 @@ class SocialStage:
     def restart(self) -> None:
         """All tracks have ended, and time may start anywhere."""
         self._grouper = Grouper(self._group_ids)
+        self._falls.restart()
         self._jumps.restart()
 
     def reconfigure(self, zones: Mapping[str, ZoneParameters], noise: float) -> list[ZoneEvent]:

@@ -9,7 +9,8 @@ import sys
 from urllib.parse import unquote
 
 import pytest
-from support.receivers import HOST, Broker, certificate, wait_until
+from support.receivers import HOST, Broker, certificate
+from support.ros import wait_until
 from support.shop import TILL, open_shop
 
 from rgbd_tracking import Config, InputError
@@ -213,8 +214,10 @@ def test_a_bad_parameter_is_refused_without_showing_a_secret(values, reason):
     assert "barley" not in str(caught.value)
 
 
-def test_a_missing_extra_or_file_is_refused_and_leaves_the_store_free(tmp_path, monkeypatch):
-    values = {"mqtt.broker": "localhost", "mqtt.username": "anna", "mqtt.password_file": "barley"}
+def test_a_missing_extra_or_file_is_refused_and_leaves_the_store_free(
+    broker, tmp_path, monkeypatch
+):
+    values = settings(broker, username="anna", password_file="barley")
     with pytest.raises(InputError, match="No such file") as caught, open_shop(tmp_path, values):
         pass
     assert "barley" not in str(caught.value)

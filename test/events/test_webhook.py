@@ -1,7 +1,8 @@
 import threading
 
 import pytest
-from support.receivers import WebhookServer, certificate, wait_until
+from support.receivers import WebhookServer, certificate
+from support.ros import wait_until
 from support.shop import INSIDE, OUTSIDE, open_shop
 
 from rgbd_tracking import InputError
@@ -79,10 +80,10 @@ def test_https_with_a_token_or_a_login_in_the_url(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "url", ["localhost/barley", "ftp://localhost/barley", "http://anna:barley", "http://[barley"]
+    "url", ["{}/barley", "ftp://{}/barley", "http://{}barley", "http://[{}/barley"]
 )
-def test_a_bad_url_is_refused_without_being_shown(url, tmp_path, monkeypatch):
-    monkeypatch.setenv("RGBD_WEBHOOK_URL", url)
+def test_a_bad_url_is_refused_without_being_shown(url, server, tmp_path, monkeypatch):
+    monkeypatch.setenv("RGBD_WEBHOOK_URL", url.format(server.url.removeprefix("http://")))
     with pytest.raises(InputError, match="URL must be like") as caught, open_shop(tmp_path):
         pass
     assert "barley" not in str(caught.value)

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+from rgbd_tracking.data.alerts import Alert
 from rgbd_tracking.data.groups import Groups
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.results import CurrentFrame, FinalFrame
@@ -64,6 +65,14 @@ def event_lines(events: Iterable[ZoneEvent]) -> str:
     )
 
 
+def alert_lines(alerts: Iterable[Alert]) -> str:
+    lines = []
+    for each in alerts:
+        x, y = (round(value, 4) + 0.0 for value in each.position[:2])
+        lines.append(f"{each.stamp:.6f},{each.track_id},{each.alert},{x:.4f},{y:.4f}\n")
+    return "".join(lines)
+
+
 TABLES = (
     ONLINE := ResultTable("online.csv", TRACKS_HEADER, "current", lambda f: track_lines(f.tracks)),
     FINAL := ResultTable("tracks.csv", TRACKS_HEADER, "final", lambda f: track_lines(f.tracks)),
@@ -77,6 +86,9 @@ TABLES = (
         "groups.csv", "stamp,group_id,track_id", "final", lambda frame: group_lines(frame.groups())
     ),
     EVENTS := ResultTable("events.csv", "stamp,zone,track_id,event", "events", event_lines),
+    ResultTable(
+        "alerts.csv", "stamp,track_id,alert,x,y", "current", lambda f: alert_lines(f.alerts)
+    ),
 )
 RESULT_FILES = tuple(table.file for table in TABLES)
 

@@ -7,6 +7,7 @@ from geometry_msgs.msg import Point, Vector3
 
 from rgbd_tracking import msg
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.data.alerts import Alert
 from rgbd_tracking.data.groups import Group, Groups
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import POSTURES, UNKNOWN
@@ -115,6 +116,14 @@ def _zone(item: Any) -> Zone:
     counts = {name: getattr(item, name) for name in _ZONE_COUNTS}
     inside = tuple(item.track_ids), tuple(item.stays)
     return Zone(item.name, item.kind, points, item.margin, *inside, **counts)
+
+
+def encode_alert(framed: Framed[Alert]) -> msg.Alert:
+    alert = framed.value
+    message = stamped(msg.Alert, alert.stamp, framed.frame)
+    message.track_id, message.alert, message.fall = alert.track_id, alert.alert, alert.fall
+    message.position = Point(**xyz_fields(alert.position))
+    return message
 
 
 def encode_event(framed: Framed[ZoneEvent]) -> msg.ZoneEvent:

@@ -36,6 +36,7 @@ class ResultPublishers:
         self._groups = Publisher(node, msg.Groups, "groups", social_messages.encode_groups)
         self._zones = Publisher(node, msg.Zones, "zones", social_messages.encode_zones)
         self._events = Publisher(node, msg.ZoneEvent, "events", social_messages.encode_event, 1000)
+        self._alerts = Publisher(node, msg.Alert, "alerts", social_messages.encode_alert)
         self.outputs = OutputManager(node)
         self._tracks = Publisher(node, msg.Tracks, "tracks", encode_tracks)
         self._final = Publisher(node, msg.Tracks, "final_tracks", encode_tracks, 500)
@@ -65,6 +66,8 @@ class ResultPublishers:
     ) -> None:
         """`found` and the tracker's window are in the stages' frame, which has this `anchor`."""
         world, current, tracks = framed.frame, framed.value, framed.value.tracks
+        for alert in current.alerts:
+            self._alerts.publish(Framed(world, alert))
         if self._groups.wanted:
             self._groups.publish(Framed(world, current.groups()))
         if self._people.wanted:
