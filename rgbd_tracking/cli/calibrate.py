@@ -2,16 +2,20 @@
 
 import argparse
 import math
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 
+import yaml
 from tqdm import tqdm
 
+from rgbd_tracking.base.documents import parse_yaml
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.base.staging import staged
+from rgbd_tracking.base.text import read_text
 from rgbd_tracking.cli.options import add_config_options, load_config
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
@@ -22,6 +26,11 @@ from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.bags.recording import BagRecording, is_bag
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.pipeline import calibrate_cameras
+
+_FIRST_LINE = "# Found by rgbd-tracking calibrate. A pose is x y z qx qy qz qw.\n"
+_FOUND = "pose", "time_offset", "depth_unit"
+"""The parameters that a calibration gives a camera."""
+_MAX_FILE_BYTES = 1 << 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,8 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     config, out = load_config(arguments), arguments.out
-    if out.is_dir():
-        raise InputError(f"--out must name a file, such as {out / 'cameras.yaml'}")
+    _check_target(out)
     warnings: dict[str, None] = {}
 
     def read() -> Iterable[Capture]:
@@ -59,10 +67,41 @@ def run(arguments: argparse.Namespace) -> None:
     finally:
         for warning in warnings:
             warn(warning)
+    _check_target(out)
     with staged(out.parent) as folder:
         (folder / out.name).write_text(calibration.parameter_file(), encoding="utf-8")
     print("\n".join(_summary(calibration)))
     print(f"Wrote {out}: use it as --config {out}, or as config:={out} in a launch.")
+
+
+def _check_target(out: Path) -> None:
+    if out.is_dir():
+        raise InputError(f"--out must name a file, such as {out / 'cameras.yaml'}")
+    if os.path.lexists(out) and not _is_calibration(out):
+        raise InputError(
+            f"{out}: exists, and holds something that calibrate did not write; "
+            "move it, or give another --out"
+        )
+
+
+def _is_calibration(path: Path) -> bool:
+    """Whether a file is empty, or as some release wrote it, with no parameter or comment added."""
+    if not path.is_file():
+        return False
+    try:
+        text = read_text(path, _MAX_FILE_BYTES)
+        if not text.startswith(_FIRST_LINE):
+            return not text
+        cameras = parse_yaml(text, str(path))["/**"]["ros__parameters"]["cameras"]
+        found = {
+            name: {key: values[key] for key in _FOUND if key in values}
+            for name, values in cameras.items()
+        }
+    except (InputError, LookupError, TypeError, AttributeError):
+        return False
+    tree = {"/**": {"ros__parameters": {"cameras": found}}}
+    written = _FIRST_LINE + yaml.safe_dump(tree, default_flow_style=None, width=120)
+    return text.split() == written.split()
 
 
 def _open(path: Path, config: Config) -> Recording:

@@ -1,9 +1,11 @@
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from support.mounts import moved, with_black_floor
+from support.runs import refusal
 
 from benchmarks.accuracy.calibration import pose_errors
 from rgbd_tracking.cli.main import main
@@ -19,6 +21,7 @@ from rgbd_tracking.simulation.rendered import RenderedScenario
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 SIZE = (240, 180)
+CALIBRATIONS = sorted(Path(__file__).parents[1].glob("releases/*/calibration.yaml"))
 
 
 def run(scenario, folder):
@@ -127,10 +130,42 @@ def test_one_camera_needs_only_the_floor(tmp_path):
 
 
 def test_a_refusal_leaves_the_earlier_file(tmp_path, capsys):
-    (tmp_path / "cameras.yaml").write_text("earlier")
+    earlier = CALIBRATIONS[0].read_text()
+    (tmp_path / "cameras.yaml").write_text(earlier)
     assert run(create_scenario("room", people=0, duration=1, rate=5, size=SIZE), tmp_path) == 2
     assert "nobody walked" in capsys.readouterr().err
-    assert (tmp_path / "cameras.yaml").read_text() == "earlier"
+    assert (tmp_path / "cameras.yaml").read_text() == earlier
+
+
+def test_a_calibration_of_any_release_is_replaced(tmp_path):
+    lab, out = create_scenario("lab", people=0, duration=1, rate=5, size=SIZE), tmp_path / "c.yaml"
+    write_bag(lab, tmp_path / "bag", tf=False)
+    command = ["calibrate", str(tmp_path / "bag"), "--out", str(out)]
+    for earlier in CALIBRATIONS:
+        out.write_text(earlier.read_text() + "        time_offset: 0.25\n")
+        assert main(command) == 0
+        assert list(Config.load([out]).cameras) == ["cam1"]
+    assert main(command) == 0
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda text: "My notes\n",
+        lambda text: text.partition("\n")[2],
+        lambda text: text + "# cam3 hangs over the door\n",
+        lambda text: text + "        max_range: 6.0\n",
+        lambda text: text + "    privacy: true\n",
+        lambda text: text + "tracker:\n  ros__parameters: {}\n",
+        lambda text: text.partition("\n")[0] + "\n[",
+    ],
+    ids=["notes", "own poses", "comment", "of a camera", "parameter", "node", "broken"],
+)
+def test_a_users_file_is_refused_before_the_recording_is_read(edit, tmp_path, capsys):
+    out, text = tmp_path / "cameras.yaml", edit(CALIBRATIONS[0].read_text())
+    out.write_text(text)
+    assert "did not write" in refusal(capsys, "calibrate", tmp_path / "no_bag", "--out", out)
+    assert out.read_text() == text
 
 
 def test_a_camera_that_sees_only_a_wall_is_refused(tmp_path, capsys):
