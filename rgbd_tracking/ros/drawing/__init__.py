@@ -1,1 +1,1 @@
-"""What RViz shows, as its standard markers."""
+"""What RViz shows, as its standard markers. Drawing needs no ROS, so `export` shares it."""

@@ -3,11 +3,10 @@
 from collections.abc import Collection, Iterator
 
 import numpy as np
-from visualization_msgs.msg import Marker
 
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.poses import transform_points
-from rgbd_tracking.ros.drawing.markers import MarkerFactory
+from rgbd_tracking.ros.drawing.markers import MarkerFactory, MarkerType, PlainMarker
 
 _COLOUR = 90, 200, 255
 _PYRAMID = 0.6
@@ -23,14 +22,14 @@ _HALF_HEIGHT, _HALF_WIDTH = 0.36, 0.46
 _NEAREST = 5.0
 
 
-def camera_markers(views: Collection[View]) -> Iterator[Marker]:
+def camera_markers(views: Collection[View]) -> Iterator[PlainMarker]:
     """A pyramid with the field of view's angles, and the name."""
     for number, view in enumerate(views):
         height, width = view.depth.shape
         columns, rows = np.array([[0, 0, width, width, 0], [0, 0, 0, height, height]]) - 0.5
         corners = _placed(view, columns, rows, _PYRAMID * np.array([0, 1, 1, 1, 1]))
         make = MarkerFactory(number, _COLOUR)
-        yield make.points("cameras", Marker.LINE_LIST, (0.02, 0, 0), corners[_EDGES])
+        yield make.points("cameras", MarkerType.LINE_LIST, (0.02, 0, 0), corners[_EDGES])
         yield make.text("camera_names", 0.18, corners[0] + (0, 0, 0.25), view.camera)
 
 

@@ -1,18 +1,48 @@
-"""Builds visualization_msgs/Marker shapes, lines and text."""
+"""Shapes, lines and text as visualization_msgs/Marker has them, in a form that needs no ROS."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Point, Vector3
-from std_msgs.msg import ColorRGBA
-from visualization_msgs.msg import Marker
-
-from rgbd_tracking.ros.conversions.fields import xyz_messages
 
 ABOVE_FLOOR = np.array([0, 0, 0.04])
 """Keeps a marker from being hidden by the floor's points."""
+
+FixedPoints = tuple[tuple[float, ...], ...]
+"""Points that recur from frame to frame, so that their messages can be kept."""
+
+
+class MarkerType(IntEnum):
+    """The values of visualization_msgs/Marker's `type`."""
+
+    ARROW = 0
+    CYLINDER = 3
+    LINE_STRIP = 4
+    LINE_LIST = 5
+    CUBE_LIST = 6
+    SPHERE_LIST = 7
+    TEXT_VIEW_FACING = 9
+    TRIANGLE_LIST = 11
+
+
+@dataclass
+class PlainMarker:
+    """One marker, without its header and lifetime."""
+
+    namespace: str
+    id: int
+    type: MarkerType
+    rgba: tuple[float, ...]
+    """From 0 to 1."""
+    scale: tuple[float, ...]
+    position: tuple[float, ...] = (0.0, 0.0, 0.0)
+    heading: float = 0.0
+    """Radians about z."""
+    points: np.ndarray | FixedPoints = ()
+    """(N, 3)."""
+    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -23,32 +53,32 @@ class MarkerFactory:
     rgb: tuple[int, ...]
     opacity: float = 1.0
 
-    def shape(self, name: str, kind: int, size: Iterable[float], at: Any = None) -> Marker:
-        (red, green, blue), (x, y, z) = self.rgb, map(float, size)
-        marker = Marker(
-            ns=name,
-            id=self.id % 2**31,
-            type=kind,
-            color=ColorRGBA(r=red / 255, g=green / 255, b=blue / 255, a=float(self.opacity)),
-            scale=Vector3(x=x, y=y, z=z),
-        )
-        if at is not None:
-            (marker.pose.position,) = xyz_messages(Point, [at])
-        return marker
+    def shape(
+        self, name: str, kind: MarkerType, size: Iterable[float], at: Iterable[float] = (0, 0, 0)
+    ) -> PlainMarker:
+        rgba = *(level / 255 for level in self.rgb), float(self.opacity)
+        scale, position = tuple(map(float, size)), tuple(map(float, at))
+        return PlainMarker(name, self.id % 2**31, kind, rgba, scale, position)
 
-    def points(self, name: str, kind: int, size: Iterable[float], points: Any) -> Marker:
+    def points(
+        self, name: str, kind: MarkerType, size: Iterable[float], points: Any
+    ) -> PlainMarker:
         marker = self.shape(name, kind, size)
-        marker.points = xyz_messages(Point, points)
+        marker.points = np.asarray(points, float)
         return marker
 
-    def line(self, name: str, width: float, points: Any) -> Marker:
-        return self.points(name, Marker.LINE_STRIP, (width, 0, 0), points)
+    def line(self, name: str, width: float, points: Any) -> PlainMarker:
+        return self.points(name, MarkerType.LINE_STRIP, (width, 0, 0), points)
 
-    def text(self, name: str, height: float, at: Any, text: str) -> Marker:
+    def text(self, name: str, height: float, at: Any, text: str) -> PlainMarker:
         """RViz takes the width of a space from the size in x."""
-        marker = self.shape(name, Marker.TEXT_VIEW_FACING, (0.3 * height, 0, height), at)
+        marker = self.shape(name, MarkerType.TEXT_VIEW_FACING, (0.3 * height, 0, height), at)
         marker.text = text
         return marker
+
+
+def fixed_points(points: Any) -> FixedPoints:
+    return tuple(map(tuple, np.asarray(points, float).tolist()))
 
 
 def on_floor(places: np.ndarray, floor: float) -> np.ndarray:

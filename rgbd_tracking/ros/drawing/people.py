@@ -7,16 +7,21 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from geometry_msgs.msg import Point, Quaternion
-from visualization_msgs.msg import Marker
 
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import UNKNOWN
 from rgbd_tracking.report.overlay import track_colour
-from rgbd_tracking.ros.conversions.fields import xyz_messages
 from rgbd_tracking.ros.conversions.values import NO_TRAIL, TrackFrame, Trail
-from rgbd_tracking.ros.drawing.markers import ABOVE_FLOOR, MarkerFactory, on_floor
+from rgbd_tracking.ros.drawing.markers import (
+    ABOVE_FLOOR,
+    FixedPoints,
+    MarkerFactory,
+    MarkerType,
+    PlainMarker,
+    fixed_points,
+    on_floor,
+)
 
 _TRAIL_STEP = 0.15
 """Seconds between a trail's points."""
@@ -26,7 +31,7 @@ _HEAD = 0.2
 _ANGLES = np.linspace(0, 2 * np.pi, 17)
 _ELLIPSE = math.sqrt(5.991) * np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 """Holds 95% of a standard normal."""
-_ARROWHEAD = xyz_messages(Point, on_floor(np.array([(0.5, 0), (0.28, 0.13), (0.28, -0.13)]), 0.0))
+_ARROWHEAD = fixed_points(on_floor(np.array([(0.5, 0), (0.28, 0.13), (0.28, -0.13)]), 0.0))
 
 # Metres ahead and up of the neck, hips, a knee, a foot, an elbow and a hand, below a crown at 0.
 _JOINTS = {
@@ -37,7 +42,7 @@ _JOINTS = {
 }
 
 
-def person_markers(people: TrackFrame, states: PersonStates | None) -> Iterator[Marker]:
+def person_markers(people: TrackFrame, states: PersonStates | None) -> Iterator[PlainMarker]:
     """The final trail is a line, and the part that may still change is dots."""
     tracks = people.tracks
     known = states.tracks.ids.tolist() if states else []
@@ -49,7 +54,7 @@ def person_markers(people: TrackFrame, states: PersonStates | None) -> Iterator[
         width, height = (max(size, 0.01) for size in (2 * tracks.radii[row], tracks.heights[row]))
         floor, heading = place + ABOVE_FLOOR, float(people.headings[row])
         faint = replace(make, opacity=0.45 * opacity)
-        yield faint.shape("people", Marker.CYLINDER, (width, width, 0.02), floor)
+        yield faint.shape("people", MarkerType.CYLINDER, (width, width, 0.02), floor)
         make = replace(make, rgb=tuple((2 * level + 255) // 3 for level in make.rgb))
         yield make.text("ids", 0.5, place + np.array([0, 0, height + 0.4]), str(person))
         if states and person in rows:
@@ -62,38 +67,37 @@ def person_markers(people: TrackFrame, states: PersonStates | None) -> Iterator[
             yield from _figure(make, place, heading, posture or UNKNOWN, height)
         if math.hypot(*tracks.velocities[row]) > _MIN_ARROW_SPEED:
             ends = floor, floor + tracks.velocities[row]
-            yield make.points("velocities", Marker.ARROW, (0.05, 0.14, 0), ends)
+            yield make.points("velocities", MarkerType.ARROW, (0.05, 0.14, 0), ends)
         if len(points := _trail_points(final)) > 1:
             yield make.line("final_trails", 0.05, points)
         if len(points := _trail_points(revisable)):
-            yield make.points("revisable_trails", Marker.SPHERE_LIST, (0.07,) * 3, points)
+            yield make.points("revisable_trails", MarkerType.SPHERE_LIST, (0.07,) * 3, points)
 
 
-def detection_markers(detections: Detections) -> Iterator[Marker]:
+def detection_markers(detections: Detections) -> Iterator[PlainMarker]:
     """A small tile on the floor for each."""
     if len(detections):
         places, size = detections.positions + 1.5 * ABOVE_FLOOR, (0.12, 0.12, 0.02)
         make = MarkerFactory(0, (255, 255, 255), 0.8)
-        yield make.points("detections", Marker.CUBE_LIST, size, places)
+        yield make.points("detections", MarkerType.CUBE_LIST, size, places)
 
 
 def _figure(
     make: MarkerFactory, place: np.ndarray, heading: float, posture: str, height: float
-) -> Iterator[Marker]:
-    turn = Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))
+) -> Iterator[PlainMarker]:
     limbs, crown = _limbs(posture if posture in _JOINTS else "standing", round(height, 1))
     for name, kind, size, points in (
-        ("figures", Marker.LINE_LIST, (0.05, 0, 0), limbs),
-        ("heads", Marker.SPHERE_LIST, (_HEAD,) * 3, crown),
-        ("headings", Marker.TRIANGLE_LIST, (1, 1, 1), _ARROWHEAD),
+        ("figures", MarkerType.LINE_LIST, (0.05, 0, 0), limbs),
+        ("heads", MarkerType.SPHERE_LIST, (_HEAD,) * 3, crown),
+        ("headings", MarkerType.TRIANGLE_LIST, (1, 1, 1), _ARROWHEAD),
     ):
         marker = make.shape(name, kind, size, place)
-        marker.pose.orientation, marker.points = turn, points
+        marker.heading, marker.points = heading, points
         yield marker
 
 
 @lru_cache(maxsize=128)
-def _limbs(posture: str, height: float) -> tuple[list[Point], list[Point]]:
+def _limbs(posture: str, height: float) -> tuple[FixedPoints, FixedPoints]:
     """The ends of each line, and the head's middle, for someone who faces along x."""
     ahead, up = np.array(_JOINTS[posture]).T
     up = height + up * (1 if posture == "lying" else height / -up.min())
@@ -104,7 +108,7 @@ def _limbs(posture: str, height: float) -> tuple[list[Point], list[Point]]:
         leg = hips, knee + side, foot + side
         ends += [each for limb in (arm, leg) for pair in pairwise(limb) for each in pair]
     spine = (neck - hips) / np.linalg.norm(neck - hips)
-    return xyz_messages(Point, ends), xyz_messages(Point, [neck + 0.6 * _HEAD * spine])
+    return fixed_points(ends), fixed_points([neck + 0.6 * _HEAD * spine])
 
 
 def _opacity(now: float, *trails: Trail) -> float:

@@ -13,10 +13,12 @@ from rgbd_tracking import msg
 from rgbd_tracking.data.view import View
 from rgbd_tracking.ros.conversions import social_messages
 from rgbd_tracking.ros.conversions.fields import stamped
+from rgbd_tracking.ros.conversions.marker_messages import encode_marker
 from rgbd_tracking.ros.conversions.people_messages import decode_detections, decode_tracks
 from rgbd_tracking.ros.conversions.values import Framed, TrackFrame
 from rgbd_tracking.ros.drawing.cameras import camera_markers
 from rgbd_tracking.ros.drawing.latest import LatestPerCamera
+from rgbd_tracking.ros.drawing.markers import PlainMarker
 from rgbd_tracking.ros.drawing.people import detection_markers, person_markers
 from rgbd_tracking.ros.drawing.social import group_markers, zone_markers
 from rgbd_tracking.ros.drawing.viewpoint import OrbitFocus
@@ -55,7 +57,7 @@ class MarkerPublisherNode(BaseNode):
 
     def process(self, frame: TrackFrame) -> float:
         stamp, now = frame.tracks.stamp, time.monotonic()
-        self._last = list(self._draw(frame))
+        self._last = list(map(encode_marker, self._draw(frame)))
         self._period.add(now)
         seconds = max(self.config.markers.lifetime, 3 * self._period.period)
         drawn = {(marker.ns, marker.id): now for marker in self._last}
@@ -79,7 +81,7 @@ class MarkerPublisherNode(BaseNode):
     def problems(self) -> list[str]:
         return self._tracks.silence()
 
-    def _draw(self, frame: TrackFrame) -> Iterator[Marker]:
+    def _draw(self, frame: TrackFrame) -> Iterator[PlainMarker]:
         tracks = frame.tracks
         latest = {name: e.value for name, e in self._latest.items() if e.frame == frame.frame}
         self._latest.pop("detections", None)
