@@ -6,6 +6,9 @@ from typing import Any
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.io.sequences.mot import is_mot_folder
+from rgbd_tracking.io.sequences.recording import SequenceRecording
+from rgbd_tracking.io.sequences.source import is_sequence
 from rgbd_tracking.io.tables.reading import TableRecording
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -14,7 +17,7 @@ _MARKER_SUFFIXES = (".c3d", ".trc")
 
 
 def open_recording(path: str | Path, config: Config | None = None) -> Recording:
-    """A bag, a dataset folder, point cloud files, motion capture or a detections table."""
+    """A bag, a dataset folder, point cloud files, motion capture or a file of detections."""
     config = config or Config()
     recording = _open(Path(path), config)
     if config.vision.topic and not _is_bag(recording):
@@ -39,11 +42,17 @@ def _open(path: Path, config: Config) -> Recording:
             f"{path}: is a ZED recording; play it through its driver, and record a bag"
         )
     if suffix in _TABLE_SUFFIXES:
-        return TableRecording(path)
+        return _open_text(path, config)
     if suffix in _MARKER_SUFFIXES:
         return _open_markers(path, config)
+    if is_mot_folder(path):
+        return _open_text(path, config)
     recording = _open_bag(path, config) or _open_dataset(path, config)
-    return recording or (_open_inside(path, config) if path.is_dir() else TableRecording(path))
+    return recording or (_open_inside if path.is_dir() else _open_text)(path, config)
+
+
+def _open_text(path: Path, config: Config) -> Recording:
+    return SequenceRecording(path, config.dataset) if is_sequence(path) else TableRecording(path)
 
 
 def _open_markers(path: Path, config: Config) -> Recording:
@@ -98,8 +107,11 @@ def _open_inside(folder: Path, config: Config) -> Recording:
         return _open(found[0], config)
     if found:
         raise InputError(f"{folder}: holds two recordings; give {found[0]} or {found[1]}")
+    sequences = sorted([*filter(is_mot_folder, folder.iterdir()), *folder.glob("label_02/*.txt")])
+    if sequences:
+        raise InputError(f"{folder}: holds a benchmark; give one sequence, such as {sequences[0]}")
     raise InputError(
         f"{folder}: is not a recording. A folder must hold a bag, depth.txt (TUM layout), "
         "depth/*.png (Open3D), depth000000.png (EPFL), depth/seq0_0000_0.pgm (Freiburg mensa), "
-        "or PCD or PLY files"
+        "det/det.txt (MOTChallenge), or PCD or PLY files"
     )

@@ -17,9 +17,10 @@ from rgbd_tracking.cli.totals import Totals
 from rgbd_tracking.compiling import helped
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.results import FinalFrame
-from rgbd_tracking.io.output_files import FILM, REPORT, SUMMARY, TRUTH
+from rgbd_tracking.io.output_files import FILM, REPORT, SEQUENCE, SUMMARY, TRUTH
 from rgbd_tracking.io.output_folder import OutputFolder
 from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.io.sequences.recording import SequenceRecording
 from rgbd_tracking.io.tables.results import FINAL, RESULT_FILES, ResultTables
 from rgbd_tracking.io.tables.writing import write_truth
 from rgbd_tracking.pipeline import Pipeline, Step
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from rgbd_tracking.report.report import Report
     from rgbd_tracking.report.video import Film
 
-_FILES = *RESULT_FILES, FILM, TRUTH, SUMMARY, REPORT
+_FILES = *RESULT_FILES, FILM, TRUTH, SEQUENCE, SUMMARY, REPORT
 
 
 class StepWriter(Protocol):
@@ -69,6 +70,8 @@ def track_recording(
                 raise InputError(f"{title or 'the recording'}: holds no usable frame: {reasons}")
             if (labels := recording.truth()) is not None:
                 write_truth(truth := folder / TRUTH.name, labels)
+            if isinstance(recording, SequenceRecording):
+                recording.saved().write(folder / SEQUENCE.name)
             names = _final_names(output, folder, report=report)
             summary = {
                 "input": title,
@@ -79,12 +82,14 @@ def track_recording(
             }
             summary["warnings"] += output.warnings
             if truth is not None:
-                _score(Path(truth), folder / FINAL.name, summary)
+                _score(Path(truth), folder / FINAL.name, config, summary)
             (folder / SUMMARY.name).write_text(json.dumps(summary, indent=2) + "\n")
             if page is not None:
                 page.write(folder / REPORT.name, summary)
         if not report:
             output.remove(REPORT)
+        if not isinstance(recording, SequenceRecording):
+            output.remove(SEQUENCE)
     return summary
 
 
@@ -187,11 +192,11 @@ def _keep(folder: Path) -> str:
     return readable(f"the tables so far are in {kept}")
 
 
-def _score(truth: Path, tracks: Path, summary: dict[str, Any]) -> None:
+def _score(truth: Path, tracks: Path, config: Config, summary: dict[str, Any]) -> None:
     from rgbd_tracking.evaluation.metrics import evaluate
 
     try:
-        scores = evaluate(truth, tracks)
+        scores = evaluate(truth, tracks, config=config)
     except InputError as error:
         summary["warnings"].append(f"not scored: {error}")
         return

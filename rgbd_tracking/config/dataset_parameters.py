@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.parameter import ParameterGroup, parameter
 
+USUAL_RATE = 30.0
+"""Hz: what is assumed when neither a dataset nor `dataset.rate` gives a rate."""
+_LEAST_RATE = 0.01
+
 
 @dataclass(frozen=True)
 class DatasetParameters(ParameterGroup):
@@ -24,7 +28,12 @@ class DatasetParameters(ParameterGroup):
     )
     seed: int = parameter(0, "Seeds the misses, errors and false alarms.", low=0, high=2**31)
     rate: float = parameter(
-        30.0, "The frame rate of a dataset that has no stamps.", "Hz", low=0.01, high=1e4
+        0.0,
+        "The frame rate of a dataset that has no stamps. 0: the rate that it states, or else 10 Hz "
+        "for KITTI and 30 Hz for the others, with a warning.",
+        "Hz",
+        low=0,
+        high=1e4,
     )
     intrinsics: tuple[float, ...] = parameter(
         (),
@@ -44,6 +53,8 @@ class DatasetParameters(ParameterGroup):
     )
 
     def check(self) -> None:
+        if 0 < self.rate < _LEAST_RATE:
+            raise InputError(f"parameter dataset.rate must be 0, or at least {_LEAST_RATE} Hz")
         for name in ("miss_rate", "position_noise", "false_alarms"):
             if getattr(self, name) and self.detections != "labels":
                 raise InputError(f"parameter dataset.{name} needs dataset.detections: labels")

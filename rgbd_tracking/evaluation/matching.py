@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from rgbd_tracking.data.tracks import Labels, Tracks
+from rgbd_tracking.io.sequences.labels import PartialLabels
 
 EPSILON = float(np.finfo(float).eps)
 _STAMP_RESOLUTION = 1e-6
@@ -59,15 +60,21 @@ class Comparer:
         self._tracks: dict[object, int] = {}
 
     def compare(self, labels: Labels, found: Labels | Tracks) -> Comparison:
-        """A track is dropped if the best assignment gives it to an ignored row."""
+        """A track is dropped if the best assignment gives it to an ignored row.
+
+        So is one that is given to nobody, and is in an unlabelled region.
+        """
         offsets = labels.positions[:, None, : self._axes] - found.positions[:, : self._axes]
         distances = np.sqrt((offsets * offsets).sum(axis=2))
         similarity = np.maximum(0.0, 1 - distances / (2 * self._radius))
         people, tracks = list(labels.ids), list(found.ids)
-        if labels.ignored.any():
+        if labels.ignored.any() or isinstance(labels, PartialLabels):
             rows, columns = best_matches(similarity)
-            kept = np.delete(np.arange(len(tracks)), columns[labels.ignored[rows]])
-            scored = np.flatnonzero(~labels.ignored)
+            dropped = np.zeros(len(tracks), bool)
+            if isinstance(labels, PartialLabels):
+                dropped = labels.is_unlabelled(found.positions)
+            dropped[columns] = labels.ignored[rows]
+            kept, scored = np.flatnonzero(~dropped), np.flatnonzero(~labels.ignored)
             people, tracks = [people[row] for row in scored], [tracks[column] for column in kept]
             similarity = similarity[scored][:, kept]
         return Comparison(

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +11,13 @@ import numpy as np
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_COORDINATE
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.tracks import Labels, Tracks
 from rgbd_tracking.evaluation.clear import ClearCounter
+from rgbd_tracking.evaluation.files import open_pair
 from rgbd_tracking.evaluation.identity import IdentityCounter
 from rgbd_tracking.evaluation.matching import Comparer, paired_frames
 from rgbd_tracking.evaluation.track_graph import TrackGraph
-from rgbd_tracking.io.tables.reading import LabelsTable
 
 DEFAULT_MATCH_RADIUS = 0.5
 
@@ -87,8 +87,11 @@ def evaluate(
     tracks: str | Path | Iterable[Labels | Tracks],
     radius: float = DEFAULT_MATCH_RADIUS,
     three_d: bool = False,
+    *,
+    config: Config | None = None,
 ) -> Scores:
-    """Score one sequence. Each of `truth` and `tracks` is a table's path, or frames.
+    """Score one sequence. Each of `truth` and `tracks` is frames, or the path of a table or of a
+    MOTChallenge or KITTI file, for which `config` may give `dataset.rate`.
 
     A track matches a person within `radius` metres, measured on the floor unless `three_d`.
     """
@@ -96,7 +99,8 @@ def evaluate(
         raise InputError(f"the match radius must be a positive number of metres, not {radius}")
     comparer, clear, identities = Comparer(radius, three_d), ClearCounter(), IdentityCounter()
     graph, frames, unpaired = TrackGraph(), 0, 0
-    for labels, found in paired_frames(_in_order(truth), _in_order(tracks)):
+    rate = config.dataset.rate if config else 0.0
+    for labels, found in paired_frames(*open_pair(truth, tracks, rate)):
         frames += 1
         unpaired += found is None
         frame = comparer.compare(labels, Tracks.empty(labels.stamp) if found is None else found)
@@ -133,9 +137,3 @@ def combine(sequences: Iterable[Scores]) -> Scores:
     names = [field.name for field in fields(Scores)]
     totals: dict[str, Any] = {name: sum(getattr(part, name) for part in parts) for name in names}
     return Scores(**totals)
-
-
-def _in_order(frames: str | Path | Iterable[Any]) -> Iterable[Any]:
-    if isinstance(frames, str | Path):
-        return LabelsTable(Path(frames))
-    return sorted(frames, key=attrgetter("stamp"))

@@ -13,6 +13,8 @@ BAG_STORAGE = "simulated"
 """The name of the database inside a simulated bag."""
 FILM_MARK = b"\0\0\0\x15freergbd_tracking"
 """An MP4 box that players skip. It ends each film."""
+SEQUENCE_MARK = {"written_by": "rgbd_tracking"}
+"""The first entry of sequence.json."""
 DEMO_TITLE = "A simulated room"
 
 _SUMMARY_KEYS = {"input", "algorithm", "frames", "people", "stages", "counters", "warnings"}
@@ -60,6 +62,10 @@ def _is_truth(path: Path) -> bool:
     return FINAL.file.is_ours(folder / FINAL.name) and not (folder / ".last_id").exists()
 
 
+def _is_sequence(path: Path) -> bool:
+    return read_start(path).startswith(json.dumps(SEQUENCE_MARK).removesuffix("}").encode())
+
+
 def _is_demo_picture(path: Path) -> bool:
     return _summary_beside(path).get("input") == DEMO_TITLE
 
@@ -75,4 +81,5 @@ REPORT = OutputFile("report.html", _is_report)
 FILM = OutputFile("tracks.mp4", _is_film)
 TRUTH = OutputFile("truth.csv", _is_truth)
 DETECTIONS = csv_file("detections.csv", DETECTIONS_HEADER, r"-?\d+\.\d{6}(,(-?\d+\.\d{4})?){6}")
+SEQUENCE = OutputFile("sequence.json", _is_sequence)
 DEMO_PICTURE = OutputFile("demo.png", _is_demo_picture)

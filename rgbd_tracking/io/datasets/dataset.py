@@ -13,7 +13,7 @@ import numpy as np
 
 from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.config.dataset_parameters import DatasetParameters
+from rgbd_tracking.config.dataset_parameters import USUAL_RATE, DatasetParameters
 from rgbd_tracking.data.frames import Capture, Frame
 from rgbd_tracking.data.pose_hints import PoseHints
 from rgbd_tracking.data.tracks import Labels
@@ -129,7 +129,7 @@ class Dataset(Recording):
 
     def assumed_stamps(self, numbers: list[int]) -> list[float]:
         """Stamps for frames that have only numbers."""
-        rate = self.parameters.rate
+        rate = self.parameters.rate or USUAL_RATE
         if len(numbers) > 1:
             self.warnings.append(
                 f"the frames have no stamps: {rate:g} Hz is assumed (dataset.rate)"

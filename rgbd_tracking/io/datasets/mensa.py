@@ -9,6 +9,7 @@ import numpy as np
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_STAMP
 from rgbd_tracking.base.text import quoted
+from rgbd_tracking.config.dataset_parameters import USUAL_RATE
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import ImageFrame
 from rgbd_tracking.extrinsics.floor.finder import LEAST_FLOOR
@@ -113,7 +114,8 @@ class MensaDataset(Dataset):
         if not known:
             return self.assumed_stamps(self._numbers)
         (first, start), (last, end) = known[0], known[-1]
-        period = (end - start) / (last - first) if last > first else 1 / self.parameters.rate
+        rate = self.parameters.rate or USUAL_RATE
+        period = (end - start) / (last - first) if last > first else 1 / rate
         numbers = np.array(self._numbers)
         stamps = np.interp(numbers, *np.array(known).T)
         stamps += period * (numbers - numbers.clip(first, last))

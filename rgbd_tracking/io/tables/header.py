@@ -52,7 +52,7 @@ def find_header(path: Path, columns: Sequence[Column]) -> Header:
     """The first line that names every required column. Whatever stands above it is a title."""
     required = [column for column in columns if column.required]
     nearest: tuple[int, list[Column]] = (0, required)
-    lines = _first_lines(path)
+    lines = first_lines(path)
     for number, line in enumerate(lines, 1):
         for separator in _SEPARATORS:
             cells = _split(line, separator)
@@ -70,10 +70,13 @@ def find_header(path: Path, columns: Sequence[Column]) -> Header:
             f"{path}, line {nearest[0]}: the header has no column {absent}; it needs {expected}"
         )
     problem = "has no header" if any(map(str.strip, lines)) else "is empty"
-    raise InputError(f"{path}: {problem}; expected a CSV table with the columns {expected}")
+    raise InputError(
+        f"{path}: {problem}; expected a CSV table with the columns {expected}, "
+        "or a MOTChallenge or KITTI tracking file"
+    )
 
 
-def _first_lines(path: Path) -> list[str]:
+def first_lines(path: Path) -> list[str]:
     """Those among which the header is sought."""
     lines, length = [], 0
     for line in islice(read_lines(path), _MAX_TITLE_LINES):

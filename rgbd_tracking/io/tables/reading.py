@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,23 +17,23 @@ from rgbd_tracking.data.detections import DEFAULT_HEIGHT, DEFAULT_RADIUS, Detect
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.io.recording import Recording
-from rgbd_tracking.io.tables.header import METRES, SECONDS, Column
+from rgbd_tracking.io.tables.header import METRES, SECONDS, Column, find_header
 from rgbd_tracking.io.tables.rows import SortedTable
 from rgbd_tracking.io.tables.writing import unescaped
 
-_STAMP = Column(("stamp", "timestamp", "time", "t"), required=True, units=SECONDS)
-_POSITION = tuple(Column((axis,), required=axis != "z", units=METRES) for axis in "xyz")
+STAMP = Column(("stamp", "timestamp", "time", "t"), required=True, units=SECONDS)
+POSITION = tuple(Column((axis,), required=axis != "z", units=METRES) for axis in "xyz")
 _DETECTION_COLUMNS = (
-    _STAMP,
-    *_POSITION,
+    STAMP,
+    *POSITION,
     Column(("score", "confidence")),
     Column(("radius",), units=METRES),
     Column(("height",), units=METRES),
 )
 _LABEL_COLUMNS = (
-    _STAMP,
+    STAMP,
     Column(("track_id", "id"), required=True, numeric=False),
-    *_POSITION,
+    *POSITION,
     Column(("ignore",), numeric=False),
 )
 _FLAGS = dict.fromkeys(["1", "true", "yes"], True) | dict.fromkeys(["0", "false", "no"], False)
@@ -46,6 +47,13 @@ def read_detections(path: str | Path) -> list[Detections]:
 def read_labels(path: str | Path) -> list[Labels]:
     """The frames of a table of truth or tracks: stamp, track_id, x, y, and perhaps z, ignore."""
     return list(LabelsTable(Path(path)))
+
+
+def has_header(path: Path) -> bool:
+    """Whether a file names the columns that every table has."""
+    with suppress(InputError):
+        return bool(find_header(path, (STAMP, *POSITION)))
+    return False
 
 
 class TableRecording(Recording):
@@ -89,7 +97,7 @@ class TableRecording(Recording):
         height = DEFAULT_HEIGHT if height is None else height
         if not (0 < radius <= MAX_COORDINATE and 0 < height <= MAX_COORDINATE):
             raise InputError(f"radius and height must be positive and within {MAX_COORDINATE:g} m")
-        return *_position(x, y, z), score, radius, height
+        return *checked_position(x, y, z), score, radius, height
 
 
 class LabelsTable:
@@ -154,10 +162,13 @@ def _complete_label(name: Any, x: Any, y: Any, z: Any, ignore: Any) -> tuple[Any
         raise InputError(f"ignore must be 0 or 1, not {quoted(ignore)}")
     if name is None and not ignored:
         raise InputError("track_id is missing")
-    return unescaped(name or ""), *_position(x, y, z), ignored
+    return unescaped(name or ""), *checked_position(x, y, z), ignored
 
 
-def _position(x: float | None, y: float | None, z: float | None) -> tuple[float, float, float]:
+def checked_position(
+    x: float | None, y: float | None, z: float | None
+) -> tuple[float, float, float]:
+    """A row's position, where z may be blank."""
     if x is None or y is None:
         raise InputError(f"{'x' if x is None else 'y'} is missing or not a number")
     z = z or 0.0

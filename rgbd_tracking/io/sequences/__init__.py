@@ -1,0 +1,1 @@
+"""MOTChallenge and KITTI tracking files: rows without a header, in numbered frames."""
