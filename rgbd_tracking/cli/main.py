@@ -17,6 +17,7 @@ _COMMANDS = {
     "track": "track the people in a bag, a dataset folder or a detections table",
     "live": "track a camera or a recording as it goes, and serve a page with people and counts",
     "evaluate": "score tracks against truth",
+    "export": "write a result as a MOTChallenge, KITTI, TrajNet++ or MCAP file",
     "simulate": "write a simulated bag or detections table, and its truth",
     "inspect": "say what a recording holds, and what would stop tracking",
     "calibrate": "find the cameras' poses from people walking about",

@@ -14,7 +14,7 @@ from rosbags.interfaces import (
     QosReliability,
     QosTime,
 )
-from rosbags.rosbag2 import Writer
+from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
 from rgbd_tracking.sensors.messages.encoding import Fields, Message
@@ -24,13 +24,15 @@ _METADATA_VERSION: Final = 8
 
 
 class BagWriter(ExitStack):
-    """Makes a new sqlite3 bag in the folder `path`. Use it in a `with` block."""
+    """Makes a new sqlite3 or MCAP bag in the folder `path`. Use it in a `with` block."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, mcap: bool = False) -> None:
         super().__init__()
         self._types = get_typestore(Stores.ROS2_HUMBLE)
         self._connections: dict[str, Connection] = {}
-        self._writer = self.enter_context(Writer(path, version=_METADATA_VERSION))
+        storage = StoragePlugin.MCAP if mcap else StoragePlugin.SQLITE3
+        writer = Writer(path, version=_METADATA_VERSION, storage_plugin=storage)
+        self._writer = self.enter_context(writer)
 
     def write(self, message: Message, arrival: float | None = None) -> None:
         """Record a message as received at `arrival`, by default at its stamp."""

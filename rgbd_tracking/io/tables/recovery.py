@@ -20,7 +20,7 @@ _EVENT = re.compile(r'(-?\d+\.\d{6}),("(?:[^"]|"")*"|[^",\n]*),(\d+),([a-z]+)\n?
 
 def highest_id(folder: Path, table: ResultTable, *, recent: bool) -> int:
     """In the second column of `table`. With `recent`, only the end of its newest file is read."""
-    files = _files_of(folder, table)
+    files = files_of(folder, table)
     rows = (row for path in (files[-1:] if recent else files) for row in _stamped_ids(path, recent))
     return max((number for _, number in rows), default=0)
 
@@ -32,7 +32,7 @@ def missing_leaves(folder: Path) -> list[tuple[float, str]]:
     """
     balance: Counter[tuple[str, int]] = Counter()
     entered: dict[tuple[str, int], float] = {}
-    for path in _files_of(folder, EVENTS):
+    for path in files_of(folder, EVENTS):
         for stamp, zone, track_id, event in _events(path):
             key = zone, int(track_id)
             balance[key] += (event == ENTER) - (event == LEAVE)
@@ -41,7 +41,7 @@ def missing_leaves(folder: Path) -> list[tuple[float, str]]:
                 entered.pop(key, None)
             elif event == ENTER:
                 entered[key] = float(stamp)
-    newest = _files_of(folder, FINAL)[-1:]
+    newest = files_of(folder, FINAL)[-1:]
     seen = {number: stamp for path in newest for stamp, number in _stamped_ids(path, recent=True)}
     leaves = [
         (max(stamp, seen.get(track_id, stamp)), f"{zone},{track_id},{LEAVE}\n")
@@ -59,7 +59,7 @@ def is_resaved(path: Path, table: ResultTable) -> bool:
     return False
 
 
-def _files_of(folder: Path, table: ResultTable) -> list[Path]:
+def files_of(folder: Path, table: ResultTable) -> list[Path]:
     """Under any of the names that `OutputFolder` and `GrowingTable` give, oldest first."""
     header, found = f"{table.header}\n".encode(), []
     stem = re.escape(Path(table.name).stem)

@@ -47,7 +47,7 @@ def frame_lines(header: str, stamp: float, rows: Sequence[Sequence[Any]]) -> str
 
 def track_lines(tracks: Tracks) -> str:
     """One frame of a tracks table."""
-    motions = _decimals(tracks.positions, tracks.velocities)
+    motions = decimals(tracks.positions, tracks.velocities)
     people = zip(tracks.ids.tolist(), motions, tracks.observed.tolist(), strict=True)
     rows = [(name, *cells, "observed" if seen else "occluded") for name, cells, seen in people]
     return frame_lines(TRACKS_HEADER, tracks.stamp, rows)
@@ -70,17 +70,18 @@ def _write(path: str | Path, header: str, lines: Iterable[str]) -> None:
 
 
 def _detection_lines(frame: Detections) -> str:
-    rows = _decimals(frame.positions, frame.scores, frame.radii, frame.heights)
+    rows = decimals(frame.positions, frame.scores, frame.radii, frame.heights)
     return frame_lines(DETECTIONS_HEADER, frame.stamp, rows)
 
 
 def _truth_lines(frame: Labels) -> str:
-    people = zip(frame.ids, _decimals(frame.positions), frame.ignored, strict=True)
+    people = zip(frame.ids, decimals(frame.positions), frame.ignored, strict=True)
     rows = [(text_cell(name), *cells, int(ignored)) for name, cells, ignored in people]
     return frame_lines(TRUTH_HEADER, frame.stamp, rows)
 
 
-def _decimals(*columns: np.ndarray) -> list[list[str]]:
+def decimals(*columns: np.ndarray) -> list[list[str]]:
+    """The cells of each row, to a tenth of a millimetre."""
     # Adding zero keeps "-0.0000" out of the table.
     values = np.round(np.column_stack(columns), 4) + 0.0
     return [[f"{value:.4f}" for value in row] for row in values.tolist()]

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from rgbd_tracking.data.footprints import Footprints
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.anchors import Anchor
-from rgbd_tracking.geometry.poses import transform_points
+from rgbd_tracking.geometry.poses import pose_matrix, transform_points
 
 Value = TypeVar("Value")
 
@@ -35,6 +35,11 @@ class Trail(NamedTuple):
 
 
 NO_TRAIL = Trail(np.zeros(0), np.zeros((0, 3)), np.zeros(0, bool))
+
+
+def upright_pose(position: Any, heading: float = 0.0) -> np.ndarray:
+    """(4, 4): at `position`, turned by `heading` about z."""
+    return pose_matrix([*position, 0, 0, np.sin(heading / 2), np.cos(heading / 2)])
 
 
 def trails_of(footprints: Footprints, people: np.ndarray, anchor: Anchor) -> dict[int, Trail]:

@@ -15,7 +15,7 @@ from rgbd_tracking.ros.conversions import social_messages
 from rgbd_tracking.ros.conversions.fields import stamped
 from rgbd_tracking.ros.conversions.marker_messages import encode_marker
 from rgbd_tracking.ros.conversions.people_messages import decode_detections, decode_tracks
-from rgbd_tracking.ros.conversions.values import Framed, TrackFrame
+from rgbd_tracking.ros.conversions.values import Framed, TrackFrame, upright_pose
 from rgbd_tracking.ros.drawing.cameras import camera_markers
 from rgbd_tracking.ros.drawing.latest import LatestPerCamera
 from rgbd_tracking.ros.drawing.markers import PlainMarker
@@ -25,7 +25,7 @@ from rgbd_tracking.ros.drawing.viewpoint import OrbitFocus
 from rgbd_tracking.ros.runtime.names import DISPLAY_FRAME, VIEW_FRAME
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
-from rgbd_tracking.ros.topics.tf import TfWriter, upright_pose
+from rgbd_tracking.ros.topics.tf import TfWriter
 from rgbd_tracking.sensors.sync.frame_sets import FramePeriod
 
 _OVERLAYS: dict[str, tuple[type, Callable[[Any], Any]]] = {

@@ -9,10 +9,11 @@ from std_msgs.msg import Bool, Float32, String
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.postures import POSTURES
 from rgbd_tracking.ros.conversions.fields import build, message_class, stamped
+from rgbd_tracking.ros.conversions.values import upright_pose
 from rgbd_tracking.ros.outputs.output import Output, OutputFrame
 from rgbd_tracking.ros.runtime.compat import QUIET_PUBLISHER
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.topics.tf import TfWriter, upright_pose
+from rgbd_tracking.ros.topics.tf import TfWriter
 from rgbd_tracking.sensors.messages.encoding import Link
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -18,12 +18,18 @@ from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import ZoneEvent, Zones
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections
 from rgbd_tracking.ros.conversions import people_messages, social_messages
-from rgbd_tracking.ros.conversions.values import Framed, Headings, TrackFrame, trails_of
+from rgbd_tracking.ros.conversions.values import (
+    Framed,
+    Headings,
+    TrackFrame,
+    trails_of,
+    upright_pose,
+)
 from rgbd_tracking.ros.outputs.manager import OutputManager
 from rgbd_tracking.ros.outputs.output import OutputFrame
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher
-from rgbd_tracking.ros.topics.tf import TfWriter, upright_pose
+from rgbd_tracking.ros.topics.tf import TfWriter
 from rgbd_tracking.tracking.tracker import Tracker
 
 

@@ -21,11 +21,6 @@ from rgbd_tracking.sensors.messages.tf import TF_TYPES, transform_values
 NO_TF = "tf2_ros is not installed, so tf is not read; give poses as cameras.NAME.pose"
 
 
-def upright_pose(position: Any, heading: float = 0.0) -> np.ndarray:
-    """(4, 4): at `position`, turned by `heading` about z."""
-    return pose_matrix([*position, 0, 0, np.sin(heading / 2), np.cos(heading / 2)])
-
-
 class TfReader:
     """`Transforms` from a tf2_ros buffer, which the node's own executor fills."""
 

@@ -1,0 +1,1 @@
+"""Writes the tracks of a result folder in the formats of other programs."""
