@@ -233,6 +233,14 @@ def test_a_later_run_on_a_table_forgets_the_sequence(result, tmp_path):
     assert not (tmp_path / "out/sequence.json").exists()
 
 
+def test_the_sequence_of_another_run_is_not_used(tmp_path, capsys):
+    track_command(sequences.write_mot(tmp_path / "Walk"), tmp_path / "out")
+    write_tracks(tmp_path / "out/tracks.csv", [0.0, 0.05, 0.1])
+    rows = np.loadtxt(export(tmp_path / "out", "mot", tmp_path / "a.txt"), delimiter=",")
+    assert rows[:, 0].tolist() == [1, 2, 3]
+    assert "another run" in capsys.readouterr().err
+
+
 def test_what_is_no_result_is_refused(result, tmp_path, capsys):
     for path, words in ((tmp_path, "has no tracks.csv"), (result / "truth.csv", "no column state")):
         assert words in refusal(capsys, "export", path, "--format", "kitti")

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.base.text import quoted
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT, DEFAULT_RADIUS
 from rgbd_tracking.data.groups import Group, Groups
@@ -56,6 +57,9 @@ class SavedRun:
         if not len(self.stamps):
             raise InputError(f"{self.files[-1]}: has no frames")
         self.sequence = saved_beside(self.files[-1])
+        if self.sequence and not self.sequence.info.has_stamps(self.stamps):
+            warn(f"{self.folder}: its sequence.json is of another run, and is not used")
+            self.sequence = None
 
     @cached_property
     def rate(self) -> float:

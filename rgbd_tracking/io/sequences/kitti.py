@@ -29,7 +29,7 @@ _ROLES = {
     "person_sitting": DISTRACTOR,
     "cyclist": DISTRACTOR,
     "dontcare": UNLABELLED_REGION,
-}
+} | dict.fromkeys(("car", "van", "truck", "tram", "misc"), OTHER_CLASS)
 _AB3DMOT_PEDESTRIAN, _AB3DMOT_CYCLIST = 1, 3
 _UNSET_POSITION, _UNSET_ANGLE = -1000, -10
 _EARTH_RADIUS = 6378137.0
@@ -48,6 +48,11 @@ def kitti_objects(path: Path, cells: Cells) -> np.ndarray:
     objects["role"] = [_ROLES.get(name.lower(), OTHER_CLASS) for name in cells.names]
     objects["score"] = numbers[:, 17]
     return _with_shapes(objects, numbers[:, 6:10], numbers[:, 10:17])
+
+
+def unknown_classes(names: list[str]) -> list[str]:
+    """Those that are not KITTI's, and may be misspelt."""
+    return sorted(name for name in set(names) if name.lower() not in _ROLES)
 
 
 def ab3dmot_objects(path: Path, cells: Cells) -> np.ndarray:

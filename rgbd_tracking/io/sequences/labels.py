@@ -9,8 +9,10 @@ import numpy as np
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.detections import DEFAULT_HEIGHT, DEFAULT_RADIUS
 from rgbd_tracking.data.tracks import Labels
+from rgbd_tracking.io.sequences.layout import MOT
 from rgbd_tracking.io.sequences.objects import (
     DISTRACTOR,
+    MAX_FRAME,
     PEDESTRIAN,
     UNLABELLED_REGION,
     frame_rows,
@@ -38,9 +40,12 @@ def truth_frames(file: SequenceFile, info: SequenceInfo) -> list[Labels]:
 
 def track_frames(file: SequenceFile, info: SequenceInfo, until: float) -> list[Labels]:
     """The pedestrians in every frame. As the file has no rows for nobody, it lasts `until` then."""
-    stop = max(file.frames.stop, min(info.frame(until) + 1, 2 * file.frames.stop + 100_000))
+    last = info.frame(until)
+    stop = last + 1 if file.frames.stop <= last <= MAX_FRAME else file.frames.stop
     frames = range(file.frames.start, stop, file.frames.step)
-    return list(_frames(file, info, frames, (PEDESTRIAN,)))
+    # In MOTChallenge's results a 0 is a score, and no flag.
+    roles = (PEDESTRIAN, DISTRACTOR) if file.format == MOT else (PEDESTRIAN,)
+    return list(_frames(file, info, frames, roles))
 
 
 def _frames(

@@ -86,7 +86,8 @@ def read_cells(path: Path, layout: Layout) -> Cells:
                 cells[_KITTI_CLASS] = ""
             values = [parse_number(cell, mark) if cell else None for cell in cells]
         except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}") from error
+            where = f"{path}, read as {layout.kind}, line {line}"
+            raise InputError(f"{where}: {error}") from error
         numbers.extend([math.nan if value is None else value for value in values])
         lines.append(line)
     return Cells(np.array(lines), np.array(numbers).reshape(-1, layout.width), names)
@@ -106,7 +107,7 @@ def _missing_cells(cells: list[str], layout: Layout) -> int:
     widths = _KITTI_WIDTHS if layout.kind == KITTI else (layout.width,)
     if len(cells) not in widths:
         expected = " or ".join(map(str, widths))
-        raise InputError(f"{len(cells)} cells, but this {layout.kind} file's rows have {expected}")
+        raise InputError(f"{len(cells)} cells, but its rows should have {expected}")
     return layout.width - len(cells)
 
 
@@ -124,12 +125,10 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _kind_of(cells: list[str]) -> str:
     """Each format begins with two whole numbers: the frame, and an id or a class."""
-    if len(cells) < min(_MOT_WIDTHS) or not all(map(_WHOLE.fullmatch, cells[:2])):
+    if not (_is_data(cells) and all(map(_WHOLE.fullmatch, cells[:2]))):
         return ""
-    if not all(_NUMBER.fullmatch(cell) or cell.lower() in ("", "nan") for cell in cells[3:]):
-        return ""
-    if cells[_KITTI_CLASS][:1].isalpha():
-        return KITTI if len(cells) in _KITTI_WIDTHS else ""
+    if len(cells) in _KITTI_WIDTHS and not _NUMBER.fullmatch(cells[_KITTI_CLASS]):
+        return KITTI
     if len(cells) == 15 and re.match(r"[123]([.,]|$)", cells[1]):
         return AB3DMOT
     return MOT if len(cells) in _MOT_WIDTHS else ""
@@ -142,5 +141,5 @@ def _is_other_header(line: str, separator: str, width: int) -> bool:
 
 
 def _is_data(cells: list[str]) -> bool:
-    """Whether a line is mostly numbers, and so must not be passed over as a title."""
+    """Whether a line is mostly numbers, and so is no title."""
     return sum(1 for cell in cells if _NUMBER.fullmatch(cell)) > max(len(cells) / 2, 2)

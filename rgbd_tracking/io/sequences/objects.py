@@ -33,7 +33,8 @@ def new_objects(path: Path, cells: Cells) -> np.ndarray:
     """A pedestrian for each row, with the frame and the id that its first two cells give."""
     frames, ids = cells.numbers[:, :2].T
     is_frame = (frames == frames.round()) & (frames >= 0) & (frames <= MAX_FRAME)
-    require(path, cells.lines, is_frame, f"the frame must be a whole number from 0 to {MAX_FRAME}")
+    problem = f"the frame must be a whole number from 0 to {MAX_FRAME}; stamps need a header"
+    require(path, cells.lines, is_frame, problem)
     is_id = (ids == ids.round()) & (np.abs(ids) < 2**53)
     require(path, cells.lines, is_id, "the id must be a whole number")
     objects = np.zeros(len(frames), OBJECT)

@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.text import counted
+from rgbd_tracking.base.text import counted, quoted
 from rgbd_tracking.config.dataset_parameters import USUAL_RATE
 from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL, transform_points
 from rgbd_tracking.io.sequences import kitti, mot
 from rgbd_tracking.io.sequences.layout import AB3DMOT, KITTI, MOT, find_layout, read_cells
 from rgbd_tracking.io.sequences.objects import (
+    MAX_FRAME,
     PEDESTRIAN,
     UNLABELLED_REGION,
     checked_objects,
@@ -43,6 +44,11 @@ class SequenceInfo:
     def frame(self, stamp: float) -> int:
         return round(stamp * self.rate) + FIRST_FRAME[self.format]
 
+    def has_stamps(self, stamps: np.ndarray) -> bool:
+        """Whether each is that of a frame."""
+        frames = stamps * self.rate
+        return bool((np.abs(frames - frames.round()) < 0.01).all() and frames.max() <= MAX_FRAME)
+
     def to_world(self, frame: int, positions: np.ndarray) -> np.ndarray:
         return transform_points(self._pose(frame), positions) + 0.0
 
@@ -71,7 +77,10 @@ class SequenceFile:
             raise InputError(f"{path}: is neither a MOTChallenge file nor a KITTI tracking file")
         self.path, self.format = path, MOT if layout.kind == MOT else KITTI
         self.warnings: list[str] = []
-        objects = checked_objects(path, _READERS[layout.kind](path, read_cells(path, layout)))
+        cells = read_cells(path, layout)
+        if unknown := kitti.unknown_classes(cells.names):
+            self.warnings.append(f"{path}: unknown classes are left out: {quoted(unknown)}")
+        objects = checked_objects(path, _READERS[layout.kind](path, cells))
         self.objects = self._placed(objects)
         self.stated_rate: float | None = None
         self.projection: np.ndarray | None = None

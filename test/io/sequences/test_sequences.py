@@ -92,7 +92,7 @@ def test_mot_flags_and_classes_decide_what_counts(tmp_path):
     kinds = (1, 1), (0, 1), (0, 12), (0, 3)
     rows = [[1, n, 5, 5, 9, 9, *kind, 0.5, 3.0 * n, 2.0, 0] for n, kind in enumerate(kinds)]
     tracks = write_rows(
-        tmp_path / "t.txt", [mot_row(0, n, (3.0 * n + 0.1, 2), -1) for n in range(4)], ","
+        tmp_path / "t.txt", [mot_row(0, n, (3.0 * n + 0.1, 2), n % 2) for n in range(4)], ","
     )
     scores = evaluate(write_rows(tmp_path / "gt.txt", rows, ","), tracks)
     assert (scores.matches, scores["FP"], scores["FN"]) == (1, 1, 0)
@@ -191,6 +191,13 @@ def test_a_resaved_file_reads_the_same(resave, tmp_path):
 def test_a_bad_row_is_named(row, words, tmp_path, capsys):
     (path := tmp_path / "gt.txt").write_text(f"1,1,5,5,9,9,1,2.5,1.5,0\n{row}\n")
     assert words in refusal(capsys, "evaluate", path, path)
+
+
+def test_a_damaged_first_row_is_no_title_and_a_misspelt_class_is_named(tmp_path, capsys):
+    (path := tmp_path / "a.txt").write_text("1,1,5,5,9,9,1,two,1,0\n2,1,5,5,9,9,1,2.5,1.5,0\n")
+    assert "line 1: 'two'" in refusal(capsys, "evaluate", path, path)
+    write_rows(path, [kitti_row(0, 1, (9, 1)), kitti_row(0, 2, (9, 3), "Pedestrain")], " ")
+    assert "Pedestrain" in open_recording(path).warnings[0]
 
 
 def test_detections_cannot_be_scored_and_a_benchmark_is_not_one_sequence(tmp_path, capsys):
