@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="?",
         metavar="INPUT",
-        help="a bag, a dataset folder or a detections table; without it, the live ROS graph",
+        help="anything that track reads; without it, the live ROS graph",
     )
     parser.add_argument(
         "--seconds", type=float, default=6.0, help="how long to listen to a live graph (default: 6)"

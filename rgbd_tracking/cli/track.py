@@ -14,7 +14,10 @@ from rgbd_tracking.inputs import open_recording
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "input", type=Path, metavar="INPUT", help="a bag, a dataset folder or a detections table"
+        "input",
+        type=Path,
+        metavar="INPUT",
+        help="a bag, a dataset folder, a detections table, or a MOTChallenge or KITTI file",
     )
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="where to write the results"
@@ -27,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--truth",
         type=Path,
         metavar="FILE",
-        help="a truth table to score against; for the report, a truth.csv beside INPUT is found",
+        help="a truth table, or MOTChallenge or KITTI labels, to score against; for the report, a "
+        "truth.csv beside INPUT is found",
     )
     parser.add_argument("--no-report", action="store_true", help="do not write report.html")
     parser.add_argument(
