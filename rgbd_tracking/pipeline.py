@@ -379,6 +379,8 @@ class Pipeline:
     def _after_merging(
         self, capture: Capture, local: Capture, cloud: Cloud | None, anchor: Anchor
     ) -> Step:
+        if capture.is_blind:
+            return Step(capture, None, Detections.of(capture.stamp, []), Update(None, ()))
         self._anchors.add(capture.stamp, anchor)
         detections = self._detections(local, cloud)
         with self.stopwatch.timing("track"):

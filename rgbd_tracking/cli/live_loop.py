@@ -49,6 +49,8 @@ class LiveLoop:
         self._target = _target_of(config)
         self._dropped, self._last_drop = 0, (-_DROP_SHOWN_FOR, "")
         self._said: set[str] = set()
+        self._blindness: dict[str, str] = {}
+        """By camera: why it is blind, or nothing."""
 
     def run(self, stop: threading.Event) -> None:
         """Until `stop` is set. The page outlasts a recording, for its counts to be looked at."""
@@ -78,6 +80,8 @@ class LiveLoop:
             self._dropped += 1
             self._last_drop = time.monotonic(), f"a frame was dropped: {reason}"
             return
+        self._blindness |= {frame.camera: "" for frame in capture.frames}
+        self._blindness |= {fault.camera: fault.problem for fault in capture.faults}
         results = step._results
         if results.current:
             self._records.tables.add_current(results.current)
@@ -126,6 +130,8 @@ class LiveLoop:
     def _report_health(self) -> None:
         """To the page, and whatever is new to the terminal."""
         problems = self._source.problems() + self._records.problems() + self._events.problems()
+        problems += [text for text in self._blindness.values() if text and text not in problems]
+        self.page.feed.has_blind_camera = any(self._blindness.values())
         when, reason = self._last_drop
         if time.monotonic() - when < _DROP_SHOWN_FOR:
             problems.append(reason)

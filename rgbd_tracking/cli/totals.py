@@ -19,11 +19,18 @@ class Totals:
         self._has_cameras = False
         self._ids: set[int] = set()
         self._group_ids: set[int] = set()
+        self._blind: dict[tuple[str, float], dict[str, Any]] = {}
+        """Each spell for which a camera was blind, by the camera and its start."""
 
     def add(self, step: Step) -> None:
         self.frames += 1
         self._has_cameras = step.capture.detections is None
         self._detections += len(step.detections)
+        for fault in step.capture.faults:
+            if fault.problem:
+                span = {"start": round(fault.since, 6), "end": round(step.capture.stamp, 6)}
+                spell = {"camera": fault.camera, "cause": fault.cause} | span
+                self._blind[fault.camera, fault.since] = spell
         for frame in step._results.final:
             self.add_final(frame)
 
@@ -37,6 +44,7 @@ class Totals:
             "detections": self._detections,
             "people": len(self._ids),
             "groups": len(self._group_ids),
+            "blind": list(self._blind.values()),
             "zones": {
                 zone.name: {"kind": zone.kind}
                 | {name: round(getattr(zone, name), 3) for name in _COUNTS.get(zone.kind, ())}

@@ -7,6 +7,7 @@ import numpy as np
 
 from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.camera import Intrinsics
+from rgbd_tracking.data.depth_faults import DepthFault
 from rgbd_tracking.data.detections import Detections
 
 
@@ -61,3 +62,10 @@ class Capture:
     is not such a frame itself."""
     answers: tuple[BoxDetections, ...] = ()
     """Another node's boxes in these frames or earlier ones, as on `vision.topic`."""
+    faults: tuple[DepthFault, ...] = ()
+    """One for each camera whose frame is left out because its depth is empty or frozen."""
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether faults have left nothing by which to tell if anyone is there."""
+        return bool(self.faults) and not self.frames and self.detections is None

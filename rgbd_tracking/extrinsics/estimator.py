@@ -101,7 +101,7 @@ class ExtrinsicsEstimator:
             self._rigs[reference] = _Rig(mounts, rig.root)
 
     def place(self, capture: Capture, hints: Mapping[str, PoseHints], now: float) -> Capture | None:
-        """None if no frame can be placed."""
+        """None if no frame can be placed, unless the capture has faults to tell of."""
         frames = []
         for frame in capture.frames:
             try:
@@ -109,7 +109,9 @@ class ExtrinsicsEstimator:
             except InputError as error:
                 text = f"camera {frame.camera} has no pose, and the floor was not found: {error}"
                 self._diagnostics.report(f"{frame.camera} pose", text, now, "frames_without_pose")
-        return self._in_world(capture, frames, hints, now) if frames else None
+        if frames:
+            return self._in_world(capture, frames, hints, now)
+        return replace(capture, frames=()) if capture.faults else None
 
     def _on_floor(self, frame: Frame, hints: PoseHints, now: float) -> Frame:
         """The frame in metres, with its pose's z counted from the floor."""

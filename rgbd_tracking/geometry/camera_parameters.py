@@ -61,6 +61,9 @@ class CameraParameters(ParameterGroup):
     time_offset: float = parameter(
         0.0, "Added to the camera's stamps, to correct its clock.", "s", low=-1e10, high=1e10
     )
+    check_depth: bool = parameter(
+        True, "Whether depth that is empty or frozen makes the camera count as blind."
+    )
 
     def given_mount(self) -> dict[str, float]:
         """By name, those of the height, tilt, roll and unit that are set."""

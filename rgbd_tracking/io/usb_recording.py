@@ -15,6 +15,7 @@ from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.poses import pose_matrix
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.pipeline import create_extrinsics
+from rgbd_tracking.sensors.depth_monitor import DepthMonitor
 from rgbd_tracking.sensors.usb.makers import connect
 from rgbd_tracking.sensors.usb.stream import NAME, UsbFrame, UsbStream
 
@@ -46,6 +47,7 @@ class UsbRecording(Recording):
         self._given = replace(given, depth_unit=given.depth_unit or 0.001)
         self._diagnostics, executor = Diagnostics(), ThreadPoolExecutor(1, "floor")
         self._extrinsics = create_extrinsics({NAME: self._given}, self._diagnostics, executor)
+        self._depth_monitor = DepthMonitor(config.cameras, self._diagnostics)
         self._stream = UsbStream(camera, lambda: connect(source, config.usb)[0])
 
     def __iter__(self) -> Iterator[Capture]:
@@ -75,7 +77,8 @@ class UsbRecording(Recording):
         if pose:
             frame = replace(frame, pose=pose_matrix(pose))
         hints = {NAME: PoseHints("the configuration" if pose else "", gravity=taken.up)}
-        return self._extrinsics.place(Capture(frame.stamp, (frame,)), hints, time.monotonic())
+        capture, now = Capture(frame.stamp, (frame,)), time.monotonic()
+        return self._extrinsics.place(self._depth_monitor.check(capture, now), hints, now)
 
     def _take_stock(self) -> None:
         stream = self._stream

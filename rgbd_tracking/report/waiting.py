@@ -32,6 +32,8 @@ class FinalFrames(ABC, Generic[Held]):
 
     def add(self, step: Step) -> None:
         """Take what the pipeline made of the next capture."""
+        if step.capture.is_blind:
+            return
         step = step.grounded or step
         stamp = step.detections.stamp
         self._waiting[stamp] = self.hold(step)

@@ -12,6 +12,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.transforms import Transforms
 from rgbd_tracking.sensors.assembly import Assembler, NotYet
+from rgbd_tracking.sensors.depth_monitor import DepthMonitor
 from rgbd_tracking.sensors.discovery import DiscoveredCamera
 from rgbd_tracking.sensors.imu import Accelerometers
 from rgbd_tracking.sensors.messages.zipped_image import as_image
@@ -70,6 +71,7 @@ class CameraInput:
         self._poses = StatedPoses(parameters.world_frame, cameras, transforms, diagnostics)
         self._accelerometers = Accelerometers(transforms, diagnostics)
         self._clocks = TfClockOffsets(diagnostics)
+        self._depth_monitor = DepthMonitor(cameras, diagnostics)
         timing = parameters.sync_tolerance, self._max_wait
         hold = _RECORDED_HOLD if recorded else 0.0
         self._synchroniser = Synchroniser(*timing, diagnostics, hold=hold)
@@ -234,9 +236,9 @@ class CameraInput:
                 return
             self._jobs.popleft()
             if frames := tuple(filter(None, job.frames)):
-                extrinsics = self.extrinsics if self._placed else None
+                steps = (self.extrinsics, self._depth_monitor) if self._placed else ()
                 times = job.group.stamp, job.group.arrival
-                self._ready.append(PendingCapture(*times, frames, self.diagnostics, extrinsics))
+                self._ready.append(PendingCapture(*times, frames, self.diagnostics, *steps))
 
     def _assemble(self, stamped: StampedFrame, now: float, overdue: bool) -> PendingFrame | None:
         topic, received = stamped.content

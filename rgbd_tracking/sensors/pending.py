@@ -12,6 +12,7 @@ from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import Capture, Frame, ImageFrame, PointFrame
 from rgbd_tracking.data.pose_hints import PoseHints
 from rgbd_tracking.geometry.lens import resized
+from rgbd_tracking.sensors.depth_monitor import DepthMonitor
 from rgbd_tracking.sensors.messages.camera_info import decode_intrinsics
 from rgbd_tracking.sensors.messages.images import decode_colour, decode_depth, image_size
 from rgbd_tracking.sensors.messages.point_cloud import decode_points
@@ -32,7 +33,7 @@ class Extrinsics(Protocol):
         """Each camera's pose, and where that came from."""
 
     def place(self, capture: Capture, hints: Mapping[str, PoseHints], now: float) -> Capture | None:
-        """The capture with corrected poses and depth in metres. None if no frame can be placed."""
+        """The capture with corrected poses and depth in metres. None if nothing is left of it."""
 
 
 @dataclass(frozen=True)
@@ -97,15 +98,21 @@ class PendingCapture:
     frames: tuple[PendingFrame, ...]
     diagnostics: Diagnostics
     extrinsics: Extrinsics | None = None
+    depth_monitor: DepthMonitor | None = None
 
     def decode(self, *, colour: bool = True) -> Capture | None:
         """Bad messages are counted, explained and left out. None if nothing is left."""
         wanted = self.frames if colour else [replace(each, colour=None) for each in self.frames]
         frames = tuple(filter(None, map(self._decode, wanted)))
-        if not (frames and self.extrinsics):
-            return Capture(self.stamp, frames) if frames else None
+        if not frames:
+            return None
+        capture = Capture(self.stamp, frames)
+        if self.depth_monitor:
+            capture = self.depth_monitor.check(capture, self.arrival)
+        if not self.extrinsics:
+            return capture
         hints = {each.camera: each.hints for each in self.frames}
-        return self.extrinsics.place(Capture(self.stamp, frames), hints, self.arrival)
+        return self.extrinsics.place(capture, hints, self.arrival)
 
     def _decode(self, pending: PendingFrame) -> Frame | None:
         frame, part = None, pending.source

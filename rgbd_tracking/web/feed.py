@@ -17,6 +17,8 @@ from rgbd_tracking.web.snapshot import Snapshot
 
 _STALE = 5.0
 """Seconds without a frame, after which nobody is shown."""
+_STALE_IF_BLIND = 1.5
+"""The same while a camera is known to be blind."""
 _RECENT_FRAMES = 200
 _STILL_TIME = 3.0
 """Seconds of a track by which it is taken as an object."""
@@ -29,7 +31,7 @@ class Feed:
         self.latest: Snapshot | None = None
         self.problems: Sequence[str] = ()
         self.notes: Sequence[str] = ()
-        self.has_ended = False
+        self.has_ended = self.has_blind_camera = False
         self._recent: deque[tuple[float, Tracks, np.ndarray]] = deque(maxlen=_RECENT_FRAMES)
         """Each frame's arrival, its tracks and its detections' heights."""
         self._waiting: list[asyncio.Future[None]] = []
@@ -53,17 +55,18 @@ class Feed:
 
     def fresh(self) -> Snapshot | None:
         """The newest frame, unless it is too old to say who is there."""
-        latest = self.latest
-        is_fresh = latest and not self.has_ended and time.monotonic() - latest.arrival < _STALE
+        latest, limit = self.latest, _STALE_IF_BLIND if self.has_blind_camera else _STALE
+        is_fresh = latest and not self.has_ended and time.monotonic() - latest.arrival < limit
         return latest if is_fresh else None
 
     def people(self, snapshot: Snapshot | None) -> dict[str, Any]:
-        """What /api/people gives, for the result of `fresh`."""
+        """What /api/people gives, for the result of `fresh`. Unless `seeing`, nobody is known."""
         last = snapshot or self.latest
         return {
             "stamp": last and round(last.people.stamp, 6),
             "people": snapshot.rows if snapshot else [],
             "following": (last and last.followed) or None,
+            "seeing": snapshot is not None,
         }
 
     def cameras(self) -> dict[str, list[float]]:
@@ -107,6 +110,8 @@ class Feed:
     def _condition(self) -> tuple[str, str]:
         if self.has_ended:
             return "ended", "The recording has ended"
+        if self.has_blind_camera and not self.fresh():
+            return "stopped", "Nobody is being counted: no camera can see"
         if self.latest is None:
             return "starting", "Starting. The very first start takes a minute or two"
         if (silence := time.monotonic() - self.latest.arrival) >= _STALE:

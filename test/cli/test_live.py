@@ -10,12 +10,15 @@ import socket
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 
 import pytest
+from support import bag_forms, mounts
 from support.live_page import COAT_STAND, Client, Shop, running_live, until
 from support.runs import refusal, track_command
 
 from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io import replay
 from rgbd_tracking.sensors.usb import makers
 from rgbd_tracking.web import feed
@@ -48,7 +51,8 @@ def test_a_recording_gives_the_tables_of_track_and_the_page_outlasts_it(table, t
         try:
             client = Client(process.stdout.readline().split()[-1])
             until(lambda: client.api("health")["level"] == "ended")
-            assert client.api("people") == {"stamp": 11.8, "people": [], "following": None}
+            nobody = {"stamp": 11.8, "people": [], "following": None, "seeing": False}
+            assert client.api("people") == nobody
             assert crossings(client) == 4
         finally:
             process.send_signal(signal.SIGTERM)
@@ -56,6 +60,17 @@ def test_a_recording_gives_the_tables_of_track_and_the_page_outlasts_it(table, t
     track_command(table, tmp_path / "track", *options)
     for file in (tmp_path / "track").glob("*.csv"):
         assert (tmp_path / "live" / file.name).read_text() == file.read_text()
+
+
+def test_the_page_tells_a_blind_camera_from_an_empty_room(tmp_path):
+    frames = mounts.blinded(mounts.frames_of(mounts.stage()), range(4, 32))
+    frames += [replace(frames[-1], stamp=frames[-1].stamp + step) for step in range(1, 60)]
+    bag = bag_forms.write(mounts.published(frames, frames[0].pose), tmp_path / "bag")
+    with running_live(tmp_path / "out", recording=open_recording(bag), rate=1.0) as live:
+        until(lambda: "no camera can see" in live.api("health")["summary"])
+        health, people = live.api("health"), live.api("people")
+    assert health["level"] == "stopped" and "depth is empty" in health["problems"][0]
+    assert not people["people"] and not people["seeing"]
 
 
 def test_edits_work_at_once_after_a_restart_and_in_track(table, tmp_path):

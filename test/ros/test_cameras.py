@@ -2,14 +2,16 @@
 
 import numpy as np
 import pytest
-from rclpy.qos import qos_profile_sensor_data
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rgbd_tracking.msg import Tracks
 from sensor_msgs.msg import PointCloud2
-from support import faults, ros
+from support import faults, mounts, ros
 from support.drivers import publish
 from support.other_detectors import boxes_in_image, detected
 
 from rgbd_tracking.ros.conversions.cloud_messages import decode_cloud
+from rgbd_tracking.sensors.messages.header import stamp_of
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 
@@ -33,6 +35,29 @@ def test_silence_is_explained_in_the_log_and_on_diagnostics(graph):
     ros.wait_until(lambda: "no depth image" in graph.status("cloud_merger")["message"])
     ros.wait_until(lambda: "nobody publishes" in graph.status("tracker")["message"])
     assert "no depth image" in merger.log
+
+
+def test_a_blind_camera_gives_no_clouds_and_a_latched_status_until_it_sees_again(graph):
+    frames = mounts.blinded(mounts.frames_of(mounts.stage()), range(6, 28))
+    merger = graph.start("cloud_merger", ros.pose_settings(mounts.stage().capture(0)))
+    clouds, statuses = graph.collect(PointCloud2, "/rgbd/points"), []
+    graph.advertise(mounts.published(frames))
+    graph.connected()
+    latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    graph.node.create_subscription(
+        DiagnosticArray, "/rgbd/camera_status", lambda m: statuses.extend(m.status), latched
+    )
+    ros.wait_until(lambda: statuses)
+    assert (statuses[0].name, statuses[0].message) == ("cam1", "silent")
+    graph.play(mounts.published(frames[:28]))
+    ros.wait_until(lambda: "depth is empty" in graph.status("cloud_merger")["message"])
+    assert ("empty", DiagnosticStatus.ERROR) in [(each.message, each.level) for each in statuses]
+    assert "cam1 is blind" in merger.log
+    statuses.clear()
+    graph.play(mounts.published(frames[28:]))
+    ros.wait_until(lambda: "ok" in [each.message for each in statuses])
+    ros.wait_until(lambda: clouds and stamp_of(clouds[-1]) >= frames[28].stamp)
+    assert not any(frames[5].stamp < stamp_of(each) < frames[28].stamp for each in clouds)
 
 
 def test_a_killed_node_can_be_started_again(graph, room):

@@ -73,6 +73,18 @@ def with_shiny_floor(scenario, beyond):
     return frames
 
 
+def blinded(frames, during):
+    """One pixel in 200 keeps its depth, in the frames of this range."""
+    kept = np.random.default_rng(0).random(frames[0].depth.shape) < 0.005
+    return [replace(f, depth=f.depth * kept) if i in during else f for i, f in enumerate(frames)]
+
+
+def frozen(frames, during):
+    """The frames of this range have the depth of its first."""
+    depth = frames[during[0]].depth
+    return [replace(f, depth=depth) if i in during else f for i, f in enumerate(frames)]
+
+
 def scaled(frames, factor, dtype):
     return [
         replace(f, depth=(f.depth * float(factor)).clip(0, 65535).astype(dtype)) for f in frames

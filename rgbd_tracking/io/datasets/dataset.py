@@ -28,6 +28,7 @@ from rgbd_tracking.io.datasets.labels import BoxLabel, LabelLifter
 from rgbd_tracking.io.detection_noise import DetectionNoise
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.pipeline import create_extrinsics, single_frame_detector
+from rgbd_tracking.sensors.depth_monitor import DepthMonitor
 
 _FLOOR_SAMPLES = 12
 
@@ -54,6 +55,7 @@ class Dataset(Recording):
         self.load()
         self._check()
         self._poses = {name: self._pose(name) for name in self.camera_names}
+        self._depth_monitor = DepthMonitor(cameras, Diagnostics())
         self._first_pass = self._extrinsics = create_extrinsics(
             cameras, Diagnostics(), keeps_z=False
         )
@@ -191,7 +193,10 @@ class Dataset(Recording):
         self._diagnostics = Diagnostics()
         self._extrinsics = create_extrinsics(self._cameras, self._diagnostics, keeps_z=False)
         self._extrinsics.learn_from(self._first_pass)
-        any(self._capture(index, counted=False) for index in range(len(self.stamps)))
+        self._depth_monitor = DepthMonitor(self._cameras, Diagnostics())
+        captures = (self._capture(index, counted=False) for index in range(len(self.stamps)))
+        any(capture and capture.frames for capture in captures)
+        self._depth_monitor = DepthMonitor(self._cameras, self._diagnostics)
 
     def _capture(self, index: int, *, counted: bool = True) -> Capture | None:
         said = self.counters.copy(), self.warnings.copy()
@@ -201,7 +206,8 @@ class Dataset(Recording):
         hints = {
             name: PoseHints(self._pose_source(name), unit=self.unit) for name in self.camera_names
         }
-        placed = self._extrinsics.place(capture, hints, capture.stamp) if capture.frames else None
+        capture = self._depth_monitor.check(capture, capture.stamp)
+        placed = self._extrinsics.place(capture, hints, capture.stamp)
         if self._extrinsics is not self._first_pass:
             texts = [
                 *self._diagnostics.notices,

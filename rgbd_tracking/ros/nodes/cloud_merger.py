@@ -5,6 +5,7 @@ from rgbd_tracking.pipeline import MergeStep
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.anchor_topic import AnchorPublisher, StampedAnchor
 from rgbd_tracking.ros.topics.annotated_image import AnnotatedImage
+from rgbd_tracking.ros.topics.camera_status import CameraStatusPublisher
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.ros.topics.cloud_topics import CloudPublisher
 from rgbd_tracking.ros.topics.edge_topics import EdgeTopics
@@ -20,7 +21,8 @@ class CloudMergerNode(BaseNode):
         self._merge.warm_up(extrinsics=not self.config.node.central)
 
     def connect(self) -> None:
-        self._source = EdgeTopics(self) if self.config.node.central else CameraTopics(self)
+        self._status = None if self.config.node.central else CameraStatusPublisher(self)
+        self._source = CameraTopics(self, self._status) if self._status else EdgeTopics(self)
         self._anchor, self._publisher = AnchorPublisher(self), CloudPublisher(self)
         self._shown, self._image = ShownCloud(self), AnnotatedImage(self)
         self._pictures = PicturePublishers(self)
@@ -34,8 +36,9 @@ class CloudMergerNode(BaseNode):
             self.get_logger().info(notice)
 
     def gather(self) -> None:
+        outputs = self._publisher, self._shown, self._image, self._status
         for frame in self._source.release(everything=self.stopping):
-            if self._publisher.wanted or self._shown.wanted or self._image.wanted:
+            if any(output and output.wanted for output in outputs):
                 self.backlog.add(frame)
 
     def process(self, frame: PendingCapture | FrameSet) -> float | None:
@@ -54,6 +57,8 @@ class CloudMergerNode(BaseNode):
     def figures(self) -> dict[str, object]:
         diagnostics = self._source.diagnostics
         said = {"notices": "; ".join(diagnostics.notices)} if diagnostics.notices else {}
+        if self._status and self._status.blind:
+            said["blind"] = ", ".join(self._status.blind)
         return {"cameras": ", ".join(self._source.names()), **diagnostics.counters, **said}
 
     def _of_cameras(self, pending: PendingCapture) -> tuple[Cloud, StampedAnchor] | None:

@@ -9,6 +9,7 @@ from rgbd_tracking import msg
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.config.config import Config
+from rgbd_tracking.data.depth_faults import DepthFault
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.output_files import TRUTH
@@ -103,10 +104,15 @@ class DatasetPublisherNode(BaseNode):
     def problems(self) -> list[str]:
         waiting = self._awaited and time.monotonic() - self._since < _SETTLING
         is_late = self.age > (_COMPILING if self.config.replay.wait_for_pipeline else 5)
-        return [f"waiting for {', '.join(self._awaited)}"] if waiting and is_late else []
+        awaited = [f"waiting for {', '.join(self._awaited)}"] if waiting and is_late else []
+        return awaited + [fault.problem for fault in self._lasting_faults()]
 
     def figures(self) -> dict[str, object]:
-        return dict(self._recording.counters)
+        blind = ", ".join(fault.camera for fault in self._lasting_faults())
+        return {**self._recording.counters, **({"blind": blind} if blind else {})}
+
+    def _lasting_faults(self) -> list[DepthFault]:
+        return [fault for fault in self._next.faults if fault.problem] if self._next else []
 
     def _acknowledge(self, poses: float | TrackFrame) -> None:
         """A tracker in this process hands over its frame, and any other gives a stamp."""
@@ -143,4 +149,5 @@ class DatasetPublisherNode(BaseNode):
                 publisher.publish(build(message_class(message.type), message.fields))
         if capture.detections is not None:
             self._topics["detections"].publish(Framed(self._world, capture.detections))
-        self._throttle.sent(capture.stamp, expects_ack=bool(self._poses.publishers))
+        is_tracked = bool(self._poses.publishers) and not capture.is_blind
+        self._throttle.sent(capture.stamp, expects_ack=is_tracked)

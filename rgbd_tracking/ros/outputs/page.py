@@ -29,8 +29,8 @@ class NodePage:
         source = node.config.replay.input or f"the cameras of {self._pipeline}"
         self._page = LivePage(node.config, folder, events, source)
         self._pictures = PictureSubscribers(node)
-        self._reports: dict[str, tuple[float, str, str]] = {}
-        """By node: when it last reported, any problem, and any notices."""
+        self._reports: dict[str, tuple[float, str, dict[str, str]]] = {}
+        """By node: when it last reported, any problem, and its values."""
         node.create_subscription(
             DiagnosticArray, "/diagnostics", self._note, 50, event_callbacks=QUIET_SUBSCRIPTION
         )
@@ -49,7 +49,8 @@ class NodePage:
         self._reports = {name: each for name, each in self._reports.items() if each[0] > since}
         reports = [self._reports[name] for name in sorted(self._reports)]
         self._page.feed.problems = [problem for _, problem, _ in reports if problem]
-        self._page.feed.notes = [notices for _, _, notices in reports if notices]
+        self._page.feed.notes = [values["notices"] for *_, values in reports if "notices" in values]
+        self._page.feed.has_blind_camera = any(values.get("blind") for *_, values in reports)
 
     def show(self, current: CurrentFrame, found: Detections, anchor: Anchor, followed: int) -> None:
         """`found` is in the stages' frame, which has this `anchor`."""
@@ -65,5 +66,5 @@ class NodePage:
             if status.hardware_id == "rgbd_tracking" and pipeline_of(status.name) == self._pipeline:
                 node = status.name.removeprefix(f"{self._pipeline}/")
                 problem = "" if status.level == status.OK else f"{status.message} ({node})"
-                notices = next((pair.value for pair in status.values if pair.key == "notices"), "")
-                self._reports[node] = time.monotonic(), readable(problem), readable(notices)
+                values = {pair.key: readable(pair.value) for pair in status.values}
+                self._reports[node] = time.monotonic(), readable(problem), values

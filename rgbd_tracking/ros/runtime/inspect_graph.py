@@ -29,7 +29,8 @@ class _Inspector(BaseNode):
         for pending in self.cameras.release(everything=False):
             self.statistics.add(pending)
             if time.monotonic() - self._last_decoded > _DECODE_PERIOD:
-                self.statistics.decoded += pending.decode() is not None
+                capture = pending.decode()
+                self.statistics.decoded += bool(capture and capture.frames)
                 self._last_decoded = time.monotonic()
 
     def report(self) -> None:

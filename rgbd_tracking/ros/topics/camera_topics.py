@@ -17,6 +17,7 @@ from rgbd_tracking.ros.conversions.fields import message_class
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.names import NAMESPACE
 from rgbd_tracking.ros.runtime.node import BaseNode
+from rgbd_tracking.ros.topics.camera_status import CameraStatusPublisher
 from rgbd_tracking.ros.topics.endpoints import Subscriber
 from rgbd_tracking.ros.topics.tf import NO_TF, TfReader, TfWriter
 from rgbd_tracking.sensors.configured_topics import configured_topics
@@ -35,8 +36,8 @@ _BEHIND_SERVER = (
 class CameraTopics:
     """One of the two sources of `cloud_merger`."""
 
-    def __init__(self, node: BaseNode) -> None:
-        self._node = node
+    def __init__(self, node: BaseNode, status: CameraStatusPublisher | None = None) -> None:
+        self._node, self.status = node, status
         names = node.config.node.camera_namespaces.replace(",", " ").split()
         self._prefixes = tuple(absolute(name).rstrip("/") + "/" for name in names) or ("/",)
         self._cameras = _cameras(node.config, self._prefixes)
@@ -79,6 +80,8 @@ class CameraTopics:
             self._subscribers[topic] = Subscriber(self._node, kind, topic, receive, depth=_DEPTH)
         if not self._transforms.available and any(map(self._lacks_pose, self.input.camera_names)):
             self.diagnostics.note(NO_TF)
+        if self.status:
+            self.status.poll(self.names())
 
     def release(self, *, everything: bool) -> list[PendingCapture]:
         now = time.monotonic()
@@ -87,7 +90,9 @@ class CameraTopics:
     def decode(self, pending: PendingCapture) -> Framed[Capture] | None:
         """Its frames, placed in the world. None if none is usable."""
         capture, world = pending.decode(), self.input.world
-        if capture is None or world is None:
+        if capture and self.status:
+            self.status.add(capture)
+        if capture is None or not capture.frames or world is None:
             return None
         if world.child:
             world = replace(world, frame=self._node.frame_prefix + world.frame)
@@ -134,7 +139,10 @@ def _cameras(config: Config, prefixes: tuple[str, ...]) -> Mapping[str, CameraPa
     """The configured cameras that are this node's."""
     if config.replay.input:
         # The player has applied the rest, and publishes under each camera's name.
-        return {name: CameraParameters(pose=camera.pose) for name, camera in config.cameras.items()}
+        return {
+            name: CameraParameters(pose=camera.pose, check_depth=camera.check_depth)
+            for name, camera in config.cameras.items()
+        }
     flat = tuple(prefix.replace("/", "_") for prefix in prefixes)
     return {
         name: camera
