@@ -31,7 +31,7 @@ setup(
         "realsense": ["pyrealsense2>=2.55"],
         "open3d": ["open3d>=0.18"],
         "pgmpy": [],  # Released, and no longer needed.
-        "web": ["starlette>=1.11", "uvicorn>=0.58", "websockets>=15"],
+        "web": ["anyio>=4", "starlette>=1.11", "uvicorn>=0.58", "websockets>=15"],
         "vision": [
             "onnxruntime>=1.17",
             "pillow",

@@ -18,14 +18,14 @@ from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.results import CurrentFrame, FinalFrame
 from rgbd_tracking.data.zones import ZoneEvent
 from rgbd_tracking.events.log import EventLog
+from rgbd_tracking.io.records import Records
 from rgbd_tracking.pipeline import LivePipeline, Step
-from rgbd_tracking.ros.runtime.records import Records
 from rgbd_tracking.social.target import Target
 from rgbd_tracking.web.page import LivePage
 from rgbd_tracking.web.pictures import JpegPicture, encode_picture
 from rgbd_tracking.web.snapshot import Snapshot
 
-_POLL_PERIOD, _HEALTH_PERIOD = 0.1, 1.0
+_HEALTH_PERIOD = 1.0
 _DROP_SHOWN_FOR = 10.0
 """Seconds for which a dropped frame stays among the problems."""
 
@@ -51,26 +51,47 @@ class LiveLoop:
         self._said: set[str] = set()
         self._blindness: dict[str, str] = {}
         """By camera: why it is blind, or nothing."""
+        self._lock = threading.Lock()
+        """Held by whichever thread uses the pipeline."""
 
     def run(self, stop: threading.Event) -> None:
         """Until `stop` is set. The page outlasts a recording, for its counts to be looked at."""
-        reported = 0.0
-        with helped(lambda _: None):
-            while not stop.is_set():
-                self._take_edits()
-                if capture := self._source.take(_POLL_PERIOD):
-                    self._track(capture)
-                elif self._source.has_ended and not self.page.feed.has_ended:
-                    self._end_tracks()
-                    self._events.flush()
-                    self.page.feed.has_ended = True
-                    print("The recording has ended. The page stays until Ctrl-C.", flush=True)
-                if time.monotonic() - reported >= _HEALTH_PERIOD:
-                    reported = time.monotonic()
-                    self._report_health()
+        supervisor = threading.Thread(target=self._supervise, args=(stop,), name="supervisor")
+        supervisor.start()
+        try:
+            with helped(lambda _: None):
+                for capture in self._source:
+                    with self._lock:
+                        self._take_edits()
+                        self._track(capture)
+            if not stop.is_set():
+                self._end_recording()
+                stop.wait()
+        finally:
+            stop.set()
+            supervisor.join()
 
     def close(self) -> None:
         self._stack.close()
+
+    def _supervise(self, stop: threading.Event) -> None:
+        """Does what cannot wait for the next frame, as a camera may be away."""
+        try:
+            while not stop.wait(_HEALTH_PERIOD):
+                with self._lock:
+                    self._take_edits()
+                    self._report_health()
+        finally:
+            stop.set()
+            self._source.close()
+
+    def _end_recording(self) -> None:
+        with self._lock:
+            self._end_tracks()
+            self._report_health()
+        self._events.flush()
+        self.page.feed.has_ended = True
+        print("The recording has ended. The page stays until Ctrl-C.", flush=True)
 
     def _track(self, capture: Capture) -> None:
         try:

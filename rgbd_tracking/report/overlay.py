@@ -31,6 +31,14 @@ PALETTE: tuple[Colour, ...] = (
 _SEGMENTS = 24
 _SUBPIXEL_BITS = 4
 _NEAR = 0.15
+_SHADE_STEP = math.log(2) / 2
+_SHADES = cv2.applyColorMap(np.arange(256, dtype=np.uint8)[:, None], cv2.COLORMAP_VIRIDIS)
+_SHADES = cv2.cvtColor(_SHADES, cv2.COLOR_BGR2RGB)
+_SHADES[0] = 0
+"""RGB for each level of nearness, with black for no depth."""
+_PAIR = np.ones((2, 2), np.uint8)
+_UNSEEN_DISTORTION = 0.01
+"""The share of a picture's width by which its pixels may be off and not be worth moving."""
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
 _CLOUD_CAMERA = Intrinsics(320, 240, 240.0, 240.0, 159.5, 119.5)
 
@@ -93,9 +101,9 @@ class CameraPicture:
         from rgbd_tracking.geometry.lens import resized  # It loads Numba.
 
         image, lens = self._image, resized(self._intrinsics, *self._size)
-        if any(lens.distortion) or lens.fisheye:
+        if maps := _undistortion(lens):
             as_taken = np.ascontiguousarray(np.rot90(image, -self._turns))
-            straight = cv2.remap(as_taken, *_undistortion(lens), cv2.INTER_LINEAR)
+            straight = cv2.remap(as_taken, *maps, cv2.INTER_LINEAR)
             image = np.rot90(straight, self._turns)
         matrix = np.array([[lens.fx, lens.skew, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]])
         for width, _ in (self._size, self._size[::-1], self._size)[: self._turns]:
@@ -140,18 +148,16 @@ def _from_points(frame: PointFrame) -> tuple[np.ndarray, Intrinsics, np.ndarray]
 
 def _shaded(depth: np.ndarray) -> np.ndarray:
     """Near is yellow and far is blue, over the range that the image has. Edges are darker."""
-    metres = depth / 1000 if depth.dtype == np.uint16 else np.nan_to_num(depth, posinf=0, neginf=0)
-    is_known = metres > 0
-    octaves = np.log2(np.maximum(metres, _NEAR), dtype=np.float32)
-    sample = octaves[::4, ::4][is_known[::4, ::4]]
-    # In whole half octaves, so that the colours hold still from frame to frame.
-    near, far = 2 * np.percentile(sample, (2, 98)) if sample.size else (0.0, 0.0)
-    near, far = math.floor(near) / 2, math.floor(far + 1) / 2
-    levels = cv2.convertScaleAbs(np.clip(far - octaves, 0, None), alpha=255 / (far - near))
-    colours = cv2.cvtColor(cv2.applyColorMap(levels, cv2.COLORMAP_VIRIDIS), cv2.COLOR_BGR2RGB)
-    steps = cv2.morphologyEx(octaves, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
-    light = cv2.convertScaleAbs(is_known / (1 + 8 * np.minimum(steps, 0.15)), alpha=255)
-    return cv2.multiply(colours, cv2.cvtColor(light, cv2.COLOR_GRAY2RGB), scale=1 / 255)
+    is_known = (depth > 0) & (depth < np.inf)
+    logs = cv2.log(np.where(is_known, depth, 1).astype(np.float32))
+    sample = np.sort(logs[::8, ::8][is_known[::8, ::8]]) if is_known[::8, ::8].any() else [0.0]
+    # In whole steps, so that the colours hold still from frame to frame.
+    near, far = (sample[int(share * len(sample))] // _SHADE_STEP for share in (0.02, 0.98))
+    gain = 255 / (far + 1 - near)
+    levels = cv2.addWeighted(logs, -gain / _SHADE_STEP, logs, 0, gain * (far + 1), dtype=cv2.CV_8U)
+    levels = np.maximum(levels, 1) * is_known
+    edges = cv2.convertScaleAbs(cv2.morphologyEx(levels, cv2.MORPH_GRADIENT, _PAIR), alpha=2)
+    return cv2.subtract(cv2.applyColorMap(levels, _SHADES), cv2.cvtColor(edges, cv2.COLOR_GRAY2RGB))
 
 
 def _quarter_turns(pose: np.ndarray) -> int:
@@ -177,14 +183,17 @@ def _distorted(rays: np.ndarray, camera: Intrinsics) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def _undistortion(lens: Intrinsics) -> tuple[np.ndarray, np.ndarray]:
-    """The maps with which cv2.remap gives the picture of a pinhole with the same matrix."""
+def _undistortion(lens: Intrinsics) -> tuple[np.ndarray, np.ndarray] | None:
+    """The maps for cv2.remap to a pinhole with the same matrix. None if it is nearly one."""
     from rgbd_tracking.geometry.lens import pixels_of
 
     rows, columns = np.indices((lens.height, lens.width)).reshape(2, -1)
     y = (rows - lens.cy) / lens.fy
     rays = np.column_stack([(columns - lens.cx - lens.skew * y) / lens.fx, y])
-    pixels = pixels_of(rays, lens).astype(np.float32).reshape(lens.height, lens.width, 2)
+    pixels = pixels_of(rays, lens).astype(np.float32)
+    if np.abs(pixels.T - (columns, rows)).max() < _UNSEEN_DISTORTION * lens.width:
+        return None
+    pixels = pixels.reshape(lens.height, lens.width, 2)
     return cv2.convertMaps(pixels[..., 0], pixels[..., 1], cv2.CV_16SC2)
 
 

@@ -34,24 +34,32 @@ class Feed:
         self.has_ended = self.has_blind_camera = False
         self._recent: deque[tuple[float, Tracks, np.ndarray]] = deque(maxlen=_RECENT_FRAMES)
         """Each frame's arrival, its tracks and its detections' heights."""
-        self._waiting: list[asyncio.Future[None]] = []
+        self._waiting: dict[asyncio.Future[None], float] = {}
         self._cameras: dict[str, tuple[float, list[float]]] = {}
 
     def publish(self, snapshot: Snapshot) -> None:
         self.latest = snapshot
         self._recent.append((snapshot.arrival, snapshot.people.tracks, snapshot.detections.heights))
-        for waiting in self._waiting[:1]:
-            with suppress(RuntimeError):  # The server has just ended.
-                waiting.get_loop().call_soon_threadsafe(self._wake)
+        for arrival, not_before in self._waiting.copy().items():
+            if snapshot.arrival >= not_before:
+                with suppress(RuntimeError):  # The server has just ended.
+                    arrival.get_loop().call_soon_threadsafe(_resolve, arrival)
 
-    async def next_frame(self, timeout: float) -> None:
-        """Wait until one is published, or for `timeout` seconds."""
+    async def next_frame(self, not_before: float, timeout: float) -> None:
+        """Wait until one is published from this time of the steady clock, or for `timeout`."""
         loop = asyncio.get_running_loop()
-        self._waiting.append(arrival := loop.create_future())
+        arrival: asyncio.Future[None] = loop.create_future()
+        self._waiting[arrival], timer = not_before, loop.call_later(timeout, _resolve, arrival)
         try:
-            await asyncio.wait([arrival], timeout=timeout)
+            await arrival
         finally:
-            self._waiting.remove(arrival)
+            del self._waiting[arrival]
+            timer.cancel()
+
+    def period(self) -> float:
+        """The mean seconds between the recent frames."""
+        recent = self._recent
+        return (recent[-1][0] - recent[0][0]) / (len(recent) - 1) if len(recent) > 1 else 0.0
 
     def fresh(self) -> Snapshot | None:
         """The newest frame, unless it is too old to say who is there."""
@@ -112,6 +120,8 @@ class Feed:
             return "ended", "The recording has ended"
         if self.has_blind_camera and not self.fresh():
             return "stopped", "Nobody is being counted: no camera can see"
+        if self.latest is None and self.problems:
+            return "stopped", "Nobody is being counted: nothing has come in yet"
         if self.latest is None:
             return "starting", "Starting. The very first start takes a minute or two"
         if (silence := time.monotonic() - self.latest.arrival) >= _STALE:
@@ -119,7 +129,7 @@ class Feed:
             return "stopped", f"Nobody is being counted: nothing has come in for {length}"
         return "ok", "Everything is working"
 
-    def _wake(self) -> None:
-        for arrival in self._waiting:
-            if not arrival.done():
-                arrival.set_result(None)
+
+def _resolve(arrival: asyncio.Future[None]) -> None:
+    if not arrival.done():
+        arrival.set_result(None)

@@ -4,6 +4,7 @@ import asyncio
 import errno
 import socket
 import threading
+from concurrent.futures import Future
 from typing import Any
 
 import uvicorn
@@ -61,22 +62,35 @@ class ServerThread:
             access_log=False,
             proxy_headers=False,
             server_header=False,
+            date_header=False,
             headers=list(_HEADERS.items()),
             backlog=MAX_CONNECTIONS,
         )
-        self._server = _AbruptServer(config)
+        self._server = _QuietServer(config)
         self._thread = threading.Thread(
             target=self._server.run, args=([listener],), name="web", daemon=True
         )
         self._thread.start()
 
     def close(self) -> None:
-        self._server.should_exit = True
+        self._server.stop()
         self._thread.join(5.0)
 
 
-class _AbruptServer(uvicorn.Server):
-    """Does not wait for its clients when it ends."""
+class _QuietServer(uvicorn.Server):
+    """Sleeps until it is stopped, where uvicorn would poll, and then does not wait for clients."""
+
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self._stopped: Future[None] = Future()
+
+    def stop(self) -> None:
+        """From any thread."""
+        self._stopped.set_result(None)
+
+    async def main_loop(self) -> None:
+        await self.on_tick(0)  # It sets the headers that every answer has.
+        await asyncio.wrap_future(self._stopped)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         for connection in list(self.server_state.connections):

@@ -15,6 +15,8 @@ from rgbd_tracking.geometry.anchors import Anchor, moved_detections
 from rgbd_tracking.report.room import sight
 from rgbd_tracking.web.pictures import JpegPicture
 
+_NUMBERS = "x", "y", "z", "vx", "vy", "heading", "height", "radius", "age"
+
 
 @dataclass(frozen=True)
 class Snapshot:
@@ -36,23 +38,14 @@ class Snapshot:
         """The people, as /api/people gives them."""
         people, tracks = self.people, self.people.tracks
         down = {alert.track_id for alert in self.fallen}
-        numbers = {
-            **dict(zip(("x", "y", "z"), tracks.positions.T, strict=True)),
-            **dict(zip(("vx", "vy"), tracks.velocities.T[:2], strict=True)),
-            "heading": people.headings,
-            "height": tracks.heights,
-            "radius": tracks.radii,
-            "age": people.ages,
-        }
-        columns = {
-            "id": tracks.ids.tolist(),
-            **{name: values.round(3).tolist() for name, values in numbers.items()},
-            "posture": people.postures,
-            "observed": tracks.observed.tolist(),
-            "fallen": [person in down for person in tracks.ids.tolist()],
-        }
-        rows = zip(*columns.values(), strict=True)
-        return [dict(zip(columns, row, strict=True)) for row in rows]
+        motion = tracks.positions, tracks.velocities[:, :2], people.headings
+        table = np.column_stack([*motion, tracks.heights, tracks.radii, people.ages]).round(3)
+        rows = tracks.ids.tolist(), table.tolist(), people.postures, tracks.observed.tolist()
+        return [
+            {"id": person, **dict(zip(_NUMBERS, numbers, strict=True))}
+            | {"posture": posture, "observed": observed, "fallen": person in down}
+            for person, numbers, posture, observed in zip(*rows, strict=True)
+        ]
 
     @cached_property
     def sights(self) -> dict[str, list[float]]:

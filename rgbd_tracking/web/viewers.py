@@ -1,24 +1,25 @@
 """The WebSocket on which the page watches.
 
-The page asks for each frame, naming the camera that it wants or none, and gets JSON followed by
-any JPEG. So a slow client gets fewer frames, and one that is dead or hidden costs nothing.
+The page asks for each frame, naming the camera that it wants or none, and gets a line of JSON
+and then any JPEG. So a slow client gets fewer frames, and one that is dead costs nothing.
 """
 
-import asyncio
 import json
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+import anyio
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from rgbd_tracking.web.feed import Feed
 from rgbd_tracking.web.pictures import JpegPicture
 
 MAX_VIEWERS = 16
-_LEAST_PERIOD = 0.09
-"""Seconds between a viewer's frames, which bounds what each costs."""
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.085, 0.16
+"""Seconds between a viewer's frames. Within these it gets every third, at a tenth of the cost
+of tracking them all."""
 _HEARTBEAT = 0.5
 """Seconds after which a viewer is answered without a new frame."""
 _PATIENCE = 20.0
@@ -46,28 +47,27 @@ class Viewers:
             # A closed socket raises RuntimeError, or one of uvicorn's OSErrors.
             with suppress(WebSocketDisconnect, RuntimeError, OSError):
                 await socket.accept()
-                if self._count <= MAX_VIEWERS:
-                    await self._answer_requests(socket)
-                code = _TRY_AGAIN_LATER if self._count > MAX_VIEWERS else _POLICY_VIOLATION
-                with suppress(asyncio.TimeoutError):
-                    await asyncio.wait_for(socket.close(code), 1.0)
+                is_full = self._count > MAX_VIEWERS
+                with anyio.move_on_after(_PATIENCE) as patience:
+                    if not is_full:
+                        await self._answer_requests(socket, patience)
+                    await socket.close(_TRY_AGAIN_LATER if is_full else _POLICY_VIOLATION)
         finally:
             self._count -= 1
 
-    async def _answer_requests(self, socket: WebSocket) -> None:
-        sent_at, shown = 0.0, None
-        with suppress(asyncio.TimeoutError):
-            while True:
-                request = await asyncio.wait_for(socket.receive(), _PATIENCE)
-                if (camera := request.get("text")) is None:
-                    return
-                if sent_at:
-                    await asyncio.sleep(sent_at + _LEAST_PERIOD - time.monotonic())
-                    await self._feed.next_frame(_HEARTBEAT)
-                sent_at = time.monotonic()
-                state, picture = self._state(camera, shown)
-                await asyncio.wait_for(self._send(socket, state, picture), _PATIENCE)
-                shown = picture or shown
+    async def _answer_requests(self, socket: WebSocket, patience: anyio.CancelScope) -> None:
+        not_before, shown, answers = 0.0, None, 0
+        while (camera := (await socket.receive()).get("text")) is not None:
+            patience.deadline = anyio.current_time() + _PATIENCE
+            # A page that has just opened learns the cameras from one answer, and asks again.
+            if answers >= 2:
+                await self._feed.next_frame(not_before, _HEARTBEAT)
+            pause = min(max(2.5 * self._feed.period(), _SHORTEST_PAUSE), _LONGEST_PAUSE)
+            not_before = time.monotonic() + pause
+            state, picture = self._state(camera, shown)
+            line = json.dumps(state, separators=(",", ":")).encode()
+            await socket.send_bytes(b"\n".join([line, picture.jpeg if picture else b""]))
+            shown, answers = picture or shown, answers + 1
 
     def _state(
         self, camera: str, shown: JpegPicture | None
@@ -88,9 +88,3 @@ class Viewers:
                 return state, None
             state["picture"] = {"camera": camera, "projection": snapshot.floor_projection(picture)}
         return state, picture
-
-    @staticmethod
-    async def _send(socket: WebSocket, state: dict[str, Any], picture: JpegPicture | None) -> None:
-        await socket.send_text(json.dumps(state, separators=(",", ":")))
-        if picture:
-            await socket.send_bytes(picture.jpeg)

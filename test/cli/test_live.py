@@ -4,7 +4,6 @@ import csv
 import importlib.util
 import io
 import itertools
-import json
 import signal
 import socket
 import subprocess
@@ -14,7 +13,7 @@ from dataclasses import replace
 
 import pytest
 from support import bag_forms, mounts
-from support.live_page import COAT_STAND, Client, Shop, running_live, until
+from support.live_page import COAT_STAND, Client, Shop, received, running_live, until
 from support.runs import refusal, track_command
 
 from rgbd_tracking.data.frames import Capture
@@ -106,9 +105,9 @@ def test_with_privacy_no_picture_is_served(tmp_path):
         live.wait_for_stamp(1)
         for _ in range(3):
             watcher.send("cam1")
-            state = json.loads(watcher.recv())
+            state, jpeg = received(watcher)
             assert "cam1" in state["cameras"]
-            assert "picture" not in state
+            assert not jpeg
 
 
 def test_health_tells_of_a_bad_frame_and_of_silence(tmp_path, monkeypatch):

@@ -14,8 +14,8 @@ from rgbd_tracking.base.staging import staged
 from rgbd_tracking.cli.main import main
 from rgbd_tracking.io.output_files import DETECTIONS, FILM, TRUTH
 from rgbd_tracking.io.output_folder import OutputFolder
+from rgbd_tracking.io.records import Records
 from rgbd_tracking.io.tables.results import RESULT_FILES
-from rgbd_tracking.ros.runtime.records import Records
 
 RELEASES = sorted(each.parent for each in Path(__file__).parents[1].glob("releases/*/tracks.csv"))
 NAMES = [*(file.name for file in RESULT_FILES), "summary.json", "report.html"]

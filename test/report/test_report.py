@@ -65,9 +65,7 @@ def tracked_shop(tmp_path_factory):
     The truth has nobody, in every hundredth frame.
     """
     folder, stamps = tmp_path_factory.mktemp("shop"), [n / 5 for n in range(650)]
-    rows = [
-        f"{time},6,2\n" + f"{time},{time - 10},0\n" * (10 <= time <= 19) for time in stamps.tolist()
-    ]
+    rows = [f"{time},6,2\n" + f"{time},{time - 10},0\n" * (10 <= time <= 19) for time in stamps]
     (folder / "shop.csv").write_text("stamp,x,y\n" + "".join(rows))
     truth = "".join(f"{time},,,\n" for time in stamps[::100])
     (folder / "truth.csv").write_text("stamp,track_id,x,y\n" + truth)

@@ -1,6 +1,5 @@
 """The live page from the tracker node."""
 
-import json
 import re
 
 import cv2
@@ -9,7 +8,7 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.srv import GetParameters
 from support import ros
-from support.live_page import Client
+from support.live_page import Client, received
 
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.simulation.bag import write_bag
@@ -27,10 +26,9 @@ def picture_of(client, camera):
 
         def ask():
             watcher.send(camera)
-            return "picture" in json.loads(watcher.recv())
+            return received(watcher)[1]
 
-        ros.wait_until(ask)
-        return cv2.imdecode(np.frombuffer(watcher.recv(), np.uint8), cv2.IMREAD_COLOR)
+        return cv2.imdecode(np.frombuffer(ros.wait_until(ask), np.uint8), cv2.IMREAD_COLOR)
 
 
 def line_parameter(graph):

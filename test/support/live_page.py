@@ -83,6 +83,12 @@ class Client:
         until(lambda: self.api("people")["stamp"] >= first + later)
 
 
+def received(watcher):
+    """The socket's next message: the state, and any JPEG."""
+    line, _, jpeg = watcher.recv().partition(b"\n")
+    return json.loads(line), jpeg
+
+
 def until(condition, timeout=180):
     """Its first true value. The first frame may have to compile."""
     deadline = time.monotonic() + timeout
@@ -96,7 +102,7 @@ def until(condition, timeout=180):
 def running_live(out, settings=None, recording=None, rate=4.0):
     """A client of it, which also has the `loop`."""
     config = Config.load(overrides={"node.out": str(out), "web.port": 0, **(settings or {})})
-    source = LiveSource(recording or Shop(has_camera=False), "the shop", rate, loops=False)
+    source = LiveSource(recording or Shop(has_camera=False), "the shop", rate)
     with closing(source), closing(LiveLoop(source, config)) as loop:
         thread = threading.Thread(target=loop.run, args=(stop := threading.Event(),))
         thread.start()

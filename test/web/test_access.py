@@ -1,13 +1,12 @@
 """Who may use the page, and how much. Every server here is the test's own, on loopback."""
 
-import json
 import socket
 import stat
 from contextlib import ExitStack
 from unittest.mock import Mock
 
 import pytest
-from support.live_page import Shop, running_live, until
+from support.live_page import Shop, received, running_live, until
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from rgbd_tracking.base.errors import InputError
@@ -75,7 +74,7 @@ def test_every_route_and_the_socket_need_the_token(locked):
     assert {locked.request("GET", path, **right).status for path in READS} == {200}
     with locked.socket(additional_headers=right) as watcher:
         watcher.send("")
-        assert "health" in json.loads(watcher.recv())
+        assert "health" in received(watcher)[0]
 
 
 def test_signing_in_sets_a_cookie_and_the_token_is_shown_nowhere(locked):
@@ -161,5 +160,11 @@ def test_pictures_are_only_encoded_on_request_and_a_stalled_viewer_stops_nothing
         stalled.send("cam1")
         live.wait_for_stamp(2)
         assert made.call_count == 1
-        assert json.loads(stalled.recv())["picture"]["camera"] == "cam1"
-        assert stalled.recv().startswith(b"\xff\xd8")
+        state, jpeg = received(stalled)
+        assert (state["picture"]["camera"], jpeg[:2]) == ("cam1", b"\xff\xd8")
+
+
+def test_a_viewer_that_falls_silent_is_dropped(live, monkeypatch):
+    monkeypatch.setattr(viewers, "_PATIENCE", 0.2)
+    with live.socket() as silent, pytest.raises(ConnectionClosed):
+        silent.recv(30)

@@ -14,12 +14,12 @@ from rgbd_tracking.data.zones import ZoneEvent
 from rgbd_tracking.events.dispatch import sends_events
 from rgbd_tracking.events.log import EventLog
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections
+from rgbd_tracking.io.ids import id_file_of
+from rgbd_tracking.io.records import Records
 from rgbd_tracking.pipeline import TrackStep, create_tracker
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.outputs.page import NodePage
-from rgbd_tracking.ros.runtime.ids import id_file_of
 from rgbd_tracking.ros.runtime.node import BaseNode
-from rgbd_tracking.ros.runtime.records import Records
 from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
 from rgbd_tracking.ros.topics.detection_topics import DetectionsSubscriber
 from rgbd_tracking.ros.topics.queues import PreferredTopic

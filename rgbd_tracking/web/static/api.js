@@ -60,7 +60,8 @@ const attempt = (action) => action().catch((error) => toast(error.message));
 // for its title to show an alarm, but seldom and for no picture.
 function watch({ camera, onOpen, onFrame, onLoss }) {
   const socket = new WebSocket(new URL("api/watch", location.href).href.replace(/^http/, "ws"));
-  let frame = null, timer = null;
+  socket.binaryType = "arraybuffer";
+  let timer = null;
   const expect = () => {
     clearTimeout(timer);
     timer = setTimeout(() => lose({}), SILENCE_MILLISECONDS);
@@ -80,12 +81,11 @@ function watch({ camera, onOpen, onFrame, onLoss }) {
   socket.onopen = () => (onOpen(), ask());
   socket.onclose = lose;
   socket.onmessage = async ({ data }) => {
-    const isText = typeof data === "string";
-    if (isText) frame = JSON.parse(data);
-    if (isText && frame.picture) return;
     clearTimeout(timer);
     try {
-      onFrame(frame, isText ? null : await createImageBitmap(data));
+      const bytes = new Uint8Array(data), end = bytes.indexOf("\n".charCodeAt(0));
+      const frame = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
+      onFrame(frame, frame.picture ? await createImageBitmap(new Blob([bytes.subarray(end + 1)])) : null);
     } finally {
       if (document.hidden) setTimeout(ask, RETRY_MILLISECONDS);
       else ask();

@@ -1,10 +1,10 @@
 // Starts the page, and keeps it up to date.
 
-const COUNTS_SECONDS = 2, ROOM_SECONDS = 30, FIRST_ROOM_SAMPLES = 6, HISTORY_SECONDS = 60;
+const COUNTS_SECONDS = 3, ROOM_SECONDS = 120, FIRST_ROOM_SAMPLES = 6, HISTORY_SECONDS = 60;
 
 const isLiveView = () => !byId("live-view").hidden;
 const hasFrames = () => ["ok", "warning"].includes(state.frame.health?.level);
-let isLoadingSite = false, roomSamples = 0;
+let isLoadingSite = false, roomSamples = 0, roomSights = {};
 
 function showView() {
   const isHistory = location.hash === "#history";
@@ -29,9 +29,15 @@ async function loadToday() {
   showAlerts(byId("recent-alerts"), state.today.alerts, false);
 }
 
+// By half a metre or half a radian since the walls were last asked for, as on a robot.
+function haveCamerasMoved() {
+  return Object.entries(state.frame.cameras).some(([name, sight]) =>
+    !roomSights[name] || sight.some((value, k) => Math.abs(value - roomSights[name][k]) > 0.5));
+}
+
 // The walls become clearer with each time that they are asked for.
 async function loadRoom() {
-  roomSamples++;
+  [roomSamples, roomSights] = [roomSamples + 1, state.frame.cameras];
   state.room = (await poll("room")) ?? state.room;
   fitPlan();
   heatPlan.show(null, state.room);
@@ -68,7 +74,8 @@ function eachSecond(second) {
   if (document.hidden) return;
   fitPlan();
   if (isLiveView() && second % COUNTS_SECONDS === 0) loadToday();
-  if (hasFrames() && second % (roomSamples < FIRST_ROOM_SAMPLES ? 2 : ROOM_SECONDS) === 0) loadRoom();
+  const isRoomNew = roomSamples < FIRST_ROOM_SAMPLES || haveCamerasMoved();
+  if (hasFrames() && second % (isRoomNew ? 2 : ROOM_SECONDS) === 0) loadRoom();
   const isInUse = byId("charts").querySelector("details[open], :focus");
   if (!isLiveView() && !isInUse && second % HISTORY_SECONDS === 0) loadHistory().catch(() => {});
 }

@@ -1,10 +1,11 @@
-"""What the tracker node keeps on the disk: its tables, and the last ids that it gave."""
+"""What `live` and the tracker node keep on the disk: tables, and the last ids that were given."""
 
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.config.node_parameters import NodeParameters
+from rgbd_tracking.io.ids import PersistentIds, read_last_id
 from rgbd_tracking.io.output_folder import OutputFolder
 from rgbd_tracking.io.tables import recovery
 from rgbd_tracking.io.tables.log import Split, rotate
@@ -17,11 +18,10 @@ from rgbd_tracking.io.tables.results import (
     ResultTable,
     ResultTables,
 )
-from rgbd_tracking.ros.runtime.ids import PersistentIds, read_last_id
 
 
 class Records:
-    """A live node continues the tables and the ids of its last run.
+    """A live run continues the tables and the ids of its last run.
 
     A replay is like `track`: its ids start at 1, and its tables replace the old ones at the end.
     """

@@ -1,9 +1,9 @@
 import pytest
 
 from rgbd_tracking import Config
+from rgbd_tracking.io.ids import PersistentIds, id_file_of
+from rgbd_tracking.io.records import Records
 from rgbd_tracking.io.tables.writing import TRACKS_HEADER
-from rgbd_tracking.ros.runtime.ids import PersistentIds, id_file_of
-from rgbd_tracking.ros.runtime.records import Records
 
 
 def test_ids_go_on_after_a_crash_at_any_moment_and_leave_no_gap_after_a_clean_end(tmp_path):
