@@ -89,7 +89,8 @@ function drawPicture() {
     if (!box) continue;
     const classes = fallen ? "down" : `box ${observed ? "" : "hidden"} ${isHighlighted(id) ? "chosen" : ""}`;
     shapes.push(shape("rect", { ...box, rx: 8, stroke: colourOf(id), class: classes, "data-id": id }));
-    labels.add(fallen ? `${id} is down` : String(id), [box.x + box.width / 2, Math.max(box.y, 0) - 1], { class: "id" });
+    const middle = (Math.max(box.x, 0) + Math.min(box.x + box.width, picture.width)) / 2;
+    labels.add(fallen ? `${id} is down` : String(id), [middle, Math.max(box.y, 0) - 1], { class: "id" });
   }
   picture.moving.replaceChildren(...shapes, ...labels.shapes);
   placeHandles(picture);
