@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.walkers import all_ids, frames_of, line, track
+from support.walkers import all_ids, frames_of, ids_along, line, track
 
 from rgbd_tracking import Pipeline
 from rgbd_tracking.data import descriptor_layout as layout
@@ -92,3 +92,34 @@ def test_a_common_outfit_is_weak_evidence(outfits):
     varied = ReidModel().ratios(templates([0]), templates([0, 1, 2, 3]))[0, 0]
     alike = ReidModel().ratios(templates([0]), templates([0, 0, 0, 0]))[0, 0]
     assert varied > 3 * alike
+
+
+def final_ids_of(outfits, walkers, seconds):
+    """Each of the `walkers` is a path and a function from time to a row of `outfits`."""
+    frames = []
+    for frame in frames_of([path for path, _ in walkers], seconds):
+        rows = [outfit(frame.stamp) for path, outfit in walkers if path(frame.stamp) is not None]
+        seen = Descriptors(outfits.histograms[rows], outfits.point_counts[rows])
+        frames.append(replace(frame, descriptors=seen))
+    final = track(frames)[1]
+    return [ids_along(path, final) for path, _ in walkers]
+
+
+def standing(place, *during):
+    return line(place, (0, 0), during)
+
+
+def test_two_ids_of_one_person_become_the_older(outfits):
+    unseen = Descriptors(0 * outfits.histograms[:1], 0 * outfits.point_counts[:1])
+    outfits = Descriptors(
+        np.vstack([outfits.histograms[:1], unseen.histograms]),
+        np.vstack([outfits.point_counts[:1], unseen.point_counts]),
+    )
+    # The second visit shows nothing until its match has been closed.
+    walker = standing((0, 0), (0, 4), (10, 26), (32, 36)), lambda time: int(10 <= time < 19)
+    assert final_ids_of(outfits, [walker], 36) == [[1, 2, 1]]
+
+
+def test_look_alikes_who_were_seen_together_keep_their_ids(outfits):
+    first, second = standing((0, 0), (0, 6)), standing((1, 0), (3, 24))
+    assert final_ids_of(outfits, [(first, lambda _: 0), (second, lambda _: 0)], 24) == [[1], [2]]

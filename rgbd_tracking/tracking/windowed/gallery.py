@@ -5,6 +5,7 @@ import numpy as np
 from rgbd_tracking.tracking.appearance.reid_model import ReidModel
 from rgbd_tracking.tracking.appearance.template import SHAPE
 from rgbd_tracking.tracking.rows import splice
+from rgbd_tracking.tracking.windowed.companions import Companions
 
 ENDPOINT = np.dtype([("id", "i8"), ("stamp", "f8"), ("place", "c16")], align=True)
 """Where and when someone was first or last seen."""
@@ -15,8 +16,10 @@ _PRIOR_ARRIVALS, _MAX_RETURN_RATIO = 2.0, 3.0
 """Those odds are scaled by the recent ratio of returns to strangers, which is low in a corridor and
 high in a room. Both counts start at this prior, and the ratio is capped."""
 _ARRIVAL_MEMORY = 0.9
-_RIVAL_WEIGHT = 0.7
-"""The weight of competing matches. It is below 1, as look-alikes may be one person with two ids."""
+_RIVAL_WEIGHT = 0.3
+"""The weight of a competing match that was never seen with the best, and may be the same person."""
+_MERGE_ODDS = 3.0
+"""The odds needed to merge two identities."""
 _HYSTERESIS = 2.0
 """Multiplies the odds of the match already made, so that it does not flicker."""
 _POSITION_MARGIN = 1.0
@@ -44,17 +47,17 @@ class Gallery:
         self._templates = np.zeros((0, *SHAPE))
         self._strangers = self._returns = 0.0
         self.reid_model = ReidModel()
+        self.companions = Companions()
 
     def admit(self, endpoints: np.ndarray, templates: np.ndarray) -> None:
         """Remember people who have gone."""
         self._lost = splice(self._lost, len(self), endpoints)
         self._templates = np.concatenate((self._templates, templates))
-        self._keep(slice(-self._size, None))
+        self._forget(np.arange(len(self)) < len(self) - self._size)
 
     def expire(self, stamp: float) -> None:
         """Forget those who have been gone too long."""
-        if not (kept := self._lost["stamp"] >= stamp - self.memory).all():
-            self._keep(kept)
+        self._forget(self._lost["stamp"] < stamp - self.memory)
 
     def take(self, person: int) -> np.ndarray:
         """Remove someone who has returned, and give their template; zeros if they were not here."""
@@ -84,25 +87,53 @@ class Gallery:
         A match must be `min_odds` (N,) times as likely as a stranger and the other lost people
         together.
         """
-        endpoints, templates = arrivals
         lost = splice(self._lost, len(self), unseen[0])
-        aliases, chances = np.zeros(len(endpoints), np.int64), self._chances(endpoints, lost)
+        odds = self._odds(arrivals, lost, (self._templates, unseen[1], present))
+        odds[arrivals[0]["id"][:, None] == lost["id"]] *= _HYSTERESIS
+        return self._assign(odds, lost["id"], min_odds)
+
+    def duplicates(
+        self, visitors: tuple[np.ndarray, np.ndarray], present: np.ndarray, claimed: np.ndarray
+    ) -> np.ndarray:
+        """(N,): for each of the people in view, another id of theirs among the lost, or 0.
+
+        `visitors` are their endpoints on arrival, with their templates. The ids `claimed` are
+        those that newcomers have matched.
+        """
+        ids = self._lost["id"]
+        odds = self._odds(visitors, self._lost, (self._templates, present))
+        odds[:, np.isin(ids, claimed)] = 0
+        for row in np.flatnonzero(odds.max(axis=1) > _MERGE_ODDS):
+            odds[row, self.companions.among(int(visitors[0]["id"][row]), ids)] = 0
+        return self._assign(odds, ids, np.full(len(odds), _MERGE_ODDS))
+
+    def _odds(
+        self,
+        arrivals: tuple[np.ndarray, np.ndarray],
+        lost: np.ndarray,
+        known: tuple[np.ndarray, ...],
+    ) -> np.ndarray:
+        """(N, M) odds of each of the `lost` against a stranger. Theirs are the first `known`."""
+        chances = self._chances(arrivals[0], lost)
         if not chances.any():
-            return aliases
-        known = np.concatenate((self._templates, unseen[1], present))
-        odds = self.reid_model.ratios(templates, known)[:, : len(lost)]
+            return chances
+        ratios = self.reid_model.ratios(arrivals[1], np.concatenate(known))[:, : len(lost)]
         returning = (self._returns + _PRIOR_ARRIVALS) / (self._strangers + _PRIOR_ARRIVALS)
         shares = chances / (_PRIOR_LOST + chances.sum(axis=1, keepdims=True))
-        odds *= _RETURN_ODDS * min(returning, _MAX_RETURN_RATIO) * shares
-        odds[endpoints["id"][:, None] == lost["id"]] *= _HYSTERESIS
+        return ratios * _RETURN_ODDS * min(returning, _MAX_RETURN_RATIO) * shares
+
+    def _assign(self, odds: np.ndarray, ids: np.ndarray, min_odds: np.ndarray) -> np.ndarray:
+        """(N,) of the (M,) `ids`, or 0: the likeliest pairs first, and each id once."""
+        matches = np.zeros(len(odds), np.int64)
         while odds.max() > min_odds.min():
-            arrival, candidate = np.unravel_index(odds.argmax(), odds.shape)
-            best = odds[arrival, candidate]
-            if best > min_odds[arrival] * (1 + _RIVAL_WEIGHT * (odds[arrival].sum() - best)):
-                aliases[arrival] = lost[candidate]["id"]
-                odds[:, candidate] = 0
-            odds[arrival] = 0
-        return aliases
+            row, column = np.unravel_index(odds.argmax(), odds.shape)
+            weights = np.where(self.companions.among(int(ids[column]), ids), 1.0, _RIVAL_WEIGHT)
+            weights[column] = 0
+            if odds[row, column] > min_odds[row] * (1 + weights @ odds[row]):
+                matches[row] = ids[column]
+                odds[:, column] = 0
+            odds[row] = 0
+        return matches
 
     def _chances(self, arrivals: np.ndarray, lost: np.ndarray) -> np.ndarray:
         """(N, M) from 0 to 1: how well time and distance allow each pair to be one person."""
@@ -119,5 +150,11 @@ class Gallery:
         self._strangers = _ARRIVAL_MEMORY * self._strangers + (not is_return)
         self._returns = _ARRIVAL_MEMORY * self._returns + is_return
 
-    def _keep(self, rows: np.ndarray | slice) -> None:
+    def _forget(self, rows: np.ndarray) -> None:
+        if rows.any():
+            for person in self._lost["id"][rows].tolist():
+                self.companions.remove(person)
+            self._keep(~rows)
+
+    def _keep(self, rows: np.ndarray) -> None:
         self._lost, self._templates = self._lost[rows], self._templates[rows]

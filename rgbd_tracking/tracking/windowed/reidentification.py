@@ -21,10 +21,17 @@ _OPEN_SECONDS, _UNSEEN_SECONDS = 8.0, 1.0
 _RENAME_ODDS = 2.0
 """The odds needed to rename someone who has final rows under their own id."""
 _MAX_PRESENT = 12
+_MERGE_PERIOD = 1.0
+"""Seconds between searches for people who have two ids."""
+_HANDOVER_SECONDS = 0.5
+"""Two tracks of one person can overlap by this much, while they are detected twice."""
 
 
 class Reidentifier:
-    """A new target's match stays open for some seconds, during which its alias may change."""
+    """A new target's match stays open for some seconds, during which its alias may change.
+
+    After that it can still be merged with a lost identity that it was never seen with.
+    """
 
     def __init__(self, gallery: Gallery) -> None:
         self._gallery = gallery
@@ -47,6 +54,8 @@ class Reidentifier:
         for target in newcomers[aliases > 0]:
             since = np.searchsorted(window.stamps, paths.spans[0, target])
             paths.shown[since:, people["id"] == people["alias"][target]] = False
+        if len(self._gallery) and window.stamps[-1] % _MERGE_PERIOD < window.frames[-1]["elapsed"]:
+            self._merge_identities(window, targets, paths)
 
     def finalise(
         self, window: Window, targets: Targets, paths: Trajectories, count: int
@@ -68,6 +77,8 @@ class Reidentifier:
             person["reid_open"] = False
             if alias := person["alias"]:
                 earlier = people["id"] == alias
+                self._note_companions(targets, np.flatnonzero(earlier))
+                self._gallery.companions.rename(int(person["id"]), int(alias))
                 targets.templates[target] += targets.templates[earlier].sum(axis=0)
                 targets.templates[target] += self._gallery.take(alias)
                 people["id"][earlier], people["reid_open"][earlier] = 0, False
@@ -84,6 +95,9 @@ class Reidentifier:
         if self._is_on(window):
             described = targets.templates.any(axis=(1, 2))
             rows = np.flatnonzero(leaving & targets.people["confirmed"] & described)
+            self._note_companions(targets, rows)
+            for person in targets.people["id"][leaving & ~described].tolist():
+                self._gallery.companions.remove(person)
             endpoints, last = np.zeros(len(rows), ENDPOINT), targets.priors[rows]
             endpoints["id"], endpoints["stamp"] = targets.people["id"][rows], last["seen"]
             endpoints["place"] = last_positions(last)
@@ -91,6 +105,33 @@ class Reidentifier:
 
     def _is_on(self, window: Window) -> bool:
         return bool(self._gallery.memory and window.signatures.shape[1])
+
+    def _note_companions(self, targets: Targets, ending: np.ndarray) -> None:
+        """Note who was in view with the targets at the rows `ending`, and is still tracked."""
+        people, last = targets.people, targets.priors["seen"]
+        for row in ending:
+            since = np.maximum(people["first_seen"], people["first_seen"][row])
+            together = np.minimum(last, last[row]) - since > _HANDOVER_SECONDS
+            others = people["id"][together & people["confirmed"] & (people["id"] > 0)]
+            self._gallery.companions.add(int(people["id"][row]), others.tolist())
+
+    def _merge_identities(self, window: Window, targets: Targets, paths: Trajectories) -> None:
+        """Give whoever also has an id in the gallery the older of the two, and both templates."""
+        people = targets.people
+        is_settled = people["confirmed"] & ~people["reid_open"]
+        rows = np.flatnonzero(is_settled & ~np.isin(people["id"], people["alias"]))
+        if not len(rows):
+            return
+        arrivals = _endpoints(people["id"], paths, rows, 0)
+        arrivals["stamp"] += _HANDOVER_SECONDS
+        templates = _templates(window, targets, paths, rows, targets.templates[rows])
+        present = _present(targets, is_settled)
+        others = self._gallery.duplicates((arrivals, templates), present, people["alias"])
+        for row, other in zip(rows[others > 0], others[others > 0].tolist(), strict=True):
+            older, newer = sorted((int(people["id"][row]), other))
+            targets.templates[row] += self._gallery.take(other)
+            self._gallery.companions.rename(newer, older)
+            people["id"][row] = older
 
     def _match(
         self, window: Window, targets: Targets, paths: Trajectories, newcomers: np.ndarray
@@ -103,15 +144,21 @@ class Reidentifier:
             return np.zeros(len(newcomers), np.int64)
         groups = []
         for end, rows in enumerate((newcomers, np.flatnonzero(is_unseen))):
-            endpoints = np.zeros(len(rows), ENDPOINT)
-            endpoints["id"] = people["id" if end else "alias"][rows]
-            endpoints["stamp"], endpoints["place"] = paths.spans[end, rows], paths.ends[end, rows]
+            endpoints = _endpoints(people["id" if end else "alias"], paths, rows, end)
             templates = _templates(window, targets, paths, rows, targets.templates[rows])
             groups.append((endpoints, templates))
         is_unseen[newcomers] = True
         has_own_rows = people["confirmed"][newcomers] & (people["alias"][newcomers] == 0)
         min_odds = np.where(has_own_rows, _RENAME_ODDS, 1.0)
         return self._gallery.match(groups[0], groups[1], _present(targets, is_unseen), min_odds)
+
+
+def _endpoints(ids: np.ndarray, paths: Trajectories, rows: np.ndarray, end: int) -> np.ndarray:
+    """Where and when the targets at `rows` were first seen, or with an `end` of 1, last seen."""
+    endpoints = np.zeros(len(rows), ENDPOINT)
+    endpoints["id"] = ids[rows]
+    endpoints["stamp"], endpoints["place"] = paths.spans[end, rows], paths.ends[end, rows]
+    return endpoints
 
 
 def _present(targets: Targets, excluded: np.ndarray) -> np.ndarray:
