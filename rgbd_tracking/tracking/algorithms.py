@@ -18,6 +18,8 @@ _COUNTER_WARNINGS = {
     "frames_too_late": "frames came after the window had passed them, and were dropped",
     "frames_from_the_future": "frames had a stamp far ahead of the next frame's, and were dropped",
     "clock_resets": "times, the stamps jumped back and tracking started afresh",
+    "tracks_too_fast": "times, a target outran tracker.max_speed and was given a new id; raise "
+    "that limit if targets are really so fast",
     "inexact_components": "groups of targets were too entangled for exact inference, and were "
     "solved approximately; see nomt.max_clique_states",
 }

@@ -22,7 +22,14 @@ class TrackerParameters(ParameterGroup):
     position_noise: float = parameter(
         0.08, "The standard deviation of a detection's position.", "m", low=1e-5, high=1e3
     )
-    max_speed: float = parameter(4.0, "No target moves faster.", "m/s", low=1e-3, high=1e5)
+    max_speed: float = parameter(
+        4.0,
+        "No final track moves faster. A target that keeps outrunning it gets new ids, with a "
+        "warning.",
+        "m/s",
+        low=1e-3,
+        high=1e5,
+    )
     acceleration: float = parameter(
         1.0,
         "How much velocity typically changes in one second of turning or stopping.",

@@ -36,6 +36,7 @@ class Gallery:
 
     def __init__(self, memory: float, size: int, max_speed: float) -> None:
         self.memory, self._size, self._max_speed = memory, size, max_speed
+        self.usual_top_speed = _USUAL_TOP_SPEED * max_speed
         self.clear()
 
     def __len__(self) -> int:

@@ -32,12 +32,19 @@ class IdAssigner:
     def assign(self, window: Window, targets: Targets, shown: np.ndarray) -> np.ndarray:
         """The id of every target. Those that are `shown` get one if they have none."""
         people = targets.people
-        ids = np.where(people["alias"] > 0, people["alias"], people["id"])
+        ids = _published(people)
         for target in np.flatnonzero(shown & (ids == 0)).tolist():
             inherited = _orphaned_label(window, targets, target)
             ids[target] = people[target]["id"] = inherited or self._source.take()
         _label(window.frames, window.detections, targets.chains, people)
         return ids
+
+    def renew(self, targets: Targets, ids: np.ndarray) -> None:
+        """Give new ids to the targets that are published under these."""
+        people = targets.people
+        for target in np.flatnonzero(np.isin(_published(people), ids)):
+            person = people[target]
+            person["id"], person["alias"], person["reid_open"] = self._source.take(), 0, False
 
     def confirm(self, window: Window, targets: Targets, shown: np.ndarray) -> None:
         """Mark the `shown` targets as having final rows, which opens their re-identification."""
@@ -45,6 +52,10 @@ class IdAssigner:
         for target in np.flatnonzero(shown & ~people["confirmed"]):
             labels[labels == people[target]["id"]] = 0
             people[target]["confirmed"] = people[target]["reid_open"] = True
+
+
+def _published(people: np.ndarray) -> np.ndarray:
+    return np.where(people["alias"] > 0, people["alias"], people["id"])
 
 
 def _orphaned_label(window: Window, targets: Targets, target: int) -> int:

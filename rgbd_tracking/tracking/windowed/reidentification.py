@@ -4,7 +4,7 @@ import numpy as np
 
 from rgbd_tracking.base.compiled import kernel
 from rgbd_tracking.tracking.appearance.template import SHAPE, accumulate, limit
-from rgbd_tracking.tracking.kalman import VELOCITY
+from rgbd_tracking.tracking.kalman import POSITION, VELOCITY
 from rgbd_tracking.tracking.windowed.gallery import ENDPOINT, Gallery
 from rgbd_tracking.tracking.windowed.likelihood import last_positions
 from rgbd_tracking.tracking.windowed.targets import Targets
@@ -52,8 +52,8 @@ class Reidentifier:
         people["alias"] = 0
         people["alias"][newcomers] = aliases
         for target in newcomers[aliases > 0]:
-            since = np.searchsorted(window.stamps, paths.spans[0, target])
-            paths.shown[since:, people["id"] == people["alias"][target]] = False
+            for earlier in np.flatnonzero(people["id"] == people["alias"][target]):
+                self._hide_replaced(window, paths, earlier, target)
         if len(self._gallery) and window.stamps[-1] % _MERGE_PERIOD < window.frames[-1]["elapsed"]:
             self._merge_identities(window, targets, paths)
 
@@ -105,6 +105,13 @@ class Reidentifier:
 
     def _is_on(self, window: Window) -> bool:
         return bool(self._gallery.memory and window.signatures.shape[1])
+
+    def _hide_replaced(self, window: Window, paths: Trajectories, earlier: int, later: int) -> None:
+        """Hide the predictions of `earlier` from which nobody could walk to where `later` began."""
+        x, y, _ = paths.states["means"][:, earlier, POSITION].T
+        times = paths.spans[0, later] - window.frames["stamp"]
+        is_far = np.abs(x + 1j * y - paths.ends[0, later]) >= self._gallery.usual_top_speed * times
+        paths.shown[is_far & (paths.sources[:, earlier] < 0), earlier] = False
 
     def _note_companions(self, targets: Targets, ending: np.ndarray) -> None:
         """Note who was in view with the targets at the rows `ending`, and is still tracked."""

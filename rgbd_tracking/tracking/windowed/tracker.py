@@ -23,6 +23,7 @@ from rgbd_tracking.tracking.windowed.identities import IdAssigner
 from rgbd_tracking.tracking.windowed.likelihood import build_model
 from rgbd_tracking.tracking.windowed.reidentification import Reidentifier
 from rgbd_tracking.tracking.windowed.scene_model import SceneModel
+from rgbd_tracking.tracking.windowed.speed_limit import SpeedLimit
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.trajectories import Trajectories, estimate_trajectories
 from rgbd_tracking.tracking.windowed.window import Window
@@ -106,6 +107,7 @@ class WindowedTracker(Tracker):
         """As last solved. It shares its arrays with the window and the targets."""
         self._paths: Trajectories | None = None
         self._gallery.clear()
+        self._speed_limit = SpeedLimit(self._parameters.max_speed)
         self._scene_model = SceneModel(self._parameters)
         self._association = self._new_association()
 
@@ -117,7 +119,7 @@ class WindowedTracker(Tracker):
         """Release the oldest frames. Also returns which targets a new one has replaced."""
         if count <= 0 or self._paths is None:
             return (), np.zeros(len(self._targets), bool)
-        final = tuple(self._tracks(index) for index in range(count))
+        final = tuple(self._final_tracks(index) for index in range(count))
         shown = np.asarray(self._paths.shown[:count].any(axis=0))
         self._ids.confirm(self._window, self._targets, shown)
         self._association.finalise(self._window, self._targets, count)
@@ -126,6 +128,14 @@ class WindowedTracker(Tracker):
         self._targets.augment(self._problem, count)
         self._window.drop(count)
         return final, replaced
+
+    def _final_tracks(self, index: int) -> Tracks:
+        """A frame within the speed limit. A target that outruns it goes on under a new id."""
+        tracks, too_fast = self._speed_limit.apply(self._tracks(index), self._space.dimensions)
+        if len(too_fast):
+            self.counters["tracks_too_fast"] += len(too_fast)
+            self._ids.renew(self._targets, too_fast)
+        return tracks
 
     def _receive(self, detections: Detections, contexts: np.ndarray) -> int:
         """Put the detections in the window, and return the index of their frame."""
