@@ -411,10 +411,8 @@ class Pipeline:
 
 
 class LivePipeline(Pipeline):
-    """For `live`, whose ids continue those of its last run, and which reconfigures `track`."""
+    """For `live`, which brings its own `track` step. That reads the `anchors` that this fills."""
 
-    def __init__(
-        self, config: Config, ids: Callable[[], int], group_ids: Callable[[], int]
-    ) -> None:
+    def __init__(self, config: Config, track: TrackStep, anchors: Anchors[np.ndarray]) -> None:
         super().__init__(config, sparse_descriptors=True)
-        self.track = self._track = TrackStep(config, self._anchors.at, ids, group_ids)
+        self._track, self._anchors = track, anchors

@@ -33,6 +33,13 @@ class Occupancy(NamedTuple):
     people: int
 
 
+class Rename(NamedTuple):
+    """A zone has a new name, and takes along all that it has counted."""
+
+    old: str
+    new: str
+
+
 class Entry(NamedTuple):
     """Something to store or send, with its time of day."""
 
@@ -56,7 +63,7 @@ class Presence:
 class Batch:
     """Only `entries` grows with the number of frames."""
 
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[Entry | Rename] = field(default_factory=list)
     presence: dict[tuple[int, ZoneKey], Presence] = field(
         default_factory=lambda: defaultdict(Presence)
     )
@@ -78,6 +85,16 @@ class Batch:
             heat = self.heat.setdefault(quarter, defaultdict(float))
             for x, y, _ in tracks.positions.tolist():
                 heat[int(x // CELL), int(y // CELL)] += seconds
+
+    def add_rename(self, rename: Rename) -> None:
+        """Presence is written after all the entries, so it must have the newest names."""
+        self.entries.append(rename)
+        for quarter, zone in [key for key in self.presence if key[1].name == rename.old]:
+            old = self.presence.pop((quarter, zone))
+            new = self.presence[quarter, ZoneKey(rename.new, zone.kind)]
+            new.seconds += old.seconds
+            new.person_seconds += old.person_seconds
+            new.peak = max(new.peak, old.peak)
 
     def _add_presence(self, quarter: int, zone: ZoneKey, seconds: float, people: int) -> None:
         presence = self.presence[quarter, zone]

@@ -1,4 +1,4 @@
-"""The one object that `live` and the tracker node hand their results to."""
+"""Takes the results of tracking, to store them and send them out."""
 
 import math
 import sqlite3
@@ -13,7 +13,7 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.results import FinalFrame, Results
 from rgbd_tracking.data.zones import LEAVE, ZoneEvent, Zones
-from rgbd_tracking.events.batch import Batch, Entry
+from rgbd_tracking.events.batch import Batch, Entry, Rename
 from rgbd_tracking.events.database import Database
 from rgbd_tracking.events.dispatch import Dispatcher
 from rgbd_tracking.events.history import EventHistory
@@ -58,6 +58,8 @@ class EventLog:
         self._batch_lock, self._write_lock = threading.Lock(), threading.Lock()
         self._last_stamp, self._lost, self._fault = -math.inf, 0, ""
         self._deleted: Counter[str] = Counter()
+        self.revision = 0
+        """Goes up whenever `history` gains an event or an alert."""
         self._closes_stays = True
         self.flush()
         self._due, self._closing = threading.Event(), threading.Event()
@@ -94,6 +96,12 @@ class EventLog:
         self._add_interrupted(events)
         if math.isfinite(zones.stamp):
             self._enter(self._dispatcher.of_zones(self._clock.of_counted(zones.stamp), zones))
+
+    def rename_zone(self, old: str, new: str) -> None:
+        """All that the zone has counted goes with it. Later results have the new name."""
+        with self._batch_lock:
+            self._batch.add_rename(Rename(old, new))
+        self._due.set()
 
     def flush(self) -> None:
         """Wait until all that was added is in `history`, or `problems` says why it is not."""
@@ -173,4 +181,5 @@ class EventLog:
         if self._unwritten.entries or self._unwritten.last:
             with self._database.writing() as connection:
                 BatchWriter(connection, self._dispatcher.outbox).write(self._unwritten)
+            self.revision += bool(self._unwritten.entries)
             self._unwritten = Batch()

@@ -12,7 +12,7 @@ from rgbd_tracking.data.zones import (
     POLYGON,
     ZoneEvent,
 )
-from rgbd_tracking.events.batch import Batch, Entry, Occupancy, Presence, ZoneKey
+from rgbd_tracking.events.batch import Batch, Entry, Occupancy, Presence, Rename, ZoneKey
 from rgbd_tracking.events.database import QUARTER
 from rgbd_tracking.events.heat import cells_of, decode_cells, encode_cells, sum_cells
 from rgbd_tracking.events.outbox import Outbox
@@ -24,6 +24,13 @@ INSERT INTO totals VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (quarter, zone
     forward = forward + excluded.forward, backward = backward + excluded.backward,
     seconds = seconds + excluded.seconds,
     person_seconds = person_seconds + excluded.person_seconds, peak = max(peak, excluded.peak)
+"""
+_MOVE_COUNTS = """
+UPDATE zones SET (entered, "left", forward, backward) = (
+    SELECT zones.entered + entered, zones."left" + "left", zones.forward + forward,
+        zones.backward + backward
+    FROM zones AS other WHERE id = ?
+) WHERE id = ?
 """
 _NOBODY = Presence()
 
@@ -37,11 +44,14 @@ class BatchWriter:
 
     def write(self, batch: Batch) -> None:
         for entry in batch.entries:
-            if isinstance(entry.value, ZoneEvent):
+            if isinstance(entry, Rename):
+                self._rename(entry)
+            elif isinstance(entry.value, ZoneEvent):
                 self._add_event(entry, entry.value)
             elif isinstance(entry.value, Alert):
                 self._add_alert(entry.time, entry.value)
-        self._outbox.add(self._connection, batch.entries)
+        messages = [entry for entry in batch.entries if isinstance(entry, Entry)]
+        self._outbox.add(self._connection, messages)
         for (quarter, zone), presence in batch.presence.items():
             self._add_totals(quarter, self._zone_id(zone), presence=presence)
         for quarter, seconds in batch.heat.items():
@@ -82,6 +92,26 @@ class BatchWriter:
     def _add_alert(self, time: float, alert: Alert) -> None:
         row = time, alert.stamp, alert.track_id, alert.alert, *alert.position[:2], alert.fall
         self._execute("INSERT INTO alerts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", row)
+
+    def _rename(self, rename: Rename) -> None:
+        """The zone's row takes the name, and anything that a deleted zone counted under it.
+
+        The old name gets an empty row, by which MQTT knows to delete its retained states.
+        """
+        query = "SELECT id, kind FROM zones WHERE name = ?"
+        for zone, kind in self._execute(query, (storable(rename.old),)).fetchall():
+            self._merge(self._zone_id(ZoneKey(rename.new, kind)), into=zone)
+            self._execute("UPDATE zones SET name = ? WHERE id = ?", (storable(rename.new), zone))
+            self._zone_ids.clear()
+            self._zone_id(ZoneKey(rename.old, kind))
+
+    def _merge(self, zone: int, into: int) -> None:
+        totals = self._execute("SELECT * FROM totals WHERE zone = ?", (zone,)).fetchall()
+        self._connection.executemany(_ADD_TOTALS, [(row[0], into, *row[2:]) for row in totals])
+        self._execute("DELETE FROM totals WHERE zone = ?", (zone,))
+        self._execute("UPDATE events SET zone = ? WHERE zone = ?", (into, zone))
+        self._execute(_MOVE_COUNTS, (zone, into))
+        self._execute("DELETE FROM zones WHERE id = ?", (zone,))
 
     def _add_totals(
         self, quarter: int, zone: int, event: str = "", presence: Presence = _NOBODY

@@ -82,6 +82,15 @@ class _ZoneState:
         self._crossed.pop(person.id, None)
         return [self._leave(person)] if person.id in self.inside else []
 
+    def rename(self, name: str) -> list[ZoneEvent]:
+        events = []
+        for since, person in self.inside.values():
+            stamp, place = person.stamp, (person.place.real, person.place.imag, person.z)
+            events.append(ZoneEvent(stamp, self.name, person.id, LEAVE, place, stamp - since))
+            events.append(ZoneEvent(stamp, name, person.id, ENTER, place, 0.0))
+        self.name = name
+        return events
+
     def zone(self) -> Zone:
         inside = sorted(self.inside.items())
         stays = tuple(each.stamp - since for _, (since, each) in inside)
@@ -182,6 +191,15 @@ class ZoneCounter:
                         events += state.remove(person)
                 state.reshape(zone or state.parameters)
         self._zones = [state for state in self._zones if state.name in zones]
+        return events
+
+    def rename(self, old: str, new: str) -> list[ZoneEvent]:
+        """The zone keeps its counts and its visits.
+
+        For whoever pairs events by name, returns an uncounted leave and enter for each one inside.
+        """
+        events = [each for state in self._zones if state.name == old for each in state.rename(new)]
+        self._zones.sort(key=lambda state: state.name)
         return events
 
     def zones(self) -> Zones:

@@ -4,9 +4,9 @@ import itertools
 import threading
 import unicodedata
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.limits import MAX_ZONES
@@ -20,6 +20,13 @@ from rgbd_tracking.web.saved import SavedEdits
 MAX_NAME_LENGTH = 60
 
 
+class Edit(NamedTuple):
+    fields: Mapping[str, Any]
+    """Of Config."""
+    renamed: tuple[str, str] | None = None
+    """A zone's old and new name."""
+
+
 class Editor:
     """Checks and saves each edit in the caller's thread, and queues it for the one that tracks.
 
@@ -30,20 +37,20 @@ class Editor:
         self.config = saved.load()
         self.revision = 0
         self._saved, self._lock = saved, threading.Lock()
-        self._pending: deque[dict[str, Any]] = deque()
-        """Fields of Config."""
-        self._pending.append({"zones": self.config.zones, "not_people": self.config.not_people})
+        saved_fields = {"zones": self.config.zones, "not_people": self.config.not_people}
+        self._pending = deque([Edit(saved_fields)])
 
-    def applied_to(self, config: Config) -> Config:
-        """`config` with the edits that have been made since the last call; itself if none have."""
+    def take(self) -> Iterator[Edit]:
+        """The edits since the last call, in order. The very first is what had been saved."""
         while self._pending:
-            config = replace(config, **self._pending.popleft())
-        return config
+            yield self._pending.popleft()
 
     def adopt(self, config: Config) -> None:
         """Note parameters that were changed elsewhere, as by `ros2 param set`."""
-        if not self._pending and config != self.config:
-            self.config, self.revision = config, self.revision + 1
+        if self._lock.acquire(blocking=False):  # Or an edit is being saved: the next call will do.
+            if not self._pending and config != self.config:
+                self.config, self.revision = config, self.revision + 1
+            self._lock.release()
 
     def site(self) -> dict[str, Any]:
         """For the page."""
@@ -68,7 +75,8 @@ class Editor:
             if len(zones) >= MAX_ZONES:
                 raise InputError(f"There can be no more than {MAX_ZONES} lines and areas.")
             zones[name] = _zone(kind, points, old)
-            self._commit(zones=dict(sorted(zones.items())))
+            renamed = (replaces, name) if old and name != replaces else None
+            self._commit(renamed, zones=dict(sorted(zones.items())))
 
     def delete_zone(self, name: Any) -> None:
         with self._lock:
@@ -94,15 +102,16 @@ class Editor:
         """With None, nobody. Ids do not outlast a run, so this is not saved."""
         with self._lock:
             wanted, number = (False, 0) if person is None else (True, person)
-            self._queue({"outputs": replace(self.config.outputs, follow=wanted, follow_id=number)})
+            outputs = replace(self.config.outputs, follow=wanted, follow_id=number)
+            self._queue(Edit({"outputs": outputs}))
 
-    def _commit(self, **fields: Any) -> None:
+    def _commit(self, renamed: tuple[str, str] | None = None, **fields: Any) -> None:
         self._saved.save(replace(self.config, **fields))
-        self._queue(fields)
+        self._queue(Edit(fields, renamed))
 
-    def _queue(self, fields: Mapping[str, Any]) -> None:
-        self.config, self.revision = replace(self.config, **fields), self.revision + 1
-        self._pending.append(dict(fields))
+    def _queue(self, edit: Edit) -> None:
+        self.config, self.revision = replace(self.config, **edit.fields), self.revision + 1
+        self._pending.append(edit)
 
 
 def _take(zones: dict[str, ZoneParameters], name: Any) -> ZoneParameters:

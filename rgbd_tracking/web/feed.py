@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
-from rgbd_tracking.base.text import counted
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.tracking.not_people import WALK
+from rgbd_tracking.web.advice import advice_for
 from rgbd_tracking.web.snapshot import Snapshot
 
 _STALE = 5.0
@@ -21,7 +21,7 @@ _STALE_IF_BLIND = 1.5
 """The same while a camera is known to be blind."""
 _RECENT_FRAMES = 200
 _STILL_TIME = 3.0
-"""Seconds of a track by which it is taken as an object."""
+"""How many of a track's last seconds give the place and height of a marked object."""
 
 
 class Feed:
@@ -78,7 +78,7 @@ class Feed:
         }
 
     def cameras(self) -> dict[str, list[float]]:
-        """Each one's sight, in order of name. One that has missed a few frames is still there."""
+        """Where each is and looks, in order of name. One that misses a few frames stays."""
         if latest := self.latest:
             self._cameras |= {name: (latest.arrival, own) for name, own in latest.sights.items()}
             self._cameras = {
@@ -91,10 +91,11 @@ class Feed:
     def health(self) -> dict[str, Any]:
         """`level` is starting, ok, warning, stopped or ended."""
         level, summary = self._condition()
-        problems = list(self.problems)
-        if level == "ok" and problems:
-            level, summary = "warning", f"Working, with {counted(len(problems), 'problem')}"
-        return {"level": level, "summary": summary, "problems": problems, "notes": list(self.notes)}
+        advice = advice_for(problems := list(self.problems))
+        if level == "ok" and advice:
+            level, summary = "warning", advice[0]["headline"]
+        details = {"problems": problems, "notes": list(self.notes)}
+        return {"level": level, "summary": summary, "advice": advice, **details}
 
     def object_of(self, person: int) -> tuple[float, float, float]:
         """The x, y and height of what this track has lately been on, or an InputError."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.text import readable
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.events.history import EventHistory
+from rgbd_tracking.events.log import EventLog
 from rgbd_tracking.report.overlay import PALETTE
 from rgbd_tracking.web.edits import Editor
 from rgbd_tracking.web.feed import Feed
@@ -31,11 +31,11 @@ def require_web_extra() -> None:
 class LivePage:
     """Serves from the moment that it is made until `close`, in threads of its own.
 
-    The thread that tracks gives each frame to `feed`, and takes up `editor.applied_to(config)`
-    between frames, and before the first for the saved edits. Neither call ever waits.
+    The thread that tracks gives each frame to `feed`, and applies `editor.take()` between frames.
+    Neither call ever waits.
     """
 
-    def __init__(self, config: Config, folder: Path, events: EventHistory, source: str) -> None:
+    def __init__(self, config: Config, folder: Path, log: EventLog, source: str) -> None:
         """`folder` holds the saved edits and the token. `source` names what is being tracked."""
         require_web_extra()
         from rgbd_tracking.web.access import AccessRules
@@ -46,7 +46,9 @@ class LivePage:
         saved = SavedEdits(folder, config)
         self.feed, self.editor = Feed(), Editor(saved)
         self.viewers = Viewers(
-            self.feed, lambda: self.editor.revision, shows_pictures=not config.privacy
+            self.feed,
+            lambda: {"revision": self.editor.revision, "counts_revision": log.revision},
+            shows_pictures=not config.privacy,
         )
         about = {
             "source": readable(source),
@@ -60,7 +62,7 @@ class LivePage:
             address, port = listener.getsockname()[:2]
             rules = AccessRules(address, config.web, folder)
             worker = stack.enter_context(ThreadPoolExecutor(1, "web worker"))
-            api = Api(self.feed, self.editor, self.viewers, events, worker, about)
+            api = Api(self.feed, self.editor, self.viewers, log, worker, about)
             stack.callback(ServerThread(api.application(rules), listener).close)
             self._stack = stack.pop_all()
         self.url = f"http://{_shown_host(address)}:{port}/"

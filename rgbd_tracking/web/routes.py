@@ -20,6 +20,7 @@ from starlette.routing import Route, WebSocketRoute
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.events.exports import EXPORTS, export_csv
 from rgbd_tracking.events.history import EventHistory
+from rgbd_tracking.events.log import EventLog
 from rgbd_tracking.events.times import iso_time
 from rgbd_tracking.report.assets import page_script, page_style
 from rgbd_tracking.web import history
@@ -33,7 +34,7 @@ MAX_BODY_BYTES = 1 << 16
 _STATIC = Path(__file__).parent / "static"
 _SCRIPTS = "api", "camera_view", "scene", "editor", "panels", "bars", "history", "main"
 _EXPORT_REST = 3.0
-"""A download rests for so many times as long as it works, to leave the interpreter to tracking."""
+"""A download pauses for this multiple of its working time, so that tracking gets the GIL."""
 
 
 @dataclass
@@ -43,7 +44,7 @@ class Api:
     feed: Feed
     editor: Editor
     viewers: Viewers
-    events: EventHistory
+    log: EventLog
     worker: ThreadPoolExecutor
     about: dict[str, Any]
     """What stays the same for the whole run."""
@@ -60,8 +61,8 @@ class Api:
             Route("/api/health", _json(self.feed.health)),
             Route("/api/site", _json(self._site)),
             Route("/api/room", self._query(lambda _: room.data(self.feed.fresh()))),
-            Route("/api/today", self._query(lambda _: history.today(self.events))),
-            Route("/api/history", self._query(lambda r: history.overview(self.events, *_days(r)))),
+            Route("/api/today", self._query(lambda _: history.today(self._history()))),
+            Route("/api/history", self._query(self._overview)),
             Route("/api/{table}.csv", self._export),
             self._edit("PUT", "zones", self.editor.put_zone, "name", "kind", "points", "replaces"),
             self._edit("DELETE", "zones", self.editor.delete_zone, "name"),
@@ -84,6 +85,14 @@ class Api:
 
     def _site(self) -> dict[str, Any]:
         return self.about | self.editor.site()
+
+    def _history(self) -> EventHistory:
+        """With the last seconds' occupancy and heat, which are otherwise written later."""
+        self.log.flush()
+        return self.log.history
+
+    def _overview(self, request: Request) -> dict[str, Any]:
+        return history.overview(self._history(), *_days(request))
 
     def _mark(self, person: Any) -> dict[str, Any]:
         if not isinstance(person, int):
@@ -113,11 +122,12 @@ class Api:
     async def _export(self, request: Request) -> Response:
         if (table := request.path_params["table"]) not in EXPORTS:
             return error_response(404, f"the tables are {', '.join(EXPORTS)}")
-        start, end = await self._in_worker(history.span_of, self.events, *_days(request))
-        days = (iso_time(each, self.events.time_zone)[:10] for each in (start, end - 1))
+        events = await self._in_worker(self._history)
+        start, end = await self._in_worker(history.span_of, events, *_days(request))
+        days = (iso_time(each, events.time_zone)[:10] for each in (start, end - 1))
         name = "_".join([table, *dict.fromkeys(days)])
         return StreamingResponse(
-            self._paced(export_csv(self.events, table, start, end)),
+            self._paced(export_csv(events, table, start, end)),
             media_type="text/csv",
             headers={"Content-Disposition": f'attachment; filename="{name}.csv"'},
         )

@@ -29,10 +29,15 @@ _POLICY_VIOLATION, _TRY_AGAIN_LATER = 1008, 1013
 
 
 class Viewers:
-    """`revision` counts the edits of zones and objects. Without `shows_pictures`, none is sent."""
+    """`revisions` gives the numbers whose change tells a page to fetch its zones or counts again.
 
-    def __init__(self, feed: Feed, revision: Callable[[], int], *, shows_pictures: bool) -> None:
-        self._feed, self._revision, self._shows_pictures = feed, revision, shows_pictures
+    Without `shows_pictures`, no picture is sent.
+    """
+
+    def __init__(
+        self, feed: Feed, revisions: Callable[[], dict[str, int]], *, shows_pictures: bool
+    ) -> None:
+        self._feed, self._revisions, self._shows_pictures = feed, revisions, shows_pictures
         self._count = 0
         self._asked: dict[str, float] = {}
 
@@ -79,7 +84,7 @@ class Viewers:
             "cameras": cameras,
             "health": feed.health(),
             "fallen": [alert.track_id for alert in snapshot.fallen] if snapshot else [],
-            "revision": self._revision(),
+            **self._revisions(),
         }
         if snapshot and self._shows_pictures and camera in cameras:
             self._asked[camera] = time.monotonic()

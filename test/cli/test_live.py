@@ -69,6 +69,7 @@ def test_the_page_tells_a_blind_camera_from_an_empty_room(tmp_path):
         until(lambda: "no camera can see" in live.api("health")["summary"])
         health, people = live.api("health"), live.api("people")
     assert health["level"] == "stopped" and "depth is empty" in health["problems"][0]
+    assert [each["headline"] for each in health["advice"]] == ["A camera cannot see"]
     assert not people["people"] and not people["seeing"]
 
 
@@ -100,6 +101,23 @@ def test_edits_work_at_once_after_a_restart_and_in_track(table, tmp_path):
     assert {row["zone"] for row in csv.DictReader(io.StringIO(download))} == {"'=door"}
 
 
+def test_a_zone_that_is_renamed_during_a_visit_keeps_it_and_the_table_stays_paired(tmp_path):
+    def visits():
+        rows = live.api("today")["counts"]
+        return {row["zone"]: row["entered"] for row in rows if row["kind"] == "polygon"}
+
+    corner = {"kind": "polygon", "points": [[4.5, 1], [5.5, 1], [5.5, 2], [4.5, 2]]}
+    with running_live(tmp_path, rate=10) as live:
+        live.api("zones", "PUT", name="Area 1", **corner)
+        until(lambda: visits() == {"Area 1": 1})
+        live.api("zones", "PUT", name="Till", replaces="Area 1", **corner)
+        live.wait_for_stamp(3)
+        assert visits() == {"Till": 1}
+    rows = csv.DictReader((tmp_path / "events.csv").read_text().splitlines())
+    paired = itertools.product(["Area 1", "Till"], ["enter", "leave"])
+    assert [(row["zone"], row["event"]) for row in rows] == list(paired)
+
+
 def test_with_privacy_no_picture_is_served(tmp_path):
     with running_live(tmp_path, {"privacy": True}, Shop()) as live, live.socket() as watcher:
         live.wait_for_stamp(1)
@@ -124,7 +142,8 @@ def test_health_tells_of_a_bad_frame_and_of_silence(tmp_path, monkeypatch):
     monkeypatch.setattr(feed, "_STALE", 1.0)
     with running_live(tmp_path, recording=Faulty(has_camera=False), rate=10) as live:
         try:
-            until(lambda: "a frame was dropped" in str(live.api("health")["problems"]))
+            (advice,) = until(lambda: live.api("health")["advice"])
+            assert "unusable" in advice["headline"] and "was dropped" in advice["details"][0]
             until(lambda: "Nobody is being counted" in live.api("health")["summary"])
             assert not live.people()
         finally:

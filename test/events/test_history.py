@@ -147,6 +147,28 @@ def test_a_stay_that_a_reset_ends_is_not_in_the_mean(tmp_path):
         assert [row["interrupted"] for row in table(shop.history, "stays")] == ["0", "1"]
 
 
+@pytest.mark.parametrize("is_written", [False, True])
+def test_a_renamed_zone_keeps_its_counts_and_joins_a_deleted_one_of_that_name(tmp_path, is_written):
+    def visits(folder, first, second):
+        with open_shop(folder, till=first) as shop:
+            shop.visit()
+        with open_shop(folder, till=second, start=shop.stamp) as shop:
+            shop.visit()
+            shop.see({9: TILL})
+            if is_written:
+                shop.log.flush()
+            if second != first:
+                shop.counter.rename(second, first)
+                shop.log.rename_zone(second, first)
+            for place in (TILL, TILL, OUTSIDE):
+                shop.see({9: place})
+            shop.log.flush()
+            totals = [each for each in shop.history.totals() if each.entered]
+            return totals, shop.history.counts("day"), shop.history.stays(), *shop.history.events()
+
+    assert visits(tmp_path / "renamed", "till", "desk") == visits(tmp_path / "kept", "till", "till")
+
+
 def test_events_of_one_moment_are_exported_once_each_across_pages(tmp_path, monkeypatch):
     monkeypatch.setattr(history_module, "_PAGE", 3)
     with open_shop(tmp_path) as shop:

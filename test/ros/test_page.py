@@ -48,6 +48,7 @@ def test_the_page_and_the_parameters_agree_and_pictures_cross_processes(graph, r
     settings = replayed | {"web.enabled": True, "node.out": tmp_path / "out"}
     client = client_of(graph.start("tracker", settings | {"replay.input": "''"}))
     ros.wait_until(lambda: "nobody publishes it" in str(client.api("health")["problems"]))
+    assert client.api("health")["advice"][0]["headline"] == "Nothing is coming in"
     for name in ("cloud_merger", "person_detector", "dataset_publisher"):
         graph.start(name, settings)
     ros.wait_until(client.people, 400)

@@ -172,6 +172,18 @@ def test_someone_who_is_down_raises_an_alarm(page, live, monkeypatch):
     expect(page.locator("#alarm")).to_be_hidden()
 
 
+def test_a_problem_is_said_plainly_with_its_details_behind_a_click(page, live, monkeypatch):
+    problem = f"the webhook fails: {MARKUP}; events wait on the disk"
+    monkeypatch.setattr(live.loop._source, "problems", lambda: [problem, "odd"])
+    expect(page.locator("#health")).to_have_text("Counts and alarms are not being sent")
+    assert "Something needs attention" in (shown := page.inner_text("#problems"))
+    assert "Check the network" in shown and "webhook" not in shown
+    page.locator("#problems summary").first.press("Enter")
+    assert problem in page.inner_text("#problems")
+    monkeypatch.undo()
+    expect(page.locator("#problems")).to_be_hidden()
+
+
 def test_on_a_phone_it_fits_scrolls_and_takes_taps(page, browser, live):
     with watched_page(browser, live.url, **PHONE) as phone:
         phone.goto(live.url)

@@ -1,7 +1,6 @@
 """The tracker node: detections in; tracks, people, groups, zones and tables out."""
 
-from contextlib import ExitStack, closing
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 from std_srvs.srv import Trigger
@@ -9,21 +8,20 @@ from std_srvs.srv import Trigger
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.detections import Detections
-from rgbd_tracking.data.results import FinalFrame, Results
+from rgbd_tracking.data.results import FinalFrame
 from rgbd_tracking.data.zones import ZoneEvent
-from rgbd_tracking.events.dispatch import sends_events
-from rgbd_tracking.events.log import EventLog
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections
 from rgbd_tracking.io.ids import id_file_of
-from rgbd_tracking.io.records import Records
-from rgbd_tracking.pipeline import TrackStep, create_tracker
+from rgbd_tracking.pipeline import create_tracker
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.outputs.page import NodePage
+from rgbd_tracking.ros.runtime.names import pipeline_of
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
 from rgbd_tracking.ros.topics.detection_topics import DetectionsSubscriber
 from rgbd_tracking.ros.topics.queues import PreferredTopic
 from rgbd_tracking.ros.topics.result_topics import ResultPublishers
+from rgbd_tracking.session import LiveSession
 
 _FRAME_CHANGE = 5
 """Messages in a row in another tf frame, after which the tracker moves to that frame."""
@@ -47,19 +45,10 @@ class TrackerNode(BaseNode):
         self._described = DetectionsSubscriber(self, "described_detections")
         self._bare = DetectionsSubscriber(self, "detections")
         id_file = id_file_of(self.get_fully_qualified_name(), self.context.get_domain_id())
-        with ExitStack() as stack:
-            self._records = records = stack.enter_context(closing(Records(self.config, id_file)))
-            self._events: EventLog | None = None
-            self._page: NodePage | None = None
-            if sends_events(self.config) or self.config.web.enabled:
-                folder = Path(self.config.node.out or id_file.with_suffix("")).expanduser()
-                self._events = stack.enter_context(closing(EventLog(folder, self.config)))
-                if self.config.web.enabled:
-                    page = NodePage(self, folder, self._events.history)
-                    self._page = stack.enter_context(closing(page))
-            self._files = stack.pop_all()
-        ids = records.ids.take if records.ids else None
-        self._track = TrackStep(self.config, self._anchor_at, ids, records.group_ids.take)
+        source = self.config.replay.input or f"the cameras of {pipeline_of(self.get_namespace())}"
+        self._session = LiveSession(self.config, source, self._anchor_at, id_file, self._publish)
+        self._track = self._session.track
+        self._page = NodePage(self, self._session.page) if self._session.page else None
         self._results = ResultPublishers(self)
         self._frame, self._world, self._frame_mismatches, self._people = "", "", 0, 0
         self.create_service(Trigger, "reset", self._reset)
@@ -69,8 +58,7 @@ class TrackerNode(BaseNode):
             self._page.poll()
 
     def gather(self) -> None:
-        if self._page:
-            self._page.take_edits()
+        self._session.take_edits(self.change_config)
         for found in self._bare.release():
             self._choice.add_fallback(found.value.stamp, found)
         for found in self._described.release():
@@ -84,11 +72,9 @@ class TrackerNode(BaseNode):
         self._check_frame(frame.frame)
         results = self._track(found := frame.value)
         self._results.remember(results.final)
-        if self._events:
-            self._events.add(Results(results.current, ()))
+        self._session.add(results)
         if current := results.current:
             self._people, anchor = len(current.tracks), self._anchor_at(found.stamp)
-            self._records.tables.add_current(current)
             world = Framed(self._world_at(found.stamp), current)
             self._results.publish_current(world, found, anchor, self._track.tracker)
             if self._page:
@@ -98,34 +84,25 @@ class TrackerNode(BaseNode):
 
     def reconfigure(self, config: Config) -> str:
         self._results.check(config)
-        if (final := self._track.replace_tracker(config)) is not None:
-            self._results.remember(final)
-            self._publish_final(final)
-        self._publish_events(
-            self._track.social.reconfigure(config.zones, config.tracker.position_noise)
-        )
+        is_replaced = self._session.reconfigure(config)
         self._results.outputs.switch(config.outputs)
-        self._records.split_by(config.node)
         forgets = "people in view keep their ids, and those who have left are forgotten"
-        return "" if final is None else forgets
+        return forgets if is_replaced else ""
 
     def finish(self) -> None:
-        with self._files:
-            self._end_tracks(empty_zones=not self.config.replay.input)
+        self._session.close()
 
     def problems(self) -> list[str]:
         silence = self._described.subscriber.silence() and self._bare.subscriber.silence()
-        stored = self._records.problems() + (self._events.problems() if self._events else [])
-        return silence + stored + self._results.outputs.problems()
+        return silence + self._session.problems() + self._results.outputs.problems()
 
     def figures(self) -> dict[str, object]:
-        for warning in self._track.warnings() + self._records.warnings():
+        for warning in self._track.warnings() + self._session.warnings():
             self.health.warn(warning, once=True)
-        stored = self._records.figures() | (self._events.figures() if self._events else {})
-        return {"people": self._people, **self._track.tracker.counters, **stored}
+        return {"people": self._people, **self._track.tracker.counters, **self._session.figures()}
 
     def _reset(self, _: Any, response: Any) -> Any:
-        self._end_tracks()
+        self._session.end_tracks()
         response.success = True
         response.message = f"ended {self._people} tracks, and forgot those who had left"
         self._people = 0
@@ -138,13 +115,8 @@ class TrackerNode(BaseNode):
             if self._frame_mismatches < _FRAME_CHANGE:
                 raise InputError(f"it is in the frame '{frame}', but tracks are in '{self._frame}'")
             self.health.warn(f"detections are now in the frame '{frame}': starting afresh")
-            self._end_tracks()
+            self._session.end_tracks()
         self._frame, self._frame_mismatches = frame or self._frame, 0
-
-    def _end_tracks(self, *, empty_zones: bool = True) -> None:
-        self._publish_final(self._track.flush())
-        counter = self._track.social.counter
-        self._publish_events(counter.end() if empty_zones else counter.flush())
 
     def _anchor_at(self, stamp: float) -> Anchor:
         link = self._anchors.at(stamp)
@@ -154,19 +126,14 @@ class TrackerNode(BaseNode):
         link = self._anchors.at(stamp)
         return link.world if link and link.ground == self._frame else self._frame
 
-    def _publish_final(self, frames: tuple[FinalFrame, ...]) -> None:
-        if self._events:
-            self._events.add_final(frames)
+    def _publish_final(self, frames: Sequence[FinalFrame]) -> None:
         for frame in frames:
             self._world = self._world_at(frame.tracks.stamp)
-            self._records.tables.add_final(frame)
             self._results.publish_final(Framed(self._world, frame))
 
-    def _publish_events(self, events: list[ZoneEvent]) -> None:
-        """Events that a reset, a shutdown or a changed zone causes between frames."""
-        zones = self._track.social.counter.zones()
-        if self._events:
-            self._events.add_events(events, zones)
+    def _publish(self, final: Sequence[FinalFrame], events: Sequence[ZoneEvent]) -> None:
+        """What a reset, a shutdown or a changed parameter causes between frames."""
+        self._results.remember(final)
+        self._publish_final(final)
         if events:
-            self._records.tables.add_events(events)
-            self._results.publish_zones(self._world, events, zones)
+            self._results.publish_zones(self._world, events, self._track.social.counter.zones())

@@ -1,14 +1,12 @@
 """The live page, as the tracker node serves it."""
 
 import time
-from pathlib import Path
 
 from diagnostic_msgs.msg import DiagnosticArray
 
 from rgbd_tracking.base.text import readable
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.results import CurrentFrame
-from rgbd_tracking.events.history import EventHistory
 from rgbd_tracking.geometry.anchors import Anchor
 from rgbd_tracking.ros.runtime.compat import QUIET_SUBSCRIPTION
 from rgbd_tracking.ros.runtime.names import pipeline_of
@@ -22,12 +20,11 @@ _REPORT_LIFETIME = 5.0
 
 
 class NodePage:
-    """Health is what this copy of the pipeline says on /diagnostics. Edits become parameters."""
+    """Feeds the page with people, pictures, and what this pipeline says on /diagnostics."""
 
-    def __init__(self, node: BaseNode, folder: Path, events: EventHistory) -> None:
+    def __init__(self, node: BaseNode, page: LivePage) -> None:
         self._node, self._pipeline = node, pipeline_of(node.get_namespace())
-        source = node.config.replay.input or f"the cameras of {self._pipeline}"
-        self._page = LivePage(node.config, folder, events, source)
+        self._page = page
         self._pictures = PictureSubscribers(node)
         self._reports: dict[str, tuple[float, str, dict[str, str]]] = {}
         """By node: when it last reported, any problem, and its values."""
@@ -35,11 +32,6 @@ class NodePage:
             DiagnosticArray, "/diagnostics", self._note, 50, event_callbacks=QUIET_SUBSCRIPTION
         )
         node.get_logger().info(self._page.announcement)
-
-    def take_edits(self) -> None:
-        """Between frames, and before the first."""
-        if (config := self._page.editor.applied_to(self._node.config)) is not self._node.config:
-            self._node.change_config(config)
 
     def poll(self) -> None:
         """A few times a second."""
@@ -57,9 +49,6 @@ class NodePage:
         pictures = self._pictures.nearest(found.stamp)
         snapshot = Snapshot(current.people(), found, anchor, current.fallen, followed, pictures)
         self._page.feed.publish(snapshot)
-
-    def close(self) -> None:
-        self._page.close()
 
     def _note(self, message: DiagnosticArray) -> None:
         for status in message.status:

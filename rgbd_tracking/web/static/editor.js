@@ -174,8 +174,7 @@ async function saveDraft(event) {
     return showHint(error.message, true);
   }
   if (draft) closeEditor();
-  const isRenamed = replaces !== null && replaces !== name.trim();
-  toast(isRenamed ? `Saved. What was counted so far stays under “${shortened(replaces)}” in History.` : "Saved, and in effect.");
+  toast("Saved, and in effect.");
 }
 
 async function deleteDraft() {

@@ -1,10 +1,11 @@
 // Starts the page, and keeps it up to date.
 
-const COUNTS_SECONDS = 3, ROOM_SECONDS = 120, FIRST_ROOM_SAMPLES = 6, HISTORY_SECONDS = 60;
+const COUNTS_SECONDS = 5, ROOM_SECONDS = 120, FIRST_ROOM_SAMPLES = 6, HISTORY_SECONDS = 60;
+const COUNTS_PAUSE_MILLISECONDS = 300;
 
 const isLiveView = () => !byId("live-view").hidden;
 const hasFrames = () => ["ok", "warning"].includes(state.frame.health?.level);
-let isLoadingSite = false, roomSamples = 0, roomSights = {};
+let isLoadingSite = false, isLoadingToday = false, countsRevision = null, roomSamples = 0, roomSights = {};
 
 function showView() {
   const isHistory = location.hash === "#history";
@@ -24,7 +25,10 @@ async function loadSite() {
 }
 
 async function loadToday() {
+  if (isLoadingToday) return;
+  [isLoadingToday, countsRevision] = [true, state.frame.counts_revision];
   state.today = (await poll("today")) ?? state.today;
+  setTimeout(() => (isLoadingToday = false), COUNTS_PAUSE_MILLISECONDS);
   showZones();
   showAlerts(byId("recent-alerts"), state.today.alerts, false);
 }
@@ -46,6 +50,7 @@ async function loadRoom() {
 function showFrame(frame, bitmap) {
   state.frame = frame;
   if (frame.revision !== state.site.revision && frame.revision !== undefined) loadSite();
+  if (frame.counts_revision !== countsRevision && isLiveView() && !document.hidden) loadToday();
   if (hasFrames() && !roomSamples) loadRoom();
   if (bitmap) {
     picture.container.hidden = false;
@@ -77,7 +82,8 @@ function eachSecond(second) {
   const isRoomNew = roomSamples < FIRST_ROOM_SAMPLES || haveCamerasMoved();
   if (hasFrames() && second % (isRoomNew ? 2 : ROOM_SECONDS) === 0) loadRoom();
   const isInUse = byId("charts").querySelector("details[open], :focus");
-  if (!isLiveView() && !isInUse && second % HISTORY_SECONDS === 0) loadHistory().catch(() => {});
+  const period = byId("days").value === "1" && !shown.ago ? COUNTS_SECONDS : HISTORY_SECONDS;
+  if (!isLiveView() && !isInUse && second % period === 0) loadHistory().catch(() => {});
 }
 
 async function start() {

@@ -30,11 +30,20 @@ function addWords(item, title) {
   element("span", "", words, { className: "count" });
 }
 
-function showHealth({ level, summary, problems = [], notes = [] }) {
+function addAdvice(item, { headline, action }) {
+  element("b", `${headline}. `, item);
+  element("span", action, item);
+  const details = element("details", "", item);
+  element("summary", "Details", details);
+  element("p", "", details);
+}
+
+function showHealth({ level, summary, advice = [], notes = [] }) {
   byId("health").dataset.level = level;
   setText(byId("health"), summary);
-  byId("problems").hidden = !problems.length;
-  syncTexts(byId("problems"), problems);
+  byId("problems").hidden = !advice.length;
+  syncList(byId("problems"), advice, ({ headline }) => headline, addAdvice, (item, { details }) =>
+    setText(item.querySelector("details p"), details.join("\n")));
   const { source, file } = state.site;
   syncTexts(byId("notes"), [...(source ? [`Tracking ${source}`, `Lines, areas and marks are saved in ${file}`] : []), ...notes]);
 }
