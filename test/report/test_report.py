@@ -117,6 +117,8 @@ def test_the_slider_moves_people_and_the_player_runs(room):
 def test_the_tables_agree_on_people_and_cameras(room):
     ids = [[row[0] for row in cells(room, table)] for table in ("#people", "#postures")]
     assert ids[0] == ids[1]
+    listed = room.evaluate("run.people.list.map((person) => person.posture)")
+    assert [row[-1] for row in cells(room, "#postures")] == listed and "standing" in listed
     assert [row[0] for row in cells(room, "#mounts")] == ["cam1", "cam2", "cam3"]
 
 

@@ -1,6 +1,8 @@
 """People who sit, crouch, fall and lie, in simulation."""
 
 import csv
+import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -60,4 +62,5 @@ def test_people_csv_has_a_row_for_each_of_online_csv(home):
     ):
         assert (ours.stamp, ours.ids) == (online.stamp, online.ids)
         assert np.array_equal(ours.positions[:, :2], online.positions[:, :2])
-    assert "<td>lying</td>" in (out / "report.html").read_text()
+    data = re.search(r'id="data"[^>]*>(.*?)</script>', (out / "report.html").read_text())[1]
+    assert "lying" in [person["posture"] for person in json.loads(data)["people"]["list"]]
