@@ -1,5 +1,7 @@
 """Groups' ids, the target and obstacles, on tracks that are written out here."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -50,6 +52,33 @@ def test_the_target_is_followed_through_a_new_name_but_not_to_a_neighbour():
     window = [tracks_at(stamp, {8: (3, 0), 2: (1, 0)}) for stamp in (0.0, 0.1, 0.2)]
     target.add(sure(window[-1]), origin, lambda: window)
     assert (target.id, target.last.stamp) == (2, 0.2)
+
+
+def test_the_nearest_is_chosen_however_doubtful_and_though_confirmed_a_little_later():
+    target = Target()
+    for stamp in np.arange(6) / 10:
+        people = sure(tracks_at(stamp, {1: (3, 0)} | ({2: (1, 0)} if stamp > 0.15 else {})))
+        count = len(people.tracks)
+        ages, probabilities = stamp - np.array([0, 0.2][:count]), np.array([1, 0.6][:count])
+        target.add(replace(people, ages=ages, probabilities=probabilities), np.zeros(3), list)
+    assert target.id == 2
+
+
+def test_the_target_does_not_pass_to_a_neighbour_who_is_given_its_detections():
+    target = Target(9)
+    target.add(sure(tracks_at(0.0, {9: (1, 0), 8: (2, 0)})), np.zeros(3), list)
+    window = [tracks_at(0.0, {8: (1, 0)}), tracks_at(0.1, {8: (2, 0)})]
+    target.add(sure(window[-1]), np.zeros(3), lambda: window)
+    assert (target.id, target.last.stamp) == (9, 0.0)
+
+
+def test_the_target_waits_while_a_neighbour_has_its_id():
+    target, followed = Target(9), []
+    both = {9: (1, 0), 8: (2, 0)}
+    for stamp, places in enumerate([both, {9: (2, 0)}, {9: (2.1, 0)}, both]):
+        target.add(sure(tracks_at(stamp / 10, places)), np.zeros(3), list)
+        followed.append((target.last.stamp, target.last.position[0]))
+    assert followed == [(0, 1), (0, 1), (0, 1), (0.3, 1)]
 
 
 @pytest.mark.parametrize("velocity", [(0.0, 0.0), (1.0, 0.0), (-0.6, 0.8)])
