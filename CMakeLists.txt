@@ -20,6 +20,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Path.msg
   msg/People.msg
   msg/Person.msg
+  msg/Predictions.msg
   msg/Sighting.msg
   msg/Sightings.msg
   msg/Track.msg

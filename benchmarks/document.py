@@ -46,6 +46,17 @@ _COLUMNS = {
         "{miscounted:g} of {true crossings:g}",
         "{worst line %:.1f}",
     ),
+    "predictions": [
+        *_of(
+            "predictions/*/2_s",
+            *("{checked:g}", "{error cm:.0f}", "{constant velocity cm:.0f}"),
+            "{standing still cm:.0f}",
+        ),
+        *(
+            (f"predictions/*/{ahead}_s", "{less error %:.1f} / {in ellipse %:.1f}")
+            for ahead in (1, 2, 3)
+        ),
+    ],
     "ablations": [
         (f"ablations/{data}/*", _PAIR)
         for data in ("classroom", "lab", "pavement", "simulated_uniform", "simulated_dusk")

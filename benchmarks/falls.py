@@ -41,7 +41,7 @@ def episode(kind: str, seed: int) -> Home:
 def alerts_of(captures: Iterable[Capture], config: Config | None = None) -> list[tuple[float, str]]:
     """Each alert, after its seconds from the start of a simulation."""
     pipeline = Pipeline(config, sparse_descriptors=True)
-    raised = (alert for capture in captures for alert in pipeline.process(capture).alerts)
+    raised = (alert for capture in captures for alert in pipeline.process(capture).results.alerts)
     return [(alert.stamp - stamp_at(0.0), alert.alert) for alert in raised]
 
 

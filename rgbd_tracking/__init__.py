@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rgbd_tracking.base.errors import InputError as InputError
     from rgbd_tracking.config.config import Config as Config
-    from rgbd_tracking.data.alerts import Alert as Alert
     from rgbd_tracking.data.camera import Intrinsics as Intrinsics
     from rgbd_tracking.data.detections import Detections as Detections
     from rgbd_tracking.data.frames import Capture as Capture
     from rgbd_tracking.data.frames import ImageFrame as ImageFrame
     from rgbd_tracking.data.frames import PointFrame as PointFrame
+    from rgbd_tracking.data.results import Results as Results
     from rgbd_tracking.data.tracks import Tracks as Tracks
     from rgbd_tracking.evaluation.metrics import evaluate as evaluate
     from rgbd_tracking.inputs import open_recording as open_recording
@@ -29,7 +29,6 @@ __path__ = extend_path(__path__, __name__)
 
 # Imported on first use, so that a node that wants only the messages does not wait for Numba.
 _HOMES = {
-    "Alert": "data.alerts",
     "Capture": "data.frames",
     "Config": "config.config",
     "Detections": "data.detections",
@@ -38,6 +37,7 @@ _HOMES = {
     "Intrinsics": "data.camera",
     "Pipeline": "pipeline",
     "PointFrame": "data.frames",
+    "Results": "data.results",
     "Tracker": "tracking.tracker",
     "Tracks": "data.tracks",
     "Update": "tracking.tracker",

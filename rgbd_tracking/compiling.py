@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from subprocess import DEVNULL
 
+import numpy as np
 from numba.core import event
 
 from rgbd_tracking.base.parallel import usable_cores
+from rgbd_tracking.data.tracks import Tracks
 
 
 def _tracker() -> None:
@@ -19,12 +21,23 @@ def _tracker() -> None:
 
 
 def _reidentification() -> None:
-    """The tracker's last kernels, on a core that the others leave idle."""
+    """The last kernels that are needed, on a core that the others leave idle."""
     from rgbd_tracking.tracking.appearance.reid_model import ReidModel
 
     if hasattr(os, "nice"):
         os.nice(19)
     ReidModel.warm_up()
+    warm_up_predictions()
+
+
+def warm_up_predictions() -> None:
+    """Compile or load the kernels that make predictions and write their table."""
+    from rgbd_tracking.io.tables.results import prediction_lines
+    from rgbd_tracking.social.predictions.predictor import Predictor
+
+    integers, vectors, sizes = np.ones(1, np.int64), np.zeros((1, 3)), np.ones(1)
+    someone = Tracks(0.0, integers, vectors, vectors, integers, sizes, sizes)
+    prediction_lines(Predictor().predict(someone))
 
 
 _PARTS = {"tracker": _tracker, "appearance": _reidentification}

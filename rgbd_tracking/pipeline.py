@@ -20,7 +20,6 @@ from rgbd_tracking.base.stopwatch import Stopwatch
 from rgbd_tracking.base.time_jumps import TimeJumps
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.config.node_parameters import NodeParameters, OutputParameters
-from rgbd_tracking.data.alerts import Alert
 from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.checks import check_capture
 from rgbd_tracking.data.cloud import Cloud
@@ -28,6 +27,7 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture, Frame, FrameDetector
 from rgbd_tracking.data.results import FinalFrame, Results
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.data.zones import Zones
 from rgbd_tracking.geometry.anchors import Anchor, Anchors, Origin, moved_detections
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.transforms import Transforms
@@ -306,16 +306,12 @@ class Step:
     """None if the capture has no camera frames."""
     detections: Detections
     update: Update
+    results: Results
+    """All that the tables hold, in the world."""
     grounded: "Step | None" = None
     """The same in the stages' own frame, if that is not the world. `cloud` is always in that."""
     anchor: Anchor = None
     """From the stages' own frame to the world."""
-    _results: Results = Results(None, ())  # noqa: RUF009
-
-    @property
-    def alerts(self) -> tuple[Alert, ...]:
-        """Those that this capture has raised, in the world."""
-        return self._results.current.alerts if self._results.current else ()
 
 
 class Pipeline:
@@ -369,32 +365,40 @@ class Pipeline:
 
     def flush(self) -> tuple[Tracks, ...]:
         """End the input, and return the frames that were still revisable."""
-        return tuple(frame.tracks for frame in self._flush())
+        return tuple(frame.tracks for frame in self.finish().final)
 
-    def _flush(self) -> tuple[FinalFrame, ...]:
+    def finish(self) -> Results:
+        """Like `flush`, with those frames' groups and the zones' last events."""
         if self._detect:
             self._detect.perception.reset()
-        return self._track.flush()
+        return Results(None, self._track.flush(), self._track.social.counter.flush())
+
+    def zones(self) -> Zones:
+        """Each zone's counts, as of the events so far."""
+        return self._track.social.counter.zones()
 
     def _after_merging(
         self, capture: Capture, local: Capture, cloud: Cloud | None, anchor: Anchor
     ) -> Step:
         if capture.is_blind:
-            return Step(capture, None, Detections.of(capture.stamp, []), Update(None, ()))
+            nobody = Detections.of(capture.stamp, [])
+            return Step(capture, None, nobody, Update(None, ()), Results(None, ()))
         self._anchors.add(capture.stamp, anchor)
         detections = self._detections(local, cloud)
         with self.stopwatch.timing("track"):
             results = self._track(detections)
         current, final = results.current, results.final
+        if current:
+            current.people()  # A caller may keep the step, and ask after the next frame.
         update = Update(current.tracks if current else None, tuple(each.tracks for each in final))
         if not self._anchors:
-            return Step(capture, cloud, detections, update, _results=results)
+            return Step(capture, cloud, detections, update, results)
         local_update = Update(
             current.local if current else None, tuple(each.local for each in final)
         )
-        grounded = Step(local, cloud, detections, local_update, _results=results)
+        grounded = Step(local, cloud, detections, local_update, results)
         in_world = moved_detections(detections, anchor)
-        return Step(capture, cloud, in_world, update, grounded, anchor, results)
+        return Step(capture, cloud, in_world, update, results, grounded, anchor)
 
     def _detections(self, capture: Capture, cloud: Cloud | None) -> Detections:
         detections = capture.detections

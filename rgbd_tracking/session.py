@@ -55,10 +55,7 @@ class LiveSession:
 
     def add(self, results: Results) -> None:
         """Keep what one frame has led to."""
-        if results.current:
-            self._records.tables.add_current(results.current)
-        for frame in results.final:
-            self._records.tables.add_final(frame)
+        self._records.tables.add_results(results)
         if self._log:
             self._log.add(results)
 

@@ -77,7 +77,7 @@ def social_results(frames):
     pipeline = Pipeline(Config.load(overrides={"zones.all.polygon": [-9, -9, 99, -9, 0, 99]}))
     current, final = {}, []
     for detections in frames:
-        results = pipeline.process(Capture(detections.stamp, (), detections))._results
+        results = pipeline.process(Capture(detections.stamp, (), detections)).results
         if frame := results.current:
             groups = [(group.id, group.age) for group in frame.groups().groups]
             current[frame.tracks.stamp] = frame.people().ages.tolist(), groups

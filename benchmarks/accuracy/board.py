@@ -2,7 +2,16 @@
 
 from pathlib import Path
 
-from benchmarks.accuracy import building, calibration, energies, papers, scenes, social, tracking
+from benchmarks.accuracy import (
+    building,
+    calibration,
+    energies,
+    papers,
+    predictions,
+    scenes,
+    social,
+    tracking,
+)
 
 BASELINE = Path(__file__).with_name("baseline.csv")
 
@@ -15,6 +24,9 @@ JUDGED = {
     **dict.fromkeys((f"labelled {posture}" for posture in scenes.POSTURES), ("same", 0)),
     **dict.fromkeys((f"switches at {weight:g}" for weight in energies.WEIGHTS), ("lower", 0)),
     **dict.fromkeys(("in ellipse %", "occluded in ellipse %"), ("95", 0.1)),
+    "less error %": ("higher", 0.2),
+    "error cm": ("lower", 0.2),
+    **dict.fromkeys(("checked", "constant velocity cm", "standing still cm"), ("any", 0)),
     "groups F1": ("higher", 0.1),
     "miscounted": ("lower", 0),
     "worst line %": ("lower", 0.1),
@@ -36,6 +48,7 @@ def all_rows(seed=0):
         *building.rows(),
         *papers.rows(seeds),
         *social.rows(),
+        *predictions.rows(),
         *energies.rows(),
         *scenes.rows(),
     ]

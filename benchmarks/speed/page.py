@@ -120,7 +120,7 @@ def _tracking_alone(camera, out, seconds):
     def track():
         with closing(Records(config)) as records:
             for capture in itertools.takewhile(lambda _: not stop.is_set(), camera):
-                results = pipeline.process(capture)._results
+                results = pipeline.process(capture).results
                 records.tables.add_current(results.current)
                 for frame in results.final:
                     records.tables.add_final(frame)

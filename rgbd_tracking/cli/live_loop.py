@@ -96,7 +96,7 @@ class LiveLoop:
             return
         self._blindness |= {frame.camera: "" for frame in capture.frames}
         self._blindness |= {fault.camera: fault.problem for fault in capture.faults}
-        self._session.add(results := step._results)
+        self._session.add(results := step.results)
         if results.current:
             self.page.feed.publish(self._snapshot(step, results.current))
 

@@ -124,7 +124,7 @@ def _final_names(output: OutputFolder, folder: Path, *, report: bool) -> list[st
 
 def _findings(recording: Recording, pipeline: Pipeline, totals: Totals) -> dict[str, Any]:
     return {
-        **totals.summary(pipeline._track.social.counter.zones()),
+        **totals.summary(pipeline.zones()),
         "cameras": recording.cameras(),
         "stages": pipeline.stopwatch.stages(),
         "counters": dict(recording.counters + pipeline.counters),
@@ -165,20 +165,16 @@ def _feed(
     with held_interrupts() as interrupted:
         for step in tqdm(steps, total=recording.capture_count(), unit="frame", disable=None):
             with pipeline.stopwatch.timing("write"):
-                if step._results.current:
-                    tables.add_current(step._results.current)
-                for frame in step._results.final:
-                    tables.add_final(frame)
+                tables.add_results(step.results)
                 for writer in writers:
                     writer.add(step)
             tables.check()
             if interrupted.is_set():
                 break
-        for frame in pipeline._flush():
-            tables.add_final(frame)
+        tables.add_results(last := pipeline.finish())
+        for frame in last.final:
             for writer in writers:
                 writer.add_final(frame)
-        tables.add_events(pipeline._track.social.counter.flush())
 
 
 def _keep(folder: Path) -> str:

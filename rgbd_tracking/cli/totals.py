@@ -31,7 +31,7 @@ class Totals:
                 span = {"start": round(fault.since, 6), "end": round(step.capture.stamp, 6)}
                 spell = {"camera": fault.camera, "cause": fault.cause} | span
                 self._blind[fault.camera, fault.since] = spell
-        for frame in step._results.final:
+        for frame in step.results.final:
             self.add_final(frame)
 
     def add_final(self, frame: FinalFrame) -> None:

@@ -14,7 +14,7 @@ class PersonStates:
     tracks: Tracks
     postures: tuple[str, ...]
     headings: np.ndarray
-    """Radians about z: the way that each last walked."""
+    """Radians about z: the way that each last walked; NaN for someone who has not yet."""
     ages: np.ndarray
     """Seconds since each was first tracked."""
     probabilities: np.ndarray

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rgbd_tracking.data.alerts import Alert
 from rgbd_tracking.data.groups import Groups
 from rgbd_tracking.data.person_states import PersonStates
+from rgbd_tracking.data.predictions import Predictions
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import ZoneEvent, Zones
 
@@ -14,7 +15,7 @@ from rgbd_tracking.data.zones import ZoneEvent, Zones
 class CurrentFrame:
     """The newest frame. What not every caller needs is worked out when it is first asked for.
 
-    That has to be before the next frame is tracked.
+    `people` has to be called before the next frame is tracked, as `Pipeline` does.
     """
 
     tracks: Tracks
@@ -22,6 +23,7 @@ class CurrentFrame:
     """The same in the stages' frame."""
     people: Callable[[], PersonStates]
     groups: Callable[[], Groups]
+    predictions: Callable[[], Predictions]
     alerts: tuple[Alert, ...] = ()
     """Those that this frame has raised."""
     fallen: tuple[Alert, ...] = ()
@@ -42,8 +44,19 @@ class FinalFrame:
 
 @dataclass(frozen=True)
 class Results:
-    """What one frame of detections has led to."""
+    """What one frame of detections, or the end of the input, has led to."""
 
     current: CurrentFrame | None
-    """None if it came late."""
+    """None if it came late or the cameras were blind, and at the end of the input."""
     final: tuple[FinalFrame, ...]
+    last_events: Sequence[ZoneEvent] = ()
+    """Those that the end of the input has made certain, if it ends no frame that can hold them."""
+
+    @property
+    def events(self) -> tuple[ZoneEvent, ...]:
+        """All the zones' events, in order."""
+        return *(event for frame in self.final for event in frame.events), *self.last_events
+
+    @property
+    def alerts(self) -> tuple[Alert, ...]:
+        return self.current.alerts if self.current else ()

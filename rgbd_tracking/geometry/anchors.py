@@ -13,6 +13,7 @@ from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.person_states import PersonStates
+from rgbd_tracking.data.predictions import Predictions
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.poses import inverse, transform_points
@@ -110,6 +111,15 @@ def moved_states(people: PersonStates, pose: Anchor) -> PersonStates:
         headings=np.arctan2(north, east),
         covariances=turn @ people.covariances @ turn.T,
     )
+
+
+def moved_predictions(predictions: Predictions, pose: Anchor) -> Predictions:
+    if pose is None:
+        return predictions
+    turn = pose[:2, :2]
+    positions = predictions.positions @ turn.T + pose[:2, 3]
+    covariances = turn @ predictions.covariances @ turn.T
+    return Predictions(predictions.stamp, predictions.ids, positions, covariances)
 
 
 def moved_detections(detections: Detections, pose: Anchor) -> Detections:

@@ -77,7 +77,7 @@ class Report(FinalFrames[_Held]):
             shown = () if self._privacy else step.capture.frames
             pictures = {item.camera: CameraPicture(item, _THUMBNAIL_SIZE) for item in shown}
         sights = {view.camera: sight(view) for view in found.views}
-        states = step._results.current.people() if step._results.current else None
+        states = step.results.current.people() if step.results.current else None
         online, descriptors = step.update.current, None if self._privacy else found.descriptors
         return _Held(online, states, found.positions, descriptors, sights, pictures)
 

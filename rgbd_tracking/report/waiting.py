@@ -37,7 +37,7 @@ class FinalFrames(ABC, Generic[Held]):
         step = step.grounded or step
         stamp = step.detections.stamp
         self._waiting[stamp] = self.hold(step)
-        for frame in step._results.final:
+        for frame in step.results.final:
             self.add_final(frame)
         while len(self._waiting) > _MAX_WAITING:
             self._waiting.popitem(last=False)

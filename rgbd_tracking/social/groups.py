@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter, deque
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from rgbd_tracking.data.groups import Group, Groups
@@ -46,29 +47,15 @@ class Grouper:
         self._affinities.add(tracks, elapsed)
         self._past.append((stamp, self._labelled(self._affinities.groups())))
 
-    def _members(self, tracks: Tracks) -> list[tuple[_Label, list[int]]]:
-        """The rows of each group in a recent frame, in order of id."""
-        until = tracks.stamp + _SMOOTHING_LAG
-        labels = next((each for stamp, each in reversed(self._past) if stamp <= until), {})
-        rows: dict[_Label, list[int]] = {}
-        for row, person in enumerate(tracks.ids.tolist()):
-            if label := labels.get(person):
-                rows.setdefault(label, []).append(row)
-        return sorted(item for item in rows.items() if len(item[1]) > 1)
-
     def among(self, tracks: Tracks) -> Groups:
         """The groups in a recent frame."""
-        groups = tuple(
-            Group(
-                label.id,
-                tuple(tracks.ids[rows].tolist()),
-                tracks.positions[rows],
-                tracks.velocities[rows].sum(axis=0) / len(rows),
-                max(tracks.stamp - label.formed, 0.0),
-            )
-            for label, rows in self._members(tracks)
-        )
-        return Groups(tracks.stamp, groups)
+        return self.deferred(tracks)()
+
+    def deferred(self, tracks: Tracks) -> Callable[[], Groups]:
+        """A call that gives, at any later time, what `among` gives now."""
+        until = tracks.stamp + _SMOOTHING_LAG
+        labels = next((each for stamp, each in reversed(self._past) if stamp <= until), {})
+        return partial(_groups, tracks, labels)
 
     def _labelled(self, groups: list[list[int]]) -> dict[int, _Label]:
         """An id goes to the group that has most of its members, and at least two."""
@@ -91,3 +78,22 @@ class Grouper:
             labels |= dict.fromkeys(group, inherited.get(index) or _Label(self._next_id(), stamp))
         self._last = last | {person: (label, stamp) for person, label in labels.items()}
         return labels
+
+
+def _groups(tracks: Tracks, labels: dict[int, _Label]) -> Groups:
+    members: dict[_Label, list[int]] = {}
+    for row, person in enumerate(tracks.ids.tolist()):
+        if label := labels.get(person):
+            members.setdefault(label, []).append(row)
+    groups = tuple(
+        Group(
+            label.id,
+            tuple(tracks.ids[rows].tolist()),
+            tracks.positions[rows],
+            tracks.velocities[rows].sum(axis=0) / len(rows),
+            max(tracks.stamp - label.formed, 0.0),
+        )
+        for label, rows in sorted(members.items())
+        if len(rows) > 1
+    )
+    return Groups(tracks.stamp, groups)

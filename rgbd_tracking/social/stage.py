@@ -1,11 +1,11 @@
-"""The social stage: from tracks to people's states, groups, alerts and zones' events."""
+"""The social stage: from tracks to people's states, groups, predictions, alerts and events."""
 
 import itertools
 import math
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 from rgbd_tracking.base.time_jumps import TimeJumps
 from rgbd_tracking.data.detections import Detections
@@ -16,6 +16,7 @@ from rgbd_tracking.geometry.anchors import Anchor, moved_states, moved_tracks
 from rgbd_tracking.social.alerts import FallDetector
 from rgbd_tracking.social.groups import Grouper
 from rgbd_tracking.social.parameters import AlertParameters, ZoneParameters
+from rgbd_tracking.social.predictions.on_demand import OnDemandPredictor
 from rgbd_tracking.social.state_estimator import PersonStateEstimator
 from rgbd_tracking.social.zones import ZoneCounter
 
@@ -38,6 +39,7 @@ class SocialStage:
         self._group_ids = group_ids or itertools.count(1).__next__
         self._states, self._grouper = PersonStateEstimator(noise), Grouper(self._group_ids)
         self._checkpoint = self._states, self._grouper
+        self._predictor = OnDemandPredictor()
         self._jumps, self._last_final = TimeJumps(), -math.inf
 
     def add_current(self, local: Tracks, detections: Detections, anchor: Anchor) -> CurrentFrame:
@@ -47,16 +49,17 @@ class SocialStage:
         states.add(local, detections)
         self._grouper.add(tracks)
         people = cache(lambda: moved_states(states.of(local), anchor))
-        groups = cache(partial(self._grouper.among, tracks))
+        groups = cache(self._grouper.deferred(tracks))
+        predictions = self._predictor.add(local, detections.views, anchor)
         alerts = self._falls.add(local, detections, anchor)
-        return CurrentFrame(tracks, local, people, groups, alerts, self._falls.fallen)
+        return CurrentFrame(tracks, local, people, groups, predictions, alerts, self._falls.fallen)
 
     def add_final(self, local: Tracks, anchor: Anchor) -> FinalFrame:
         tracks = moved_tracks(local, anchor)
         events = self.counter.end() if tracks.stamp < self._last_final else []
         self._last_final = tracks.stamp
         events += self.counter.add(tracks)
-        groups = cache(partial(self._grouper.among, tracks))
+        groups = cache(self._grouper.deferred(tracks))
         return FinalFrame(tracks, local, groups, events, self.counter.zones())
 
     def flush(self, final: tuple[FinalFrame, ...]) -> tuple[FinalFrame, ...]:

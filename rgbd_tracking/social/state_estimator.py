@@ -10,9 +10,8 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import POSTURES, UNKNOWN
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.social.headings import Headings
 
-_MIN_SPEED = 0.25
-"""Metres a second. Below this, the direction of velocity is mostly noise."""
 _POSTURE_MEMORY = 0.5
 """Seconds over which the detector's posture probabilities are averaged."""
 _ADOPT, _ABANDON = 0.55, 0.3
@@ -33,7 +32,6 @@ class _State:
     first: float
     seen: float
     log_odds: float = 0.0
-    heading: float = 0.0
     detections: int = 0
     posture_sums: Sequence[float] = (0.0,) * len(POSTURES)
     """The weighted sum of the postures' probabilities."""
@@ -46,6 +44,7 @@ class PersonStateEstimator:
     def __init__(self, noise: float) -> None:
         self.noise = noise
         self._states: dict[int, _State] = {}
+        self._headings, self._latest_headings = Headings(), np.zeros(0)
         self._pruned = -math.inf
 
     def add(self, tracks: Tracks, detections: Detections) -> None:
@@ -56,24 +55,22 @@ class PersonStateEstimator:
         postures = (
             [()] * len(scores) if detections.postures is None else detections.postures.tolist()
         )
-        columns = tracks.ids, tracks.detection_indices, tracks.velocities
-        for person, index, (east, north, _) in zip(*(c.tolist() for c in columns), strict=True):
+        self._latest_headings = self._headings.add(tracks)
+        columns = tracks.ids.tolist(), tracks.detection_indices.tolist()
+        for person, index in zip(*columns, strict=True):
             if (state := self._states.get(person)) is None:
                 state = self._states[person] = _State(stamp, stamp)
-            if math.hypot(east, north) > _MIN_SPEED:
-                state.heading = math.atan2(north, east)
             if 0 <= index < len(scores):
                 _observe(state, detections.stamp, scores[index], postures[index])
 
     def of(self, tracks: Tracks) -> PersonStates:
         """The frame that was last added."""
         stamp, states = tracks.stamp, [self._states[each] for each in tracks.ids.tolist()]
-        rows = [
-            (each.heading, stamp - each.first, *self._uncertainty(each, stamp)) for each in states
-        ]
-        headings, ages, probabilities, variances = np.reshape(rows, (-1, 4)).T
+        rows = [(stamp - each.first, *self._uncertainty(each, stamp)) for each in states]
+        ages, probabilities, variances = np.reshape(rows, (-1, 3)).T
         covariances = variances[:, None, None] * np.eye(2)
         postures = tuple(each.posture for each in states)
+        headings = self._latest_headings
         return PersonStates(tracks, postures, headings, ages, probabilities, covariances)
 
     def _uncertainty(self, state: _State, stamp: float) -> tuple[float, float]:

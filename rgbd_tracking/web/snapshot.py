@@ -35,12 +35,13 @@ class Snapshot:
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
-        """The people, as /api/people gives them."""
+        """The people, as /api/people gives them. An unknown heading is null."""
         people, tracks = self.people, self.people.tracks
         down = {alert.track_id for alert in self.fallen}
         motion = tracks.positions, tracks.velocities[:, :2], people.headings
         table = np.column_stack([*motion, tracks.heights, tracks.radii, people.ages]).round(3)
-        rows = tracks.ids.tolist(), table.tolist(), people.postures, tracks.observed.tolist()
+        cells = np.where(np.isnan(table), np.array(None), table).tolist()
+        rows = tracks.ids.tolist(), cells, people.postures, tracks.observed.tolist()
         return [
             {"id": person, **dict(zip(_NUMBERS, numbers, strict=True))}
             | {"posture": posture, "observed": observed, "fallen": person in down}

@@ -53,7 +53,7 @@ def test_the_tables_are_the_same(executables, listens, graph, recorded, tmp_path
     ros.wait_until(lambda: len(poses) == 120)
     assert [node.interrupt() for node in nodes] == [0] * len(nodes)
     assert all(len(each.histograms) for message in described for each in message.detections)
-    for name in ("tracks.csv", "online.csv", "people.csv", "groups.csv"):
+    for name in ("tracks.csv", "online.csv", "people.csv", "predictions.csv", "groups.csv"):
         live, offline = numbers(tmp_path / "nodes" / name), numbers(direct / name)
         assert live == pytest.approx(offline, abs=2e-3), name
     assert len(set(numbers(direct / "tracks.csv")[:, 1])) > 3

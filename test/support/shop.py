@@ -46,7 +46,7 @@ class Shop:
         states = PersonStates(tracks, ("standing",) * count, *[ones] * 3, np.zeros((count, 2, 2)))
         events, groups = self.counter.add(tracks), Groups(self.stamp)
         current = CurrentFrame(
-            tracks, tracks, lambda: states, lambda: groups, alerts=alerts, fallen=fallen
+            tracks, tracks, lambda: states, lambda: groups, None, alerts=alerts, fallen=fallen
         )
         final = FinalFrame(tracks, tracks, lambda: groups, events, self.counter.zones())
         return Results(current, (final,))

@@ -9,7 +9,8 @@ from typing import Any, Literal
 from rgbd_tracking.data.alerts import Alert
 from rgbd_tracking.data.groups import Groups
 from rgbd_tracking.data.person_states import PersonStates
-from rgbd_tracking.data.results import CurrentFrame, FinalFrame
+from rgbd_tracking.data.predictions import Predictions
+from rgbd_tracking.data.results import CurrentFrame, FinalFrame, Results
 from rgbd_tracking.data.zones import ZoneEvent
 from rgbd_tracking.io.output_folder import OutputFile, csv_file
 from rgbd_tracking.io.tables.log import TableLog
@@ -32,7 +33,7 @@ class ResultTable:
 
 
 def people_lines(people: PersonStates) -> str:
-    """One frame. If nobody is in it, that is the stamp alone."""
+    """One frame. If nobody is in it, that is the stamp alone. An unknown heading is empty."""
     tracks, stamp = people.tracks, f"{people.stamp:.6f}"
     if not len(tracks):
         return frame_lines(PEOPLE.header, people.stamp, [])
@@ -41,14 +42,28 @@ def people_lines(people: PersonStates) -> str:
         *(people.ages, people.probabilities, people.covariances),
     )
     rows = zip(people.postures, *(column.tolist() for column in columns), strict=True)
-    return "".join(
-        f"{stamp},{person},{x:.4f},{y:.4f},{posture},{height:.4f},{heading:.4f},{age:.4f},"
-        f"{probability:.4f},{xx:.4g},{xy + 0.0:.4g},{yy:.4g}\n"
-        for posture, person, (x, y, _), height, heading, age, probability, (
-            (xx, xy),
-            (_, yy),
-        ) in rows
-    ).replace("-0.0000,", "0.0000,")
+    return (
+        "".join(
+            f"{stamp},{person},{x:.4f},{y:.4f},{posture},{height:.4f},{heading:.4f},{age:.4f},"
+            f"{probability:.4f},{xx:.4g},{xy + 0.0:.4g},{yy:.4g}\n"
+            for posture, person, (x, y, _), height, heading, age, probability, (
+                (xx, xy),
+                (_, yy),
+            ) in rows
+        )
+        .replace("-0.0000,", "0.0000,")
+        .replace(",nan,", ",,")
+    )
+
+
+def prediction_lines(predictions: Predictions) -> str:
+    """One frame: a row for each person and horizon. If nobody is in it, the stamp alone."""
+    # Commands that write no results should not wait for Numba.
+    from rgbd_tracking.io.tables.prediction_rows import prediction_rows
+
+    if not len(predictions.ids):
+        return frame_lines(PREDICTIONS.header, predictions.stamp, [])
+    return prediction_rows(predictions)
 
 
 def group_lines(groups: Groups) -> str:
@@ -82,6 +97,12 @@ TABLES = (
         "current",
         lambda frame: people_lines(frame.people()),
     ),
+    PREDICTIONS := ResultTable(
+        "predictions.csv",
+        "stamp,track_id,ahead,x,y,cov_xx,cov_xy,cov_yy",
+        "current",
+        lambda frame: prediction_lines(frame.predictions()),
+    ),
     GROUPS := ResultTable(
         "groups.csv", "stamp,group_id,track_id", "final", lambda frame: group_lines(frame.groups())
     ),
@@ -105,6 +126,13 @@ class ResultTables(TableLog):
         self._has_headers = True
         for name in self.tables:
             self.add(name, 0.0, "")
+
+    def add_results(self, results: Results) -> None:
+        if results.current:
+            self.add_current(results.current)
+        for frame in results.final:
+            self.add_final(frame)
+        self.add_events(results.last_events)
 
     def add_current(self, frame: CurrentFrame) -> None:
         self._add_from("current", frame.tracks.stamp, frame)

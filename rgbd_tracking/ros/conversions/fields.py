@@ -90,6 +90,7 @@ def xyz_fields(values: ArrayLike) -> Fields:
 
 
 def pose_fields(position: ArrayLike, heading: float) -> Fields:
-    """A Pose that is turned about z."""
+    """A Pose that is turned about z, unless `heading` is NaN."""
+    heading = 0.0 if np.isnan(heading) else heading
     turn = {"z": np.sin(heading / 2), "w": np.cos(heading / 2)}
     return {"position": xyz_fields(position), "orientation": turn}

@@ -120,7 +120,8 @@ def encode_poses(people: TrackFrame) -> PoseArray:
 
 
 def _poses(people: TrackFrame) -> list[Pose]:
-    turns = from_columns(Quaternion, z=np.sin(people.headings / 2), w=np.cos(people.headings / 2))
+    halves = np.where(np.isnan(people.headings), 0.0, people.headings / 2)
+    turns = from_columns(Quaternion, z=np.sin(halves), w=np.cos(halves))
     positions = xyz_messages(Point, people.tracks.positions)
     return from_columns(Pose, position=positions, orientation=turns)
 

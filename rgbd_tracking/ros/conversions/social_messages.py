@@ -1,4 +1,4 @@
-"""People's states, groups, zones and their events as this package's messages."""
+"""People's states, predictions, groups, zones and their events as this package's messages."""
 
 from typing import Any
 
@@ -25,6 +25,8 @@ from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.sensors.messages.header import frame_of, stamp_of
 
 _ZONE_COUNTS = "entered", "left", "time_spent", "forward", "backward"
+_UNKNOWN_HEADING = 2 * np.pi
+"""Released consumers refuse NaN. This is outside ±π, yet has the direction of their usual 0."""
 
 
 def encode_people(framed: Framed[PersonStates]) -> msg.People:
@@ -40,7 +42,7 @@ def encode_people(framed: Framed[PersonStates]) -> msg.People:
         posture=people.postures,
         radius=tracks.radii,
         height=tracks.heights,
-        heading=people.headings,
+        heading=np.where(np.isnan(people.headings), _UNKNOWN_HEADING, people.headings),
         age=people.ages,
         probability=people.probabilities,
     )
@@ -52,6 +54,7 @@ def decode_people(message: Any) -> Framed[PersonStates]:
     positions, observed = [item.position for item in items], [item.observed for item in items]
     numbers = [(item.heading, item.age, item.probability) for item in items]
     headings, ages, probabilities = finite_array(numbers, "people's numbers", 3).T
+    headings = np.where(headings == _UNKNOWN_HEADING, np.nan, headings)
     postures = tuple(item.posture if item.posture in POSTURES else UNKNOWN for item in items)
     covariances = finite_array([item.covariance for item in items], "covariances", 2, 2)
     tracks = tracks_of(stamp_of(message), items, positions, observed)

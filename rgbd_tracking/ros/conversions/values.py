@@ -1,6 +1,5 @@
 """The values that nodes exchange, before they are encoded as messages."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -13,9 +12,6 @@ from rgbd_tracking.geometry.anchors import Anchor
 from rgbd_tracking.geometry.poses import pose_matrix, transform_points
 
 Value = TypeVar("Value")
-
-_WALKING_SPEED = 0.25
-"""Metres a second. Below this, the direction of velocity is mostly noise."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,8 @@ NO_TRAIL = Trail(np.zeros(0), np.zeros((0, 3)), np.zeros(0, bool))
 
 
 def upright_pose(position: Any, heading: float = 0.0) -> np.ndarray:
-    """(4, 4): at `position`, turned by `heading` about z."""
+    """(4, 4): at `position`, turned by `heading` about z, unless that is NaN."""
+    heading = 0.0 if np.isnan(heading) else heading
     return pose_matrix([*position, 0, 0, np.sin(heading / 2), np.cos(heading / 2)])
 
 
@@ -60,21 +57,6 @@ class TrackFrame:
     frame: str
     tracks: Tracks
     headings: np.ndarray
-    """(N,) radians about z: the way that each last walked."""
+    """(N,) radians about z: the way that each last walked, or NaN."""
     final: Mapping[int, Trail] = field(default_factory=dict)
     revisable: Mapping[int, Trail] = field(default_factory=dict)
-
-
-class Headings:
-    """Remembers the direction in which each person last walked."""
-
-    def __init__(self) -> None:
-        self._headings: dict[int, float] = {}
-
-    def of(self, tracks: Tracks) -> np.ndarray:
-        """(N,) radians, for the next frame of a series."""
-        before, self._headings = self._headings, {}
-        for person, (x, y, _) in zip(tracks.ids.tolist(), tracks.velocities.tolist(), strict=True):
-            is_walking = math.hypot(x, y) > _WALKING_SPEED
-            self._headings[person] = math.atan2(y, x) if is_walking else before.get(person, 0.0)
-        return np.array(list(self._headings.values()))

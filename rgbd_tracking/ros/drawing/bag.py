@@ -15,13 +15,14 @@ from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.io.bags.writing import BagWriter
 from rgbd_tracking.io.exports.saved_run import SavedRun
 from rgbd_tracking.ros.conversions.fields import xyz_fields
-from rgbd_tracking.ros.conversions.values import Headings, TrackFrame, Trail, upright_pose
+from rgbd_tracking.ros.conversions.values import TrackFrame, Trail, upright_pose
 from rgbd_tracking.ros.drawing.cameras import focus_for
 from rgbd_tracking.ros.drawing.markers import MarkerType, PlainMarker
 from rgbd_tracking.ros.drawing.people import person_markers
 from rgbd_tracking.ros.drawing.social import group_markers, zone_markers
 from rgbd_tracking.ros.runtime.names import DISPLAY_FRAME, NAMESPACE, VIEW_FRAME
 from rgbd_tracking.sensors.messages.encoding import Fields, Message, header_fields, tf_message
+from rgbd_tracking.social.headings import Headings
 from rgbd_tracking.social.zones import ZoneCounter
 
 _TOPIC, _TYPE = f"/{NAMESPACE}/markers", "visualization_msgs/msg/MarkerArray"
@@ -54,7 +55,7 @@ def _messages(run: SavedRun, config: Config, shift: float) -> Iterator[Message]:
     trails, headings, counter = _Trails(), Headings(), ZoneCounter(config.zones)
     for people, groups in zip(run.people(), run.groups(), strict=True):
         tracks, stamp = people.tracks, people.stamp + shift
-        frame = TrackFrame(DISPLAY_FRAME, tracks, headings.of(tracks), trails.after(tracks))
+        frame = TrackFrame(DISPLAY_FRAME, tracks, headings.add(tracks), trails.after(tracks))
         counter.add(tracks)
         markers = [
             *person_markers(frame, _if_known(people)),

@@ -11,6 +11,8 @@ import numpy as np
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import UNKNOWN
+from rgbd_tracking.data.predictions import Predictions
+from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.report.overlay import track_colour
 from rgbd_tracking.ros.conversions.values import NO_TRAIL, TrackFrame, Trail
 from rgbd_tracking.ros.drawing.markers import (
@@ -58,8 +60,7 @@ def person_markers(people: TrackFrame, states: PersonStates | None) -> Iterator[
         make = replace(make, rgb=tuple((2 * level + 255) // 3 for level in make.rgb))
         yield make.text("ids", 0.5, place + np.array([0, 0, height + 0.4]), str(person))
         if states and person in rows:
-            spreads, axes = np.linalg.eigh(states.covariances[rows[person]])
-            ring = place[:2] + _ELLIPSE * np.sqrt(spreads.clip(0)) @ axes.T
+            ring = _ellipse(place[:2], states.covariances[rows[person]])
             yield make.line("covariances", 0.02, on_floor(ring, place[2]))
         # Small targets, such as motion-capture markers, get no stick figure.
         if height > _HEAD:
@@ -74,12 +75,29 @@ def person_markers(people: TrackFrame, states: PersonStates | None) -> Iterator[
             yield make.points("revisable_trails", MarkerType.SPHERE_LIST, (0.07,) * 3, points)
 
 
+def prediction_markers(predictions: Predictions, tracks: Tracks) -> Iterator[PlainMarker]:
+    """Each predicted path, and the 95% ellipse of its first place. The later ones would clutter."""
+    places = dict(zip(tracks.ids.tolist(), tracks.positions, strict=True))
+    rows = predictions.ids.tolist(), predictions.positions, predictions.covariances
+    for person, path, covariances in zip(*rows, strict=True):
+        if (place := places.get(person)) is not None and len(path):
+            make = MarkerFactory(person, track_colour(person), 0.5)
+            yield make.line("predictions", 0.03, on_floor(np.vstack([place[:2], path]), place[2]))
+            ring = on_floor(_ellipse(path[0], covariances[0]), place[2])
+            yield make.line("prediction_ellipses", 0.015, ring)
+
+
 def detection_markers(detections: Detections) -> Iterator[PlainMarker]:
     """A small tile on the floor for each."""
     if len(detections):
         places, size = detections.positions + 1.5 * ABOVE_FLOOR, (0.12, 0.12, 0.02)
         make = MarkerFactory(0, (255, 255, 255), 0.8)
         yield make.points("detections", MarkerType.CUBE_LIST, size, places)
+
+
+def _ellipse(centre: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    spreads, axes = np.linalg.eigh(covariance)
+    return centre + _ELLIPSE * np.sqrt(spreads.clip(0)) @ axes.T
 
 
 def _figure(
@@ -92,8 +110,9 @@ def _figure(
         ("headings", MarkerType.TRIANGLE_LIST, (1, 1, 1), _ARROWHEAD),
     ):
         marker = make.shape(name, kind, size, place)
-        marker.heading, marker.points = heading, points
-        yield marker
+        marker.heading, marker.points = 0.0 if math.isnan(heading) else heading, points
+        if name != "headings" or not math.isnan(heading):
+            yield marker
 
 
 @lru_cache(maxsize=128)

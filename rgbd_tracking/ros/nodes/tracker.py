@@ -6,6 +6,7 @@ from typing import Any
 from std_srvs.srv import Trigger
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.compiling import warm_up_predictions
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.results import FinalFrame
@@ -34,6 +35,7 @@ class TrackerNode(BaseNode):
 
     def prepare(self) -> None:
         create_tracker(self.config).warm_up()
+        warm_up_predictions()
 
     def connect(self) -> None:
         self._choice = (

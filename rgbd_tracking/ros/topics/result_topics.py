@@ -18,18 +18,13 @@ from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import ZoneEvent, Zones
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections
 from rgbd_tracking.ros.conversions import people_messages, social_messages
-from rgbd_tracking.ros.conversions.values import (
-    Framed,
-    Headings,
-    TrackFrame,
-    trails_of,
-    upright_pose,
-)
+from rgbd_tracking.ros.conversions.values import Framed, TrackFrame, trails_of, upright_pose
 from rgbd_tracking.ros.outputs.manager import OutputManager
 from rgbd_tracking.ros.outputs.output import OutputFrame
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher
 from rgbd_tracking.ros.topics.tf import TfWriter
+from rgbd_tracking.social.headings import Headings
 from rgbd_tracking.tracking.tracker import Tracker
 
 
@@ -82,7 +77,7 @@ class ResultPublishers:
             in_world = partial(moved_detections, found, anchor)
             parts = current.people(), current.groups, in_world, tracker.revisable
             self.outputs.publish(OutputFrame(world, *parts))
-        people = TrackFrame(world, tracks, self._headings.of(tracks))
+        people = TrackFrame(world, tracks, self._headings.add(tracks))
         if self._tracks.wanted:
             past = Footprints.of([frame for frame in self._past if frame.stamp <= tracks.stamp])
             final = trails_of(past, tracks.ids, anchor)
@@ -94,7 +89,7 @@ class ResultPublishers:
 
     def publish_final(self, framed: Framed[FinalFrame]) -> None:
         frame, tracks = framed.value, framed.value.tracks
-        self._final.publish(TrackFrame(framed.frame, tracks, self._final_headings.of(tracks)))
+        self._final.publish(TrackFrame(framed.frame, tracks, self._final_headings.add(tracks)))
         self.publish_zones(framed.frame, frame.events, frame.zones)
 
     def publish_zones(self, world: str, events: Sequence[ZoneEvent], zones: Zones) -> None:

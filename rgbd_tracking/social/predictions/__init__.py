@@ -1,0 +1,1 @@
+"""Predicts where people will be, with a linear model that learns from its own errors."""
