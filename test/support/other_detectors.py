@@ -1,5 +1,7 @@
 """The simulator's truth as other detectors would publish it."""
 
+from functools import partial
+
 import numpy as np
 
 from rgbd_tracking.sensors.messages.encoding import Message, header_fields
@@ -76,6 +78,19 @@ def depthai_spatial(frame, labels):
     places = [*(_optical(frame, labels, 1.0) * (1, -1, 1)), (0, 0, 0)]
     boxes = [{"center": _pose((150, 140, 0)), "size": _xyz((40, 120, 0.01))}] * len(places)
     return _array("Detection3DArray", labels, "cam1_optical_frame", boxes, "15", places)
+
+
+def depthai_3_spatial(frame, labels, name="person"):
+    """y points down, and the id is the class's number. COCO's 15 is a cat."""
+    places = [*_optical(frame, labels, 1.0), (0, 0, 0)]
+    boxes = [{"center": _pose((150, 140, 0)), "size": _xyz((40, 120, 0.01))}] * len(places)
+    make = partial(_array, "Detection3DArray", labels, "cam1_optical_frame")
+    message, cat = (
+        make(boxes, name, places, "0"),
+        make(boxes[:1], name and "cat", [(0, 0, 2)], "15"),
+    )
+    message.fields["detections"] += cat.fields["detections"]
+    return message
 
 
 def yolo_ros(frame, labels, frame_3d=""):

@@ -17,7 +17,7 @@ from rgbd_tracking.sensors.external.parameters import ExternalParameters
 from rgbd_tracking.sensors.messages.header import frame_name, frame_of, stamp_of
 
 _MOBILENET_PERSON = "15"
-"""In the network that depthai runs unless it is given another."""
+"""In the network that depthai 2 runs unless it is given another."""
 _DEPTHAI_THICKNESS = 0.01
 
 
@@ -119,7 +119,7 @@ class DetectionDecoder:
         if _has_pixel_box(item):
             self.diagnostics.note(
                 "the 3D boxes are in pixels, as depthai gives them, so each result's position is "
-                "used, with y pointing up"
+                f"used, with y pointing {'down' if _is_depthai_3(item) else 'up'}"
             )
         is_boxes = hasattr(item.bbox, "size_x") and not self._parameters.network_size
         if is_boxes and (_is_depthai(item, names) or not frame_of(message)):
@@ -146,12 +146,14 @@ def _likeliest(item: Any) -> tuple[Any, tuple[str, ...], float]:
         return None, (), 1.0
     result, hypothesis = max(results, key=lambda pair: pair[1].score)
     name = str(hypothesis.class_id if hasattr(hypothesis, "class_id") else hypothesis.id).strip()
-    return result, (name,) if name else (), float(hypothesis.score)
+    number = item.id if _is_depthai_3(item) else ""
+    return result, tuple(filter(None, (name, number))), float(hypothesis.score)
 
 
 def _is_person(item: Any, names: tuple[str, ...], parameters: ExternalParameters) -> bool:
     is_mobilenet = names == (_MOBILENET_PERSON,) and _has_default_classes(parameters)
-    return _is_listed(names, parameters) or (is_mobilenet and _is_depthai(item, names))
+    is_depthai_2 = is_mobilenet and _is_depthai(item, names) and not _is_depthai_3(item)
+    return _is_listed(names, parameters) or is_depthai_2
 
 
 def _is_listed(names: tuple[str, ...], parameters: ExternalParameters) -> bool:
@@ -171,6 +173,14 @@ def _is_depthai(item: Any, names: tuple[str, ...]) -> bool:
     return repeats or _has_pixel_box(item)
 
 
+def _is_depthai_3(item: Any) -> bool:
+    """Its 3D detections have the class's number as their id, and its name, if any, as the class."""
+    number = str(getattr(item, "id", ""))
+    if not (number.isdigit() and _has_pixel_box(item)):
+        return False
+    return all(result.hypothesis.class_id != number for result in item.results)
+
+
 def _has_pixel_box(item: Any) -> bool:
     """depthai puts the box in the image where the 3D box belongs, and gives it a set thickness."""
     box = item.bbox
@@ -188,8 +198,8 @@ def _cylinder(item: Any, result: Any, pose: np.ndarray) -> tuple[float, ...]:
     # The first vision_msgs gave a result's pose no covariance to wrap it.
     x, y, z = _xyz(getattr(result.pose, "pose", result.pose).position) if result else (0, 0, 0)
     if _has_pixel_box(item):
-        # depthai's y points up, although it names an optical frame. Without depth it gives zeros.
-        return *((x, -y, z) if z else unknown), *usual
+        # depthai 2's y points up, although it names an optical frame. Without depth it gives zeros.
+        return *((x, y if _is_depthai_3(item) else -y, z) if z else unknown), *usual
     # Some detectors leave the box empty and give the position with the class.
     centre = _xyz(item.bbox.center.position)
     return *(centre if any(centre) else (x, y, z)), *_radius_and_height(item.bbox, pose)

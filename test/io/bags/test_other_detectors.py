@@ -134,6 +134,13 @@ DIALECTS = {
     "yolo_ros": (yolo_ros, {}, "'forklift' is left out"),
     "yolo_ros in 3D": (partial(yolo_ros, frame_3d="world"), {}, ""),
     "depthai spatial": (other_detectors.depthai_spatial, {}, "class 15 is taken for people"),
+    "depthai 3": (other_detectors.depthai_3_spatial, {}, "'cat' is left out"),
+    "depthai 3 by number": (other_detectors.depthai_3_spatial, {"classes": "0"}, "pointing down"),
+    "depthai 3 without names": (
+        partial(other_detectors.depthai_3_spatial, name=""),
+        {},
+        "'15' is left out",
+    ),
     "depthai": (
         other_detectors.depthai_boxes,
         {"network_size": [300, 300], "network_fit": "crop"},
