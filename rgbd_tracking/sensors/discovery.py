@@ -1,7 +1,7 @@
 """Which cameras the topics belong to, and the best way to read each."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -13,8 +13,15 @@ from rgbd_tracking.sensors.streams import CLOUD, COMPRESSED, IMAGE, INFO, Stream
 _NOT_CAMERAS = (
     *("map", "mapping", "fused", "merged", "costmap", "octomap", "voxel", "obstacles", "ground"),
     *("scan", "laser", "lidar", "velodyne", "ouster", "livox", "rslidar", "radar"),
+    *("assembled", "combined"),
 )
-_OWN_CLOUDS = "/rgbd/points", "/rgbd/shown_points"
+_NEVER_CAMERAS = re.compile(
+    r"/(cost_cloud|clearing_endpoints|voxel_(marked|unknown)_cloud"  # Nav2
+    r"|odom_(last_frame|local_map|local_scan_map|filtered_input_scan)|local_grid_\w+"  # RTAB-Map
+    r"|octomap_\w+|cloud_(map|ground|obstacles)|proj_obstacles|rgbd/obstacles)$"
+)
+"""Clouds that other nodes compute. They are not used even if there is no other camera."""
+_MERGED_CLOUD, _SHOWN_CLOUD = "/rgbd/points", "/rgbd/shown_points"
 _OWN_IMAGE = "/annotated_image"
 _NO_COLOUR = "none"
 
@@ -87,7 +94,16 @@ def find_cameras(
 def is_unlikely_cloud(name: TopicName) -> bool:
     """Whether a cloud's name says that it is no camera's, as `lidar3d_0/points` does."""
     stems = {re.split(r"\d", word)[0] for word in name.words}
-    return name.text.endswith(_OWN_CLOUDS) or not stems.isdisjoint(_NOT_CAMERAS)
+    is_computed = name.text.endswith(_SHOWN_CLOUD) or bool(_NEVER_CAMERAS.search(name.text))
+    return is_computed or not stems.isdisjoint(_NOT_CAMERAS)
+
+
+def _may_be_merged_cloud(cloud: Stream, depth_owners: Iterable[tuple[str, ...]]) -> bool:
+    """Ours is in the world's frame. An OAK's has the same name, and repeats its depth image."""
+    if not cloud.topic.endswith(_MERGED_CLOUD):
+        return False
+    has_depth = any(cloud.name.owner[: len(owner)] == owner for owner in depth_owners)
+    return has_depth or (cloud.sampled and "optical" not in cloud.frame)
 
 
 def _frame(*streams: Stream | None) -> str:
@@ -107,8 +123,9 @@ def _sources_by_owner(streams: Sequence[Stream]) -> dict[tuple[str, ...], list[S
     for depth in sorted(depths, key=lambda stream: len(stream.name.owner)):
         origins = (o for o, group in owners.items() if _is_derived(depth, o, group))
         owners.setdefault(next(origins, depth.name.owner), []).append(depth)
-    clouds = sorted((s for s in streams if s.type == CLOUD), key=lambda s: len(s.name.owner))
-    unlikely = [s for s in clouds if is_unlikely_cloud(s.name)]
+    clouds = [s for s in streams if s.type == CLOUD and not _NEVER_CAMERAS.search(s.topic)]
+    clouds.sort(key=lambda stream: len(stream.name.owner))
+    unlikely = [s for s in clouds if is_unlikely_cloud(s.name) or _may_be_merged_cloud(s, owners)]
     for cloud in (cloud for cloud in clouds if cloud not in unlikely):
         origins = (o for o, group in owners.items() if _is_derived(cloud, o, group))
         owners.setdefault(next(origins, cloud.name.owner), []).append(cloud)

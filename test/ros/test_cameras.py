@@ -1,5 +1,7 @@
 """cloud_merger with live publishers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -26,6 +28,20 @@ def test_best_effort_cameras_are_heard_and_bad_images_counted(graph, room):
     assert "best effort" in merger.log
     ros.wait_until(lambda: "bytes" in merger.log)
     assert clouds[-1].width > 5000
+
+
+def test_a_camera_with_rgbd_in_its_topics_is_used_and_our_own_topics_are_not(graph, room):
+    messages = [m for m in publish(room, tf=False) if m.topic.startswith("/cam1/")]
+    messages = [replace(m, topic=m.topic.replace("/cam1/", "/head/rgbd/")) for m in messages]
+    pose = ros.pose_settings(room.capture(0))["cameras.cam1.pose"]
+    graph.start("cloud_merger", {"cameras.head_rgbd.pose": pose})
+    graph.start("tracker", {"outputs.obstacles": True})
+    clouds = graph.collect(PointCloud2, "/rgbd/points")
+    graph.advertise(messages)
+    graph.connected()
+    graph.play(messages, clouds)
+    ros.wait_until(lambda: len(clouds) >= 20)
+    assert not graph.node.count_subscribers("/rgbd/obstacles")
 
 
 def test_silence_is_explained_in_the_log_and_on_diagnostics(graph):

@@ -17,6 +17,8 @@ from rgbd_tracking.ros.topics.queues import Backlog
 
 VIEWS_TYPE = "rgbd_tracking/msg/Views"
 
+_OWN_TYPES = "rgbd_tracking/msg/"
+_PICTURE_TOPICS = "points", "views", "shown_points", "obstacles", "annotated_image"
 _GRAPH_PERIOD = 0.2
 _REPORT_PERIOD = 1.0
 _FIRST_MESSAGES = 3
@@ -161,11 +163,15 @@ class BaseNode(Node):
         return sorted({publisher.node_name for publisher in found} - {besides, _UNKNOWN_NODE})
 
     def outside_topics(self) -> dict[str, str]:
-        """The graph's topics with their types, but for any pipeline's own clouds and pictures."""
+        """The graph's topics with their types, but for any pipeline's own clouds and pictures.
+
+        A copy is known by its message types, as drivers too have /rgbd/ in their topics' names.
+        """
         topics = {topic: kinds[0] for topic, kinds in self.get_topic_names_and_types()}
-        views = [topic for topic, kind in topics.items() if kind == VIEWS_TYPE]
-        ours = {topic.removesuffix("views") + "points" for topic in views}
-        ours |= {*views, self.resolve_topic_name("points")}
+        typed = (topic for topic, kind in topics.items() if kind.startswith(_OWN_TYPES))
+        namespaces = {topic.rpartition("/")[0] for topic in typed}
+        ours = {f"{namespace}/{name}" for namespace in namespaces for name in _PICTURE_TOPICS}
+        ours |= set(map(self.resolve_topic_name, _PICTURE_TOPICS))
         ours |= {topic for topic in topics if f"/{PAGE_PICTURES}/" in topic}
         return {topic: kind for topic, kind in topics.items() if topic not in ours}
 

@@ -15,7 +15,6 @@ from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.pipeline import create_camera_input
 from rgbd_tracking.ros.conversions.fields import message_class
 from rgbd_tracking.ros.conversions.values import Framed
-from rgbd_tracking.ros.runtime.names import NAMESPACE
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.camera_status import CameraStatusPublisher
 from rgbd_tracking.ros.topics.endpoints import Subscriber
@@ -63,8 +62,7 @@ class CameraTopics:
         topics = {
             topic: kind
             for topic, kind in shown.items()
-            if (topic.startswith(self._prefixes) and f"/{NAMESPACE}/" not in topic)
-            or kind in TF_TYPES
+            if topic.startswith(self._prefixes) or kind in TF_TYPES
             if self._node.count_publishers(topic)
         }
         topics = (
