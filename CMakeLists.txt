@@ -37,13 +37,6 @@ rosidl_generate_interfaces(${PROJECT_NAME}
 # are when Python comes from this folder's .venv. Nothing downstream needs them from us.
 set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES "")
 
-# The message generator has already made a Python package of this name, so the sources join it
-# instead of going through ament_python_install_package.
-install(DIRECTORY ${PROJECT_NAME}/
-  DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
-  PATTERN __pycache__ EXCLUDE
-)
-
 # The nodes run in the environment that scripts/install.py makes, whichever Python runs colcon.
 if(NOT NODE_PYTHON)
   set(NODE_PYTHON "${CMAKE_CURRENT_SOURCE_DIR}/.venv-$ENV{ROS_DISTRO}/bin/python")
@@ -81,3 +74,11 @@ endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
+
+# The message generator has already made a Python package of this name, so the sources join it
+# instead of going through ament_python_install_package. This must come after ament_package(), where
+# Lyrical installs that package: its empty __init__.py would otherwise replace ours.
+install(DIRECTORY ${PROJECT_NAME}/
+  DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
+  PATTERN __pycache__ EXCLUDE
+)

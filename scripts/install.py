@@ -10,7 +10,9 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -32,14 +34,19 @@ def python_of_ros() -> str:
     return shutil.which(named[0] if named else "python3") or sys.executable
 
 
-def requirements(numpy_version: str) -> list[str]:
-    """Those of setup.py and its web extra, with a NumPy that can load what ROS 2 has built."""
+def setup_argument(name: str) -> Any:
     nodes = ast.walk(ast.parse((ROOT / "setup.py").read_text()))
-    given = {node.arg: node.value for node in nodes if isinstance(node, ast.keyword)}
-    needed, extras = (ast.literal_eval(given[n]) for n in ("install_requires", "extras_require"))
+    (found,) = (node for node in nodes if isinstance(node, ast.keyword) and node.arg == name)
+    return ast.literal_eval(found.value)
+
+
+def requirements(numpy_version: str, extras: Sequence[str] = ()) -> list[str]:
+    """Those of setup.py, web and these extras, with a NumPy that can load what ROS 2 has built."""
+    needed, offered = setup_argument("install_requires"), setup_argument("extras_require")
+    optional = [each for extra in ("web", *extras) for each in offered[extra]]
     major = int(numpy_version.partition(".")[0])
     # Numba fails to import beside the coverage 7.4 of Ubuntu 24.04.
-    return [*needed, *extras["web"], f"numpy<{major + 1}", "coverage>=7.6"]
+    return [*needed, *optional, f"numpy<{major + 1}", "coverage>=7.6"]
 
 
 def install_system_packages() -> None:
@@ -52,14 +59,14 @@ def install_system_packages() -> None:
     run("rosdep", "install", "--from-paths", ROOT, "--ignore-src", "-y")
 
 
-def install_python_packages(python: str) -> None:
+def install_python_packages(python: str, extras: list[str]) -> None:
     """Into the environment that CMakeLists.txt gives the nodes. The system's stay as they are."""
     folder = ROOT / f".venv-{os.environ['ROS_DISTRO']}"
     run(python, "-m", "venv", "--system-site-packages", folder)
     (folder / ".gitignore").write_text("*\n")
     asked = [python, "-s", "-c", "import numpy; print(numpy.__version__)"]
     version = subprocess.run(asked, capture_output=True, text=True).stdout or "1"
-    run(folder / "bin/python", "-m", "pip", "install", "--quiet", *requirements(version))
+    run(folder / "bin/python", "-m", "pip", "install", "--quiet", *requirements(version, extras))
 
 
 def build(python: str, folder: Path, options: list[str]) -> None:
@@ -85,13 +92,20 @@ def run(*command: object, folder: Path | None = None) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--skip-rosdep", action="store_true", help="install nothing with apt")
+    parser.add_argument(
+        "--extra",
+        action="append",
+        default=[],
+        choices=sorted(setup_argument("extras_require")),
+        help="also give the nodes this extra's packages; may be repeated",
+    )
     arguments, options = parser.parse_known_args()
     python, folder = python_of_ros(), workspace()
     if not shutil.which("colcon"):
         sys.exit("colcon is missing: sudo apt install ros-dev-tools")
     if not arguments.skip_rosdep:
         install_system_packages()
-    install_python_packages(python)
+    install_python_packages(python, arguments.extra)
     build(python, folder, options)
     print(f"Installed. In any shell: source {folder}/install/setup.bash")
     print("Then try: ros2 launch rgbd_tracking demo.launch.py")

@@ -8,6 +8,8 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+from rgbd_tracking.base.extras import install_advice
+
 ROOT = Path(__file__).resolve().parents[1]
 DECLARED = {each.text for each in ElementTree.parse(ROOT / "package.xml").getroot()}
 FROM_APT = {"numpy", "yaml"}
@@ -46,6 +48,23 @@ def test_the_installer_keeps_to_the_numpy_that_ros_was_built_with():
     assert "numpy<2" in requirements("1.21.5")
     assert "numpy<3" in requirements("2.2.4")
     assert any(each.startswith("numba") for each in requirements("1.26.4"))
+
+
+def test_the_installer_adds_an_extra_and_still_keeps_numpy():
+    requirements = runpy.run_path(str(ROOT / "scripts/install.py"))["requirements"]
+    assert {"torch", "numpy<2"} <= set(requirements("1.26.4", ["vision"]))
+    assert "torch" not in requirements("1.26.4")
+
+
+def test_a_node_in_a_workspace_names_the_installer_for_a_missing_extra(monkeypatch):
+    monkeypatch.setattr(sys, "prefix", str(ROOT / ".venv-jazzy"))
+    assert "scripts/install.py --extra vision" in install_advice("vision")
+
+
+def test_the_sources_are_installed_after_the_generators_empty_init_file():
+    """Lyrical installs the generated package in ament_package(), and the later file wins."""
+    text = (ROOT / "CMakeLists.txt").read_text()
+    assert text.index("\nament_package()") < text.index("install(DIRECTORY ${PROJECT_NAME}/")
 
 
 def test_the_installer_says_so_if_ros_is_not_sourced():

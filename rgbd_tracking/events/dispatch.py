@@ -4,6 +4,7 @@ import math
 import time
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.extras import install_advice
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.results import CurrentFrame
 from rgbd_tracking.data.zones import IGNORE, LINE, Zones
@@ -77,7 +78,7 @@ class Dispatcher:
             from rgbd_tracking.events.mqtt import MqttSink
         except ImportError as error:
             raise InputError(
-                "parameter mqtt.broker needs paho-mqtt 2, of the mqtt extra: run pip install "
-                f"'.[mqtt]' in the checkout ({error})"
+                "parameter mqtt.broker needs paho-mqtt 2, of the mqtt extra: "
+                f"{install_advice('mqtt')} ({error})"
             ) from error
         return MqttSink(config.mqtt, config.events.source_name(), store, self._states)

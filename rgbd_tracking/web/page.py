@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.extras import install_advice
 from rgbd_tracking.base.text import readable
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.events.log import EventLog
@@ -23,8 +24,8 @@ def require_web_extra() -> None:
     """Raise an InputError that says what to install, if anything."""
     if missing := [name for name in _PACKAGES if importlib.util.find_spec(name) is None]:
         raise InputError(
-            f"the live page needs {', '.join(missing)}: install the web extra, with "
-            "pip install '.[web]' in rgbd_tracking's folder"
+            f"the live page needs {', '.join(missing)}: install the web extra: "
+            f"{install_advice('web')}"
         )
 
 

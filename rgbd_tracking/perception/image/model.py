@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.extras import install_advice
 from rgbd_tracking.base.limits import MAX_BOXES
 from rgbd_tracking.base.text import shortened
 from rgbd_tracking.perception.image.parameters import VisionParameters
@@ -53,8 +54,7 @@ def import_extra(name: str) -> Any:
         return importlib.import_module(name)
     except ImportError as error:
         raise InputError(
-            f"needs {name}, of the vision extra: run pip install '.[vision]' in the checkout "
-            f"({plain(error)})"
+            f"needs {name}, of the vision extra: {install_advice('vision')} ({plain(error)})"
         ) from error
 
 

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.base.extras import install_advice
 from rgbd_tracking.base.text import quoted
 from rgbd_tracking.sensors.usb.camera import UsbCamera
 from rgbd_tracking.sensors.usb.parameters import UsbParameters
@@ -97,7 +98,7 @@ def _open(
             return None
         raise InputError(
             f"{maker.title} cameras{', of which one is plugged in,' * is_plugged} need the "
-            f"{maker.name} extra: run pip install '.[{maker.name}]' in the checkout"
+            f"{maker.name} extra: {install_advice(maker.name)}"
         )
     os.environ.update(maker.environment)
     try:
