@@ -46,18 +46,21 @@ DRIVERS = {
         "realsense2_camera",
         _APT.format("realsense2-camera"),
         "rs_launch.py",
-        "enable_sync:=true",
+        "enable_sync:=true enable_accel:=true",
     ),
     "orbbec": Driver(
         "orbbec_camera",
         f"{_APT.format('orbbec-camera')}, or on Kilted {_BUILD.format('orbbec/OrbbecSDK_ROS2')}",
         "femto_bolt.launch.py",
+        # By default it publishes the two together, and so neither unless both are on.
+        "enable_accel:=true enable_gyro:=true",
     ),
     "zed": Driver(
         "zed_wrapper",
         "install the ZED SDK and " + _BUILD.format("stereolabs/zed-ros2-wrapper"),
         "zed_camera.launch.py",
-        "camera_model:=zed2i",
+        # Its map -> odom -> camera would compete with the robot's localisation and odometry.
+        "camera_model:=zed2i publish_tf:=false publish_map_tf:=false publish_imu_tf:=true",
     ),
 }
 
