@@ -3,4 +3,5 @@
   ros__parameters:
     outputs:
       obstacles: true
+      require_all_cameras: true
       follow: true

@@ -104,6 +104,14 @@ class OutputParameters(ParameterGroup):
     horizon: float = parameter(
         1.5, "How far ahead obstacles show each person's path.", "s", low=0.0, high=10.0
     )
+    grid_rate: float = parameter(
+        5.0, "How often at most `obstacle_grid` is published.", "Hz", low=0.1, high=1000.0
+    )
+    require_all_cameras: bool = parameter(
+        False,
+        "Whether `obstacles` and `obstacle_polygons` are withheld while any camera is blind or "
+        "silent, so that Nav2's collision monitor stops the robot.",
+    )
     follow: bool = parameter(False, "Whether to publish one person's pose on `target`.")
     follow_id: int = parameter(
         0, "Whom to follow. 0: whoever is nearest at first.", low=0, high=2**53

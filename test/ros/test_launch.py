@@ -1,7 +1,9 @@
 """The launch files, wherever ROS 2's launch system exists."""
 
 import csv
+import os
 import re
+import runpy
 import shutil
 import sys
 from pathlib import Path
@@ -14,7 +16,7 @@ from support.drivers import publish
 from support.runs import track_command
 from visualization_msgs.msg import MarkerArray
 
-from rgbd_tracking import evaluate
+from rgbd_tracking import InputError, evaluate
 from rgbd_tracking.ros.runtime.names import PIPELINE
 from rgbd_tracking.sensors.messages.header import stamp_of
 from rgbd_tracking.simulation.bag import write_bag
@@ -88,6 +90,42 @@ def test_the_driver_gets_the_profile_and_only_its_own_arguments(graph, tmp_path)
     assert Path(profile).is_relative_to(tmp_path)
     assert "segment_size" in Path(profile).read_text()
     graph.ready()
+
+
+@pytest.mark.parametrize(
+    ("driver", "expected"),
+    [
+        ("realsense", "enable_accel=true"),
+        ("orbbec", "enable_accel=true enable_gyro=true"),
+        ("zed", "publish_imu_tf=true publish_map_tf=false publish_tf=false"),
+    ],
+)
+def test_a_driver_gives_its_imu_and_leaves_the_robots_tf_alone(driver, expected, graph):
+    probe = ros.ROOT / "test/ros/probe.launch.py"
+    process = graph.launch("camera", driver=driver, driver_launch=probe)
+    ros.wait_until(lambda: "probed" in process.log)
+    assert set(expected.split()) <= set(re.findall(r"argument (.*)", process.log))
+    graph.ready()
+
+
+def test_following_without_nav2s_server_says_which_releases_have_it(graph, monkeypatch):
+    prefixes = os.environ["AMENT_PREFIX_PATH"].split(os.pathsep)
+    others = [each for each in prefixes if not Path(each, "share/opennav_following").exists()]
+    if not any(Path(each, "share/launch_ros").exists() for each in others):
+        pytest.skip("opennav_following is installed with ROS 2 itself")
+    monkeypatch.setenv("AMENT_PREFIX_PATH", os.pathsep.join(others))
+    process = graph.launch("follow")
+    assert process.wait(ros.PATIENCE) != 0
+    assert "Jazzy from 1.3.13" in process.log
+
+
+@pytest.mark.parametrize("text", [None, "", "a: [", "following_server: 3"])
+def test_following_refuses_a_params_file_that_it_cannot_use(text, tmp_path):
+    if text is not None:
+        (tmp_path / "nav2.yaml").write_text(text)
+    read = runpy.run_path(str(ros.ROOT / "launch/follow.launch.py"))["server_parameters"]
+    with pytest.raises(InputError, match=r"params_file .*nav2\.yaml"):
+        read(tmp_path / "nav2.yaml")
 
 
 @pytest.mark.parametrize("victims", [list(PIPELINE), ["pipeline"]], ids=["apart", "together"])

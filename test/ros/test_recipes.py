@@ -6,15 +6,16 @@ import re
 import numpy as np
 import pytest
 import yaml
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import Point, PoseStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rgbd_tracking.msg import Detection, Detections, ZoneEvent, Zones
+from rgbd_tracking.msg import Detection, Detections, Tracks, ZoneEvent, Zones
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Bool, String
 from std_srvs.srv import Trigger
 from support import ros
-from support.people_topics import send, stamped, walker
+from support.people_topics import send, stamped, walk, walker
 
 from rgbd_tracking.ros.conversions.fields import message_class
 from rgbd_tracking.sensors.messages.header import stamp_of
@@ -45,14 +46,13 @@ def test_avoid_people(graph, tmp_path):
     start(graph, tmp_path, "Avoid people")
     layer = NAV2["local_costmap"]["local_costmap"]["ros__parameters"]["people_layer"]
     source = NAV2["collision_monitor"]["ros__parameters"]["people"]
+    polygon = message_class("geometry_msgs/msg/PolygonInstanceStamped")
     grids = graph.collect(OccupancyGrid, layer["map_topic"])
-    clouds = graph.collect(PointCloud2, "/rgbd/obstacles")
-    shapes = graph.collect(
-        message_class("geometry_msgs/msg/PolygonInstanceStamped"), source["topic"]
-    )
+    clouds = graph.collect(PointCloud2, source["topic"])
+    shapes = graph.collect(polygon, "/rgbd/obstacle_polygons")
     send(graph, "/rgbd/detections", [walker(frame, frame < 30) for frame in range(90)])
     ros.wait_until(
-        lambda: all(each and stamp_of(each[-1]) > 108.8 for each in (grids, clouds, shapes))
+        lambda: all(each and stamp_of(each[-1]) > 108.7 for each in (grids, clouds, shapes))
     )
     grid, cloud = ([m for m in each if stamp_of(m) < 102.95][-1] for each in (grids, clouds))
     x = stamp_of(grid) - 100
@@ -61,12 +61,49 @@ def test_avoid_people(graph, tmp_path):
     points = np.frombuffer(cloud.data, np.float32).reshape(-1, 3)
     assert np.ptp(points[:, 0]) > 1.8
     assert ((points[:, 2] > 0.05) & (points[:, 2] < 0.5)).all()
-    assert not any(grids[-1].data)
+    assert not any(next(m for m in grids if stamp_of(m) > 108).data)
+    assert len({stamp_of(each) for each in grids}) <= 46
+    assert len({str(each.info) for each in grids if each.info.width > 1}) <= 2
     assert not clouds[-1].width
     assert sum(each.polygon.id == 0 for each in shapes) == 90
     own = [len(each.polygon.polygon.points) for each in shapes if each.polygon.id == 1]
     assert own[0] > 3
     assert own[-1] == 0
+    ros.wait_until(lambda: list(grids[-1].data) == [-1])
+    assert sum(each.polygon.id == 0 for each in shapes) == 90
+
+
+def test_everyone_in_a_crowd_is_soon_among_a_frames_last_five_polygons(graph, tmp_path):
+    """Those are what the collision monitor's queue keeps."""
+    start(graph, tmp_path, "Avoid people")
+    polygon = message_class("geometry_msgs/msg/PolygonInstanceStamped")
+    shapes = graph.collect(polygon, "/rgbd/obstacle_polygons")
+    crowd = [(2 * person, 0) for person in range(12)]
+    send(graph, "/rgbd/detections", [frame_of(n, *crowd) for n in range(20)], gap=0.05)
+    ros.wait_until(lambda: shapes and stamp_of(shapes[-1]) > 101.85)
+    frames = [[m for m in shapes if round(10 * stamp_of(m)) == n] for n in (1016, 1017, 1018)]
+    assert {each.polygon.id for frame in frames for each in frame[-5:]} == set(range(1, 13))
+
+
+def test_obstacles_are_withheld_while_one_of_the_cameras_is_blind(graph, tmp_path):
+    start(graph, tmp_path, "Avoid people")
+    clouds = graph.collect(PointCloud2, "/rgbd/obstacles")
+    tracks = graph.collect(Tracks, "/rgbd/tracks")
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    status = graph.publisher(DiagnosticArray, "/rgbd/camera_status", latched)
+    graph.publisher(Detections, "/rgbd/detections")
+    graph.connected()
+
+    def is_withheld(**states):
+        cameras = [DiagnosticStatus(name=name, message=state) for name, state in states.items()]
+        status.publish(DiagnosticArray(status=cameras))
+        return "camera back is blind" in graph.status("tracker")["message"]
+
+    ros.wait_until(lambda: is_withheld(front="ok", back="empty"))
+    walk(graph, tracks, range(10))
+    ros.wait_until(lambda: not is_withheld(front="ok", back="ok"))
+    walk(graph, tracks, range(10, 12))
+    assert stamp_of(ros.wait_until(lambda: clouds)[0]) >= 101
 
 
 def test_follow_a_person(graph, tmp_path):

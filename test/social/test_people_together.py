@@ -92,4 +92,24 @@ def test_the_grid_holds_what_is_within_a_radius_of_the_path(velocity):
     assert not grid.costs[gaps > 0.33].any()
     assert (grid.costs[np.abs(cells - path[0]) < 0.2] == 100).all()
     points = obstacles.points()[:, :2] @ (1, 1j)
-    assert np.abs(points[:, None] - path).min(axis=1) == pytest.approx(0.25, abs=0.02)
+    assert np.abs(points[:, None] - path).min(axis=1).max() == pytest.approx(0.25, abs=0.01)
+    assert np.abs(cells[gaps < 0.25][:, None] - points).min(axis=1).max() < 0.08
+
+
+def test_the_grid_keeps_its_place_and_size_while_someone_walks_and_after_they_leave():
+    grid, layouts = None, set()
+    for x in [*np.arange(0, 20, 0.2), None]:
+        grid = Obstacles(sure(tracks_at(0.0, {} if x is None else {1: (x, 3)})), 1.5).grid(grid)
+        layouts.add((grid.corner, grid.costs.shape, grid.resolution))
+        rows, columns = np.nonzero(grid.costs == 100)
+        lethal = grid.corner + grid.resolution * (columns + 1j * rows)
+        assert not len(lethal) if x is None else np.abs(lethal - (x + 3j)).max() < 0.35
+    assert len(layouts) <= 5
+
+
+@pytest.mark.parametrize("far", [(30, 30), (900, 0)])
+def test_the_grid_shrinks_again_when_someone_far_away_has_left(far):
+    large = Obstacles(sure(tracks_at(0.0, {1: (0, 0), 2: far})), 1.5).grid()
+    alone = Obstacles(sure(tracks_at(0.0, {1: (0, 0)})), 1.5)
+    assert max(large.costs.shape) <= 1002
+    assert np.array_equal(alone.grid(large).costs, alone.grid().costs)

@@ -216,9 +216,10 @@ class Graph:
     def start(self, executable, settings=None, *ros_arguments):
         return self.run(node_command(executable, self._settings | (settings or {}), *ros_arguments))
 
-    def ready(self):
-        """Wait for every process. The first run ever compiles the kernels."""
-        wait_until(lambda: all("]: ready" in p.log or p.poll() for p in self.processes), 400)
+    def ready(self, processes=None):
+        """Wait for these processes, or for all. The first run ever compiles the kernels."""
+        processes = processes or self.processes
+        wait_until(lambda: all("]: ready" in p.log or p.poll() for p in processes), 400)
 
     def collect(self, kind, topic):
         """A list that grows with the topic's messages."""
@@ -231,9 +232,9 @@ class Graph:
             self._publishers[topic] = self.node.create_publisher(kind, topic, qos)
         return self._publishers[topic]
 
-    def connected(self):
+    def connected(self, processes=None):
         """Wait until all that this node publishes is heard, and every node has met its peers."""
-        self.ready()
+        self.ready(processes)
         wait_until(lambda: all(p.get_subscription_count() for p in self._publishers.values()))
         # A node looks at the graph five times a second, so an earlier report may predate that.
         since = time.time() + 0.3

@@ -56,6 +56,7 @@ class TrackerNode(BaseNode):
         self.create_service(Trigger, "reset", self._reset)
 
     def poll_graph(self) -> None:
+        self._results.outputs.poll()
         if self._page:
             self._page.poll()
 
@@ -93,6 +94,7 @@ class TrackerNode(BaseNode):
 
     def finish(self) -> None:
         self._session.close()
+        self._results.outputs.finish()
 
     def problems(self) -> list[str]:
         silence = self._described.subscriber.silence() and self._bare.subscriber.silence()

@@ -52,14 +52,31 @@ class FollowingOutput(Output):
             )
 
     def problems(self) -> list[str]:
-        return [self._problem] if self._problem else []
+        return [self._problem] * bool(self._problem) + self._unmonitored_servers()
 
     def close(self) -> None:
         super().close()
         self._node.destroy_service(self._service)
+
+    def _unmonitored_servers(self) -> list[str]:
+        """Nav2's following server publishes straight to the base, unless it is remapped."""
+        base = self._global_topic("cmd_vel")
+        drivers = _following_servers(self._node.get_publishers_info_by_topic(base))
+        listeners = _following_servers(self._node.get_subscriptions_info_by_topic(self._pose.topic))
+        return [
+            f"{server} publishes {base} itself, so no collision monitor can stop the robot while "
+            "it follows: use follow.launch.py, or remap its cmd_vel to cmd_vel_nav"
+            for server in sorted(drivers & listeners)
+        ]
 
     def _follow_nearest(self, _: Any, response: Any) -> Any:
         self._requested_id, self._target = self._node.config.outputs.follow_id, Target()
         self._problem, response.success = "", True
         response.message = "the nearest person in the next frame that has one will be followed"
         return response
+
+
+def _following_servers(endpoints: list[Any]) -> set[str]:
+    """The full names of those among a topic's publishers or subscribers."""
+    servers = (each for each in endpoints if each.node_name == "following_server")
+    return {f"{each.node_namespace.rstrip('/')}/{each.node_name}" for each in servers}

@@ -12,7 +12,10 @@ from rgbd_tracking.ros.runtime.node import BaseNode
 _OUTPUTS: dict[str, tuple[type[Output], str]] = {
     "obstacles": (ObstaclesOutput, "install ros-$ROS_DISTRO-nav-msgs"),
     "follow": (FollowingOutput, "install ros-$ROS_DISTRO-geometry-msgs"),
-    "ros4hri": (Ros4hriOutput, "install ros-$ROS_DISTRO-hri-msgs"),
+    "ros4hri": (
+        Ros4hriOutput,
+        "install ros-$ROS_DISTRO-hri-msgs, or on Kilted build ros4hri/hri_msgs in your workspace",
+    ),
     "vision_msgs": (Detections3DOutput, "install ros-$ROS_DISTRO-vision-msgs"),
     "people_msgs": (PeopleOutput, "build people_msgs from the ros2 branch of wg-perception/people"),
 }
@@ -39,6 +42,7 @@ class OutputManager:
         for name, (kind, remedy) in _OUTPUTS.items():
             if not getattr(parameters, name):
                 if name in self._running:
+                    self._running[name].finish()
                     self._running.pop(name).close()
             elif name not in self._running:
                 try:
@@ -50,6 +54,14 @@ class OutputManager:
         for name, output in self._running.items():
             with self._node.health.guard(f"a frame of outputs.{name}"):
                 output.publish(frame)
+
+    def poll(self) -> None:
+        for output in self._running.values():
+            output.poll()
+
+    def finish(self) -> None:
+        for output in self._running.values():
+            output.finish()
 
     def problems(self) -> list[str]:
         own = (text for output in self._running.values() for text in output.problems())

@@ -40,6 +40,12 @@ class Output:
         for publisher in self._publishers:
             publisher.publish(frame)
 
+    def poll(self) -> None:
+        """Called five times a second, also while no frames come."""
+
+    def finish(self) -> None:
+        """Publish a last message, before the output is turned off or the node ends."""
+
     def problems(self) -> list[str]:
         return []
 

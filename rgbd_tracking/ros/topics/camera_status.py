@@ -9,7 +9,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from rgbd_tracking.data.depth_faults import DepthFault
 from rgbd_tracking.data.frames import Capture
-from rgbd_tracking.ros.runtime.compat import QUIET_PUBLISHER
+from rgbd_tracking.ros.runtime.compat import QUIET_PUBLISHER, QUIET_SUBSCRIPTION
 from rgbd_tracking.ros.runtime.names import pipeline_of
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import SILENCE
@@ -17,6 +17,7 @@ from rgbd_tracking.ros.topics.endpoints import SILENCE
 _OK, _SILENT = "ok", "silent"
 _LEVELS = {_OK: DiagnosticStatus.OK, _SILENT: DiagnosticStatus.STALE}
 _PERIOD = 1.0
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class CameraStatusPublisher:
@@ -25,10 +26,7 @@ class CameraStatusPublisher:
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._publisher = node.create_publisher(
-            DiagnosticArray,
-            f"{pipeline_of(node.get_namespace())}/camera_status",
-            QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL),
-            event_callbacks=QUIET_PUBLISHER,
+            DiagnosticArray, _topic(node), _LATCHED, event_callbacks=QUIET_PUBLISHER
         )
         self._latest: dict[str, tuple[float, DepthFault | None]] = {}
         """By camera: when it last gave a frame or a lasting fault, and that fault."""
@@ -57,9 +55,43 @@ class CameraStatusPublisher:
         if states != self._states or now - self._published >= _PERIOD:
             self._states, self._published = states, now
             statuses = [_status(name, states[name], recent.get(name)) for name in sorted(states)]
+            for status in statuses:
+                status.hardware_id = self._node.get_fully_qualified_name()
             message = DiagnosticArray(status=statuses)
             message.header.stamp = self._node.get_clock().now().to_msg()
             self._publisher.publish(message)
+
+
+class CameraStatusSubscriber:
+    """Keeps each cloud_merger's latest report."""
+
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
+        self._reports: dict[str, tuple[float, list[DiagnosticStatus]]] = {}
+        self._subscription = node.create_subscription(
+            DiagnosticArray, _topic(node), self._note, _LATCHED, event_callbacks=QUIET_SUBSCRIPTION
+        )
+
+    def failed(self) -> list[str]:
+        """The cameras that are blind or silent, or whose cloud_merger has stopped reporting."""
+        since = time.monotonic() - SILENCE
+        return sorted(
+            status.name
+            for heard, statuses in self._reports.values()
+            for status in statuses
+            if status.message != _OK or heard < since
+        )
+
+    def close(self) -> None:
+        self._node.destroy_subscription(self._subscription)
+
+    def _note(self, message: DiagnosticArray) -> None:
+        if message.status:
+            self._reports[message.status[0].hardware_id] = time.monotonic(), message.status
+
+
+def _topic(node: BaseNode) -> str:
+    return f"{pipeline_of(node.get_namespace())}/camera_status"
 
 
 def _status(camera: str, state: str, fault: DepthFault | None) -> DiagnosticStatus:
