@@ -30,6 +30,7 @@ from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.zones import Zones
 from rgbd_tracking.geometry.anchors import Anchor, Anchors, Origin, moved_detections
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
+from rgbd_tracking.geometry.planar_views import is_planar
 from rgbd_tracking.geometry.transforms import Transforms
 from rgbd_tracking.perception.depth.parameters import DetectorParameters
 from rgbd_tracking.perception.image.parameters import VisionParameters
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from rgbd_tracking.extrinsics.estimator import ExtrinsicsEstimator
     from rgbd_tracking.merging.merger import CloudMerger
     from rgbd_tracking.perception.image.detector import ImageDetector
+    from rgbd_tracking.sensors.auxiliary.input import AuxiliaryInput
     from rgbd_tracking.sensors.input import CameraInput
 
 
@@ -67,6 +69,16 @@ def create_camera_input(
     extrinsics = create_extrinsics(cameras, diagnostics, executor)
     stage = CameraInput(parameters, cameras, transforms, extrinsics, diagnostics, **options)
     return stage, extrinsics
+
+
+def create_auxiliary_input(
+    config: Config, transforms: Transforms, diagnostics: Diagnostics, *, recorded: bool = False
+) -> "AuxiliaryInput":
+    """From the messages of lasers and added detectors to what captures hold of them."""
+    from rgbd_tracking.sensors.auxiliary.input import AuxiliaryInput, AuxiliarySettings
+
+    settings = AuxiliarySettings(config.input, config.lasers, config.detectors, config.external)
+    return AuxiliaryInput(settings, transforms, diagnostics, recorded=recorded)
 
 
 def create_extrinsics(
@@ -180,20 +192,28 @@ class DetectStep:
         self, config: Config, stopwatch: Stopwatch | None = None, *, runs_model: bool = True
     ) -> None:
         from rgbd_tracking.extrinsics.calibration.monitor import CalibrationMonitor
+        from rgbd_tracking.perception.added import AddedDetectors
+        from rgbd_tracking.perception.legs.detector import LegDetector
         from rgbd_tracking.perception.stage import Perception
 
         self._stopwatch, self._jumps = stopwatch or Stopwatch(), TimeJumps()
         has_vision = config.vision.model or config.vision.topic
         self._image = self._image_detector(config, runs_model) if has_vision else None
         self.diagnostics = self._image.diagnostics if self._image else Diagnostics()
-        self.perception = Perception(config.detector, [self._image] if self._image else [])
+        auxiliary = [LegDetector()] * config.input.lasers + [AddedDetectors(config.detectors)]
+        self.perception = Perception(
+            config.detector, [self._image] if self._image else [], auxiliary
+        )
         self.monitor = CalibrationMonitor()
 
-    def __call__(self, cloud: Cloud, boxes: Iterable[BoxDetections] = ()) -> Detections:
+    def __call__(self, cloud: Cloud, capture: Capture | None = None) -> Detections:
+        """`capture` brings any boxes, scans and added detectors' people, in the cloud's frame."""
         if self._jumps.starts_afresh(cloud.stamp):
             self.perception.reset()
-        self.add_boxes(*boxes)
+        self.add_boxes(*capture.answers if capture else ())
         with self._stopwatch.timing("detect"):
+            if capture:
+                self.perception.add(capture)
             detections = self.perception.detect(cloud)
         if len(cloud.views) > 1:
             self.monitor.observe(cloud.stamp, self.perception.sightings, cloud.views)
@@ -230,7 +250,7 @@ class DescribeStep:
 
     def __call__(self, cloud: Cloud, detections: Detections, *, always: bool) -> Detections:
         """With `always`, the frames between are described too. That changes no track."""
-        detections = replace(detections, views=cloud.views)
+        detections = replace(detections, views=(*cloud.views, *filter(is_planar, detections.views)))
         if (is_due := self._schedule.is_due(detections.stamp)) or always:
             return self._extractor.describe(cloud, detections, learn=is_due)
         return detections
@@ -402,13 +422,13 @@ class Pipeline:
 
     def _detections(self, capture: Capture, cloud: Cloud | None) -> Detections:
         detections = capture.detections
-        if self._detect and (cloud is None or detections is not None):
-            self._detect.add_boxes(*capture.answers)
-        if cloud is None:
-            return Detections.of(capture.stamp, []) if detections is None else detections
-        if detections is None:
+        if detections is None and (cloud is not None or capture.scans or capture.external):
             self._detect = self._detect or DetectStep(self._config, self.stopwatch)
-            detections = self._detect(cloud, capture.answers)
+            detections = self._detect(cloud or Cloud.empty(capture.stamp), capture)
+        elif self._detect:
+            self._detect.add_boxes(*capture.answers)
+        if detections is None or cloud is None:
+            return Detections.of(capture.stamp, []) if detections is None else detections
         with self.stopwatch.timing("describe"):
             self._describe = self._describe or DescribeStep(self._config)
             return self._describe(cloud, detections, always=not self._sparse)

@@ -1,6 +1,10 @@
 """Sizes beyond which input is refused, all well above real use."""
 
 MAX_CAMERAS = 64
+MAX_AUXILIARY = 16
+"""Lasers, and likewise added detectors."""
+MAX_BEAMS = 1 << 16
+MAX_MAP_CELLS = 1 << 28
 MAX_VIEWS = 1024
 """Cameras, or hosts, whose people one centre fuses."""
 MAX_ZONES = 256

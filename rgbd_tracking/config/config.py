@@ -12,7 +12,7 @@ from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.base.documents import parse_yaml, read_yaml
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.input_warnings import warn
-from rgbd_tracking.base.limits import MAX_CAMERAS, MAX_TEXT_LENGTH, MAX_ZONES
+from rgbd_tracking.base.limits import MAX_AUXILIARY, MAX_CAMERAS, MAX_TEXT_LENGTH, MAX_ZONES
 from rgbd_tracking.base.parameter import ParameterGroup, Spec, parameter
 from rgbd_tracking.base.text import has_legacy_bytes, quoted, shortened
 from rgbd_tracking.config.dataset_parameters import DatasetParameters
@@ -28,6 +28,7 @@ from rgbd_tracking.config.number_lists import check_number_list
 from rgbd_tracking.config.web_parameters import WebParameters
 from rgbd_tracking.following.parameters import FollowParameters
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
+from rgbd_tracking.geometry.sensor_parameters import AddedDetectorParameters, LaserParameters
 from rgbd_tracking.merging.parameters import MergeParameters
 from rgbd_tracking.perception.depth.parameters import DetectorParameters
 from rgbd_tracking.perception.image.parameters import VisionParameters
@@ -42,10 +43,15 @@ from rgbd_tracking.tracking.parameters import TrackerParameters
 from rgbd_tracking.tracking.rbmcda.parameters import RbmcdaParameters
 from rgbd_tracking.tracking.smp.parameters import SmpParameters
 
-NAMED: dict[str, type[ParameterGroup]] = {"cameras": CameraParameters, "zones": ZoneParameters}
+NAMED: dict[str, type[ParameterGroup]] = {
+    "cameras": CameraParameters,
+    "lasers": LaserParameters,
+    "detectors": AddedDetectorParameters,
+    "zones": ZoneParameters,
+}
 """The groups of which there is one for each name that the user gives, as in cameras.NAME.pose."""
 
-_MOST_NAMED = {"cameras": MAX_CAMERAS, "zones": MAX_ZONES}
+_MOST_NAMED = dict.fromkeys(NAMED, MAX_AUXILIARY) | {"cameras": MAX_CAMERAS, "zones": MAX_ZONES}
 _MAX_FILE_BYTES = 1 << 20
 _MAX_DEPTH = 8
 
@@ -85,6 +91,8 @@ class Config:
     usb: UsbParameters = field(default_factory=UsbParameters)
     not_people: NotPeopleParameters = field(default_factory=NotPeopleParameters)
     web: WebParameters = field(default_factory=WebParameters)
+    lasers: Mapping[str, LaserParameters] = field(default_factory=dict)
+    detectors: Mapping[str, AddedDetectorParameters] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, spec in ungrouped_specs().items():

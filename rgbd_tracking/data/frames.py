@@ -9,6 +9,7 @@ from rgbd_tracking.data.boxes import BoxDetections
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.depth_faults import DepthFault
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.scans import ExternalPeople, Scan
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,13 @@ class Capture:
     """Another node's boxes in these frames or earlier ones, as on `vision.topic`."""
     faults: tuple[DepthFault, ...] = ()
     """One for each camera whose frame is left out because its depth is empty or frozen."""
+    scans: tuple[Scan, ...] = ()
+    """The lasers' scans since the last capture, in order."""
+    external: tuple[ExternalPeople, ...] = ()
+    """Likewise the messages of the detectors that add to the cameras' people."""
 
     @property
     def is_blind(self) -> bool:
         """Whether faults have left nothing by which to tell if anyone is there."""
-        return bool(self.faults) and not self.frames and self.detections is None
+        has_input = self.frames or self.scans or self.external or self.detections is not None
+        return bool(self.faults) and not has_input

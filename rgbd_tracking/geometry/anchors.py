@@ -48,11 +48,7 @@ class Origin:
             anchor = self._shift if anchor is None else anchor @ self._shift
         if anchor is None:
             return capture, None
-        back = inverse(anchor)
-        frames = tuple(replace(frame, pose=back @ frame.pose) for frame in capture.frames)
-        given = capture.detections
-        detections = None if given is None else moved_detections(given, back)
-        return replace(capture, frames=frames, detections=detections, anchor=None), anchor
+        return replace(moved_capture(capture, inverse(anchor)), anchor=None), anchor
 
 
 class Anchors(Generic[Held]):
@@ -127,6 +123,22 @@ def moved_detections(detections: Detections, pose: Anchor) -> Detections:
         return detections
     positions = transform_points(pose, detections.positions)
     return replace(detections, positions=positions, views=_moved_views(detections.views, pose))
+
+
+def moved_capture(capture: Capture, pose: Anchor) -> Capture:
+    if pose is None:
+        return capture
+    given = capture.detections
+    return replace(
+        capture,
+        frames=tuple(replace(frame, pose=pose @ frame.pose) for frame in capture.frames),
+        detections=None if given is None else moved_detections(given, pose),
+        scans=tuple(replace(scan, pose=pose @ scan.pose) for scan in capture.scans),
+        external=tuple(
+            replace(each, pose=pose @ each.pose, found=moved_detections(each.found, pose))
+            for each in capture.external
+        ),
+    )
 
 
 def moved_cloud(cloud: Cloud, pose: Anchor) -> Cloud:

@@ -50,7 +50,11 @@ def _shifted(capture: Capture, seconds: float) -> Capture:
     def later(value: Any) -> Any:
         return None if value is None else replace(value, stamp=value.stamp + seconds)
 
-    frames, answers = (tuple(map(later, each)) for each in (capture.frames, capture.answers))
     return replace(
-        later(capture), frames=frames, detections=later(capture.detections), answers=answers
+        later(capture),
+        frames=tuple(map(later, capture.frames)),
+        detections=later(capture.detections),
+        answers=tuple(map(later, capture.answers)),
+        scans=tuple(map(later, capture.scans)),
+        external=tuple(replace(each, found=later(each.found)) for each in capture.external),
     )

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
+from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.view import View
+from rgbd_tracking.perception.auxiliary import AuxiliaryCandidates, AuxiliaryDetector, add_auxiliary
 from rgbd_tracking.perception.candidates import Candidates, probability
 from rgbd_tracking.perception.depth.detector import DepthDetector
 from rgbd_tracking.perception.depth.mirrors import MirrorFilter
@@ -17,15 +20,21 @@ from rgbd_tracking.perception.detector import Detector
 from rgbd_tracking.perception.fusion import ViewFusion, confirm
 from rgbd_tracking.perception.scoring import Scorer
 
+_NOBODY = Candidates.of("", Detections.of(0.0, []))
+
 
 class Perception:
-    """Runs the depth detector, and any `others` beside it."""
+    """Runs the depth detector, any `others` on the same frames, and the `auxiliary` ones."""
 
     def __init__(
-        self, parameters: DetectorParameters | None = None, others: Sequence[Detector] = ()
+        self,
+        parameters: DetectorParameters | None = None,
+        others: Sequence[Detector] = (),
+        auxiliary: Sequence[AuxiliaryDetector] = (),
     ) -> None:
         self._parameters = parameters or DetectorParameters()
         self._detectors = DepthDetector(self._parameters), *others
+        self._auxiliary = list(auxiliary)
         self._scored: list[Candidates] = []
         self.reset()
 
@@ -33,18 +42,36 @@ class Perception:
         """Forget earlier frames."""
         self._scorer = Scorer(self._parameters.memory)
         self._fusion = ViewFusion(self._parameters.camera_tolerance)
-        for detector in self._detectors:
+        for detector in (*self._detectors, *self._auxiliary):
             detector.reset()
 
+    def add(self, capture: Capture) -> None:
+        """Take the scans and the added detectors' people for the next cloud, in its frame."""
+        for detector in self._auxiliary:
+            detector.add(capture)
+
     def detect(self, cloud: Cloud) -> Detections:
-        """The people in `cloud`."""
+        """The people at the cloud's stamp. Its views are followed by the auxiliary sensors'."""
+        found = [(each, own) for each in self._auxiliary for own in each.detect(cloud)]
+        is_bare = bool(found) and not (cloud.views or len(cloud.points))
+        people, views = _NOBODY if is_bare else self._in_cloud(cloud), cloud.views
+        if found:
+            sets = [cast(AuxiliaryCandidates, own) for _, own in found]
+            people, outcomes = add_auxiliary(people, sets, cloud.views)
+            for (detector, own), outcome in zip(found, outcomes, strict=True):
+                detector.learn(cloud.stamp, own.source, outcome)
+            people = people[probability(people.log_odds) >= self._parameters.min_score]
+            # Without the views of a foreign cloud, the others' would leave its people out of view.
+            views += tuple(view for own in sets for view in own.coverage if views or is_bare)
+        return replace(people.detections(cloud.stamp), views=views)
+
+    def _in_cloud(self, cloud: Cloud) -> Candidates:
         found = [each for detector in self._detectors for each in detector.detect(cloud)]
         self._scored = [self._scorer.score(cloud.stamp, c) for c in found if not c.is_coarse]
         people = self._fusion.fuse(cloud.stamp, self._scored)
         people = people[probability(people.log_odds) >= self._parameters.min_score]
         doubts = np.sum([detector.doubts(cloud, people) for detector in self._detectors], axis=0)
-        people = confirm(people, doubts, [each for each in found if each.is_coarse])
-        return replace(people.detections(cloud.stamp), views=cloud.views)
+        return confirm(people, doubts, [each for each in found if each.is_coarse])
 
     @property
     def sightings(self) -> dict[str, np.ndarray]:
@@ -56,12 +83,17 @@ class Perception:
 
     def warnings(self) -> list[str]:
         """What the user should know about the run so far."""
-        return [text for detector in self._detectors for text in detector.warnings()]
+        return [
+            text
+            for detector in (*self._detectors, *self._auxiliary)
+            for text in detector.warnings()
+        ]
 
-    @staticmethod
-    def warm_up() -> None:
+    def warm_up(self) -> None:
         """Compile or load the kernels."""
         cloud, trial = Cloud.empty(0.0, (View.blank("a"), View.blank("b"))), Perception()
         for stamp in (0.0, 1.0):
             trial.detect(replace(cloud, stamp=stamp))
         MirrorFilter.warm_up(surfaces_of(cloud)[0])
+        for detector in self._auxiliary:
+            detector.warm_up()

@@ -12,6 +12,7 @@ from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.results import FinalFrame
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.geometry.anchors import Anchor
+from rgbd_tracking.geometry.planar_views import planar_returns
 from rgbd_tracking.geometry.poses import pose_values
 from rgbd_tracking.pipeline import Step
 from rgbd_tracking.report.history import TrackHistory
@@ -19,7 +20,7 @@ from rgbd_tracking.report.overlay import PALETTE, CameraPicture
 from rgbd_tracking.report.packing import image_address
 from rgbd_tracking.report.page import write_page
 from rgbd_tracking.report.people import PersonSummaries
-from rgbd_tracking.report.room import CameraPaths, RoomPlan, sight
+from rgbd_tracking.report.room import CameraPaths, RoomPlan, sights
 from rgbd_tracking.report.social import SocialHistory
 from rgbd_tracking.report.waiting import FinalFrames
 
@@ -71,15 +72,18 @@ class Report(FinalFrames[_Held]):
 
     def hold(self, step: Step) -> _Held:
         cloud, found, pictures = step.cloud, step.detections, {}
-        if cloud is not None and abs(found.stamp - self._last_sample) >= 0.99 * self._interval:
+        has_room = cloud is not None or step.capture.scans
+        if has_room and abs(found.stamp - self._last_sample) >= 0.99 * self._interval:
             self._last_sample = found.stamp
-            self._room.add(cloud.points, found.positions)
+            returns = planar_returns(found.views if step.capture.scans else ())
+            self._room.add(
+                np.vstack([cloud.points, returns]) if cloud else returns, found.positions
+            )
             shown = () if self._privacy else step.capture.frames
             pictures = {item.camera: CameraPicture(item, _THUMBNAIL_SIZE) for item in shown}
-        sights = {view.camera: sight(view) for view in found.views}
         states = step.results.current.people() if step.results.current else None
         online, descriptors = step.update.current, None if self._privacy else found.descriptors
-        return _Held(online, states, found.positions, descriptors, sights, pictures)
+        return _Held(online, states, found.positions, descriptors, sights(found.views), pictures)
 
     def finish(self, frame: FinalFrame, held: _Held | None) -> None:
         tracks = frame.local

@@ -1,11 +1,13 @@
 """The room from above, and where the cameras were."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.planar_views import by_sensor, is_planar
 from rgbd_tracking.report.packing import Thinned, image_address
 
 _CELLS = 1024
@@ -91,6 +93,12 @@ class CameraPaths:
     def data(self) -> list[dict[str, Any]]:
         """For the page: each camera's name, and its rows of time and `sight`."""
         return [{"name": name, "poses": self._paths[name].items} for name in sorted(self._paths)]
+
+
+def sights(views: Iterable[View]) -> dict[str, list[float]]:
+    """Each sensor's `sight`. A laser's view is too wide to draw, so its angle is 0."""
+    found = {name: own[len(own) // 2] for name, own in by_sensor(views).items()}
+    return {name: [*sight(v)[:3], 0.0] if is_planar(v) else sight(v) for name, v in found.items()}
 
 
 def sight(view: View) -> list[float]:

@@ -66,6 +66,8 @@ class CameraInput:
         self.diagnostics, self.extrinsics = diagnostics, extrinsics
         self.topics = TopicSelector(cameras)
         self.robot = RobotChoice(parameters.namespace, cameras, self.diagnostics, namespace)
+        self.is_optional = False
+        """Whether other sensors can do the work, so that having no camera is no fault."""
         self._configured, self._transforms, self._placed = cameras, transforms, placed
         self._max_wait = parameters.max_wait * (2 if recorded else 1)
         self._poses = StatedPoses(parameters.world_frame, cameras, transforms, diagnostics)
@@ -176,6 +178,9 @@ class CameraInput:
 
     def silences(self, now: float) -> list[tuple[str, str]]:
         """The subject and text of each problem with a topic, however briefly it has lasted."""
+        if self.is_optional and not (self.cameras or self._configured or self.topics.refusal):
+            self.diagnostics.note("there is no depth camera, so people are found without one")
+            return []
         return list(topic_problems(self.topics, self._configured, now))
 
     def rates(self, now: float) -> dict[str, float]:

@@ -34,3 +34,4 @@ class InputParameters(ParameterGroup):
         low=0.01,
         high=5,
     )
+    lasers: bool = parameter(True, "Whether to look for people's legs in LaserScan topics too.")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from rgbd_tracking.base.diagnostics import Diagnostics
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.sensors.discovery import is_unlikely_cloud
+from rgbd_tracking.sensors.messages.laser_scan import SCAN_TYPE
 from rgbd_tracking.sensors.messages.tf import TF_TYPES
 from rgbd_tracking.sensors.names import DEPTH, TopicName, absolute
 from rgbd_tracking.sensors.streams import CLOUD, COMPRESSED, IMAGE
@@ -72,7 +73,8 @@ class RobotChoice:
             self._chosen = {near}
         else:
             self._first = self._first or (cameras_of[min(cameras_of)] if cameras_of else "")
-            self._chosen = {robot_of(self._first, self._robots)}
+            scan = min((topic for topic, kind in topics.items() if kind == SCAN_TYPE), default="")
+            self._chosen = {robot_of(self._first or scan, self._robots)}
         self._shares_tf = "" in self._chosen or "" not in cameras_of
         # A driver may have been left outside the namespace of the only robot.
         is_outside = (

@@ -14,8 +14,9 @@ from rgbd_tracking.sensors.messages.encoding import (
     frame_messages,
     tf_message,
 )
+from rgbd_tracking.sensors.messages.laser_scan import laser_frame, scan_message
 from rgbd_tracking.simulation.camera import SimulatedCamera
-from rgbd_tracking.simulation.rendered import EPOCH
+from rgbd_tracking.simulation.rendered import EPOCH, RenderedScenario
 
 _WORLD, _ROBOT = "world", "base_link"
 _TF_RATE = 50.0
@@ -54,6 +55,11 @@ def scenario_messages(
         (_ROBOT if camera.carrier else _WORLD, camera_frame(camera.name), camera.mount)
         for camera in cameras
     ]
+    lasers = scenario.scene.lasers if isinstance(scenario, RenderedScenario) else ()
+    mounts += [
+        (_ROBOT if laser.carrier else _WORLD, laser_frame(laser.name), laser.mount)
+        for laser in lasers
+    ]
     yield tf_message(EPOCH + tick / _TF_RATE, mounts, static=True)
     for capture in scenario if captures is None else captures:
         frames = sorted(capture.frames, key=lambda frame: frame.stamp)
@@ -61,5 +67,6 @@ def scenario_messages(
             first, tick = tick, int((frames[-1].stamp - EPOCH) * _TF_RATE) + 3
             for time in np.arange(first, tick) / _TF_RATE:
                 yield tf_message(EPOCH + time, [(_WORLD, _ROBOT, cameras[0].carrier_pose(time))])
+        yield from map(scan_message, capture.scans)
         for frame in frames:
             yield from frame_messages(frame, images)

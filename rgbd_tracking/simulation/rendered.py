@@ -1,5 +1,6 @@
 """A scene as a recording, rendered as it is read."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture, ImageFrame
+from rgbd_tracking.data.scans import Scan
 from rgbd_tracking.data.tracks import Labels
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.simulation.bodies import BodyPoser
@@ -17,6 +19,8 @@ from rgbd_tracking.simulation.sensor import measure
 
 EPOCH = 1_700_000_000.0
 """The stamp of time 0."""
+_LASER_PHASE = -0.37
+"""The time of a laser's first scan, in its periods. It is not in step with the cameras."""
 _LEAST_AREA = 0.05
 """Square metres of someone that must show for a labelled detection: twenty 5 cm voxels."""
 
@@ -66,10 +70,27 @@ class RenderedScenario(Recording):
         frames, areas = zip(
             *(self._frame(camera, index) for camera in range(len(self.scene.cameras))), strict=True
         )
-        capture = Capture(stamp_at(index / self.rate), frames)
+        capture = Capture(stamp_at(index / self.rate), frames, scans=self.scans(index))
         if self._labelled:
             return replace(capture, detections=self._detections(index, np.sum(areas, axis=0)))
         return capture
+
+    def scans(self, index: int) -> tuple[Scan, ...]:
+        """The lasers' scans since the frame before that of this number."""
+        return tuple(
+            self._scan(number, sweep)
+            for number, laser in enumerate(self.scene.lasers)
+            for sweep in range(*(_sweeps(i / self.rate, laser.rate) for i in (index - 1, index)))
+        )
+
+    def _scan(self, number: int, sweep: int) -> Scan:
+        laser = self.scene.lasers[number]
+        time = (sweep + _LASER_PHASE) / laser.rate
+        pose, (people, _) = laser.pose(time), self._poser.posed(self.scene.states(time))
+        rng = np.random.default_rng([self._seed, sweep, number, 1])
+        ranges, _ = laser.measure(np.concatenate([self.scene.fixtures, people]), pose, rng)
+        angles = -laser.field_of_view / 2, laser.field_of_view / laser.beams
+        return Scan(laser.name, stamp_at(time), pose, *angles, ranges)
 
     def _labels(self, index: int) -> Labels:
         return self.scene.labels(index / self.rate, stamp_at(index / self.rate))
@@ -110,6 +131,11 @@ class RenderedScenario(Recording):
             self._backgrounds[number] = Canvas.blank(*camera.rays.shape[1:])
             self._rasterisers[number].draw(self._backgrounds[number], self.scene.fixtures, pose)
         return self._backgrounds[number].copy()
+
+
+def _sweeps(time: float, rate: float) -> int:
+    """How many scans a laser has made by a time."""
+    return max(math.floor(time * rate - _LASER_PHASE) + 1, 0)
 
 
 def stamp_at(time: float) -> float:

@@ -12,6 +12,7 @@ from rgbd_tracking.simulation.bodies import random_body
 from rgbd_tracking.simulation.camera import mounted, random_cameras
 from rgbd_tracking.simulation.floor_plan import Area, FloorPlan
 from rgbd_tracking.simulation.furniture import Interior, table
+from rgbd_tracking.simulation.laser import SimulatedLaser
 from rgbd_tracking.simulation.rendered import RenderedScenario
 from rgbd_tracking.simulation.scene import Scene
 from rgbd_tracking.simulation.scripts import (
@@ -44,6 +45,8 @@ class Setup:
     """Pairs of people who wear the same."""
     head_start: float = 0.0
     light: Callable[[float], np.ndarray] | None = None
+    lasers: Sequence[SimulatedLaser] = ()
+    """Mounted on the robot, if there is one."""
 
 
 @dataclass(frozen=True)
@@ -72,8 +75,10 @@ class RoomScenario:
             bodies[second] = replace(bodies[second], outfit=bodies[first].outfit)
         plan, robots = setup.interior.plan(), [setup.robot] if setup.robot else []
         paths = walk(setup.walkers + robots, plan, duration, setup.head_start)
-        cameras = random_cameras(lenses, setup.mounts, size, paths[-1] if robots else None)
-        scene = Scene(setup.interior.shapes(), plan, cameras, tuple(bodies), paths[: len(bodies)])
+        carrier, fixtures = paths[-1] if robots else None, setup.interior.shapes()
+        cameras = random_cameras(lenses, setup.mounts, size, carrier)
+        lasers = tuple(replace(laser, carrier=carrier) for laser in setup.lasers)
+        scene = Scene(fixtures, plan, cameras, tuple(bodies), paths[: len(bodies)], lasers)
         return RenderedScenario(scene, seed, duration, rate, labelled=labelled, light=setup.light)
 
 
@@ -199,13 +204,14 @@ def _robot(rng: Rng, duration: float, people: int) -> Setup:
     interior.line_walls(10)
     bearing = rng.uniform(-np.pi, np.pi)
     robot = Walker(3.3 * np.exp(1j * bearing), bearing + np.pi / 2, turning=0.5)
-    robot.script = _patrol(robot, 3.3, rng.uniform(0.4, 0.7))
+    robot.script = patrol(robot, 3.3, rng.uniform(0.4, 0.7))
     mount = mounted((0.1, 0.0, rng.uniform(1.1, 1.4)), radians(70), radians(5))
     walkers = wanderers(rng, interior.plan(), floor.grown(-2.9), people)
     return Setup(interior, [mount], walkers, robot)
 
 
-def _patrol(robot: Walker, radius: float, speed: float) -> Script:
+def patrol(robot: Walker, radius: float, speed: float) -> Script:
+    """Drive round the origin for ever."""
     while True:
         yield robot.place / abs(robot.place) * (1j * speed + 0.5 * (radius - abs(robot.place)))
 

@@ -16,6 +16,7 @@ _SCENARIOS = {
     "hall": "rooms:hall",
     "milling": "rooms:milling",
     "robot": "rooms:robot",
+    "circling": "circling:circling",
     "returns": "visits:returns",
     "uniform": "visits:uniform",
     "dusk": "visits:dusk",

@@ -8,6 +8,7 @@ import numpy as np
 
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.lens import resized
+from rgbd_tracking.geometry.planar_views import is_planar, planar_returns
 from rgbd_tracking.geometry.poses import transform_points
 from rgbd_tracking.report.room import RoomPlan
 from rgbd_tracking.web.snapshot import Snapshot
@@ -35,7 +36,8 @@ class LiveRoom:
             self._plan, self._began = RoomPlan(), snapshot.arrival
         self._sampled, found = snapshot.arrival, snapshot.detections
         if found.views:
-            points = np.concatenate([_points_of(view) for view in found.views])
+            cameras = [_points_of(view) for view in found.views if not is_planar(view)]
+            points = np.concatenate([*cameras, planar_returns(found.views)])
             if snapshot.anchor is not None:
                 points[:, :2] = transform_points(snapshot.anchor, points)[:, :2]
             self._plan.add(points, snapshot.people.tracks.positions)

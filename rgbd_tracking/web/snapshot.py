@@ -12,7 +12,7 @@ from rgbd_tracking.data.alerts import Alert
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.geometry.anchors import Anchor, moved_detections
-from rgbd_tracking.report.room import sight
+from rgbd_tracking.report.room import sights
 from rgbd_tracking.web.pictures import JpegPicture
 
 _NUMBERS = "x", "y", "z", "vx", "vy", "heading", "height", "radius", "age"
@@ -52,7 +52,7 @@ class Snapshot:
     def sights(self) -> dict[str, list[float]]:
         """Where each camera is and looks, in the world."""
         views = moved_detections(self.detections, self.anchor).views
-        return {view.camera: [round(value, 3) for value in sight(view)] for view in views}
+        return {name: [round(value, 3) for value in own] for name, own in sights(views).items()}
 
     def picture(self, camera: str) -> JpegPicture | None:
         """Encoded once, however many watch."""

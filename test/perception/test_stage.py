@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rgbd_tracking import Config, Detections
+from rgbd_tracking import Capture, Config, Detections
+from rgbd_tracking.data.scans import ExternalPeople
+from rgbd_tracking.perception.added import AddedDetectors
 from rgbd_tracking.perception.candidates import Candidates
 from rgbd_tracking.perception.detector import Detector
-from rgbd_tracking.perception.external import ExternalDetector
 from rgbd_tracking.perception.fusion import ViewFusion
 from rgbd_tracking.perception.stage import Perception
 from rgbd_tracking.pipeline import DetectStep, MergeStep, single_frame_detector
@@ -31,16 +32,16 @@ def sure(found):
 
 def test_external_detectors_beside_the_cameras_add_people_and_double_nobody(room, cloud):
     truth, outside = room.truth()[0].positions[:, :2], np.array([[30.0, 30.0]])
-    detectors = ExternalDetector("/a"), ExternalDetector("/b")
-    perception = Perception(others=detectors)
-    for detector, error in zip(detectors, (0.1, -0.1), strict=True):
-        detector.add(
-            Detections.of(cloud.stamp, np.vstack([truth, outside]) + error, [1.0] * 5 + [0.9])
-        )
+    perception, places = Perception(auxiliary=[AddedDetectors({})]), np.vstack([truth, outside])
+    messages = [
+        ExternalPeople(name, np.eye(4), Detections.of(cloud.stamp, places + error, 0.9))
+        for name, error in (("a", 0.1), ("b", -0.1))
+    ]
+    perception.add(Capture(cloud.stamp, external=tuple(messages)))
     found = sure(perception.detect(cloud))
     gaps = np.linalg.norm(np.vstack([truth, outside])[:, None] - found, axis=2)
     assert gaps.shape == (6, 6) and gaps.min(axis=1).max() < 0.2
-    assert len(sure(perception.detect(replace(cloud, stamp=cloud.stamp + 0.1)))) == 5
+    assert len(sure(perception.detect(replace(cloud, stamp=cloud.stamp + 0.5)))) == 5
 
 
 def test_a_detector_sees_the_whole_frames_and_may_doubt_the_others_people(room, cloud):

@@ -17,8 +17,12 @@ def describe_bag(bag: Bag, playback: Playback) -> list[str]:
         statistics.add(capture)
     cameras = playback.input.cameras
     lines = [f"bag {bag.path}: {', '.join(_listed([file.name for file in bag.files]))}"]
-    lines += statistics.describe(playback.input) + _transforms(playback)
+    lines += statistics.describe(playback.input)
     used = {stream.topic for camera in cameras for stream in camera.streams}
+    if playback.auxiliary:
+        lines += playback.auxiliary.describe()
+        used |= {*playback.auxiliary.sources, *playback.auxiliary.wanted}
+    lines += _transforms(playback)
     used |= {topic for topic, kind in bag.topics.items() if kind in TF_TYPES}
     others = [f"{t} ({kind})" for t, kind in sorted(bag.topics.items()) if t not in used]
     return lines + _section("other topics:", others)

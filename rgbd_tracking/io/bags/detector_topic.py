@@ -37,7 +37,8 @@ class DetectorTopicRecording(BagRecording):
     """What the readers of `external.topic` and `vision.topic` share. Each sets `_topic`."""
 
     def __init__(self, path: Path, config: Config) -> None:
-        super().__init__(path, config.cameras, config.input)
+        whole = None if config.external.topic else config
+        super().__init__(path, config.cameras, config.input, config=whole)
         self._config, self._topic = config, ""
         self._tolerance = config.input.sync_tolerance
         self._restart()

@@ -18,7 +18,7 @@ from rgbd_tracking.geometry.anchors import moved_detections
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.geometry.transforms import TransformError
 from rgbd_tracking.io.bags.detector_topic import DetectorTopicRecording
-from rgbd_tracking.perception.external import ExternalDetector
+from rgbd_tracking.perception.external import external_people
 from rgbd_tracking.sensors.external.decoding import is_in_image, source_frame
 from rgbd_tracking.sensors.external.message_types import BOXES_TYPE, MESSAGE_TYPES, YOLO_TYPES
 from rgbd_tracking.sensors.external.placement import DetectorPlacement
@@ -51,7 +51,10 @@ class ExternalBagRecording(DetectorTopicRecording):
         return [*lines, f"{self._topic} ({kind}): {sum(people)} people in {len(people)} messages"]
 
     def _choose_topic(self) -> str:
-        path, kinds, offered = self._bag.path, self._bag.topics, self._topics_of(MESSAGE_TYPES)
+        path, kinds = self._bag.path, self._bag.topics
+        offered = [
+            name for name in self._topics_of(MESSAGE_TYPES) if name not in self.auxiliary_topics
+        ]
         listed = ", ".join(offered) or "none"
         if self._config.external.topic:
             topic = absolute(self._config.external.topic)
@@ -59,7 +62,7 @@ class ExternalBagRecording(DetectorTopicRecording):
                 raise InputError(
                     f"{path}: external.topic is {topic}, but its detectors' topics are: {listed}"
                 )
-        elif self.has_cameras or not offered:
+        elif self.has_cameras or not offered or self._prefers_auxiliary(offered):
             if any(kinds[name].startswith(("vision_msgs", "yolo")) for name in offered):
                 self._diagnostics.note(
                     f"the built-in detector is used; external.topic may be {listed}"
@@ -75,8 +78,19 @@ class ExternalBagRecording(DetectorTopicRecording):
             raise InputError(f"{path}: the boxes on {topic} need a depth image and its CameraInfo")
         return topic
 
+    def _prefers_auxiliary(self, offered: list[str]) -> bool:
+        """Over a lone detector's topic, only if told to. AMCL's particles are no detector's."""
+        is_lone = len(offered) == 1 and "particle" not in offered[0]
+        is_told = self._config.lasers or self._config.detectors
+        return bool(self.auxiliary_topics and (is_told or not is_lone))
+
     def _detected(self) -> Iterator[Capture]:
         self._restart()
+        if self.auxiliary_topics or self._config.detectors:
+            self._diagnostics.note(
+                f"only the people on {self._topic} are tracked; to add them to those of lasers and "
+                "other detectors, name it in detectors.NAME.topic and not in external.topic"
+            )
         self._placement = DetectorPlacement(
             self._config.cameras,
             self._config.input.world_frame,
@@ -110,7 +124,7 @@ class ExternalBagRecording(DetectorTopicRecording):
         else:
             found = self._decoder.places(message, to_floor @ self._pose(message, capture))
         cloud = replace(Cloud.empty(stamp_of(message)), frames=frames)
-        people = ExternalDetector(self._topic).people(found, cloud)
+        people = external_people(found, cloud)
         self._diagnostics.counters["boxes_without_depth"] += len(found.scores) - len(people)
         return moved_detections(people, capture.anchor)
 

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.config.config import Config
+from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.geometry.transforms import TransformBuffer
 from rgbd_tracking.io.bags.bag import Bag
 from rgbd_tracking.io.bags.storage import BagMessage
-from rgbd_tracking.pipeline import create_camera_input
+from rgbd_tracking.pipeline import create_auxiliary_input, create_camera_input
+from rgbd_tracking.sensors.auxiliary.placement import CameraPlaces
 from rgbd_tracking.sensors.messages.tf import TF_TYPES, store_transforms
 from rgbd_tracking.sensors.parameters import InputParameters
 from rgbd_tracking.sensors.pending import PendingCapture, report_bad_message
@@ -34,7 +37,10 @@ class _TopicFilter:
 
 
 class Playback:
-    """Looks ahead first, so that even the first capture is made from the best topics."""
+    """Looks ahead first, so that even the first capture is made from the best topics.
+
+    Lasers and added detectors are read only if there is a whole `config`.
+    """
 
     def __init__(
         self,
@@ -42,10 +48,14 @@ class Playback:
         cameras: Mapping[str, CameraParameters],
         parameters: InputParameters,
         placed: bool,
+        config: Config | None = None,
     ) -> None:
         self.transforms = TransformBuffer()
         self.input, self.extrinsics = create_camera_input(
             parameters, cameras, self.transforms, recorded=True, placed=placed
+        )
+        self.auxiliary = config and create_auxiliary_input(
+            config, self.transforms, self.input.diagnostics, recorded=True
         )
         self.began, self.now = math.inf, -math.inf
         """The recording times of the first message and of the latest."""
@@ -54,6 +64,20 @@ class Playback:
         self._look_ahead()
 
     def __iter__(self) -> Iterator[PendingCapture]:
+        for is_over in self._deliveries():
+            yield from (self.input.flush if is_over else self.input.poll)(self.now)
+
+    def captures(self, *, has_cameras: bool) -> Iterator[Capture]:
+        """Decoded, and with what the lasers and the added detectors give."""
+        for is_over in self._deliveries():
+            for pending in (self.input.flush if is_over else self.input.poll)(self.now):
+                if capture := pending.decode():
+                    yield self._with_auxiliary(capture)
+            if self.auxiliary and self.auxiliary.sources:
+                yield from self.auxiliary.poll(self.now, expects_cameras=has_cameras, flush=is_over)
+
+    def _deliveries(self) -> Iterator[bool]:
+        """Deliver one message at each step. The last step, at the end of the bag, gives True."""
         for entry in self._bag.messages(_TopicFilter(self._is_wanted)):
             self.began, self.now = min(self.began, entry.time), max(self.now, entry.time)
             self._offer(self.now)
@@ -61,14 +85,27 @@ class Playback:
                 self._deliver(entry)
             except InputError as error:
                 report_bad_message(self.input.diagnostics, entry.topic, str(error), self.now)
-            yield from self.input.poll(self.now)
-        yield from self.input.flush(self.now)
+            yield False
+        yield True
+
+    def _with_auxiliary(self, capture: Capture) -> Capture:
+        if not (self.auxiliary and self.auxiliary.sources and (world := self.input.world)):
+            return capture
+        if not capture.frames:  # The cameras are blind, and the world stays as it was.
+            if (last := self.auxiliary.placement.cameras) is None:
+                return capture
+            return self.auxiliary.attach(replace(capture, anchor=last.anchor), last, self.now)
+        frames = {camera.name: camera.frame for camera in self.input.cameras}
+        poses = {frames.get(frame.camera, ""): frame.pose for frame in capture.frames}
+        places = CameraPlaces(world, capture.anchor, list(poses.values()), poses)
+        return self.auxiliary.attach(capture, places, self.now)
 
     def problems(self) -> list[str]:
         """Every problem so far, with its time if it began after the start of the bag."""
         cameras = self.input.cameras
         found = {subject: (self.began, text) for subject, text in self.input.silences(self.now)}
-        found |= self.input.diagnostics.history
+        silences = self.auxiliary.silences(self.now) if self.auxiliary else ()
+        found |= {text: (self.began, text) for text in silences} | self.input.diagnostics.history
         is_timed = any(camera.source.count for camera in cameras if camera.is_usable)
         times = {text: when - self.began for when, text in reversed(found.values())}
         return [
@@ -78,13 +115,21 @@ class Playback:
 
     def _is_wanted(self, topic: str) -> bool:
         kind = self._bag.topics.get(topic)
-        is_new = kind in MESSAGE_TYPES and len(self._bag.topics) > self._offered
-        return topic in self.input.wanted or kind is None or kind in TF_TYPES or is_new
+        is_new = len(self._bag.topics) > self._offered
+        is_used = topic in self.input.wanted or (self.auxiliary and topic in self.auxiliary.wanted)
+        return is_used or kind is None or kind in TF_TYPES or is_new
 
     def _offer(self, now: float) -> None:
         if len(self._bag.topics) > self._offered:
             self._offered = len(self._bag.topics)
             self.input.offer(self._bag.topics, now)
+            if self.auxiliary:
+                counts, accepts = self._bag.counts, self.input.robot.accepts
+                topics = self._bag.topics.items()
+                self.auxiliary.offer(
+                    {t: k for t, k in topics if accepts(t, k) and counts.get(t, 1)}
+                )
+                self.input.is_optional = bool(self.auxiliary.sources)
 
     def _deliver(self, entry: BagMessage) -> None:
         if entry.type in TF_TYPES:
@@ -93,6 +138,8 @@ class Playback:
                 store_transforms(self.transforms, message, static=_is_static(entry.topic))
         elif entry.topic in self.input.wanted:
             self.input.add(entry.topic, self._bag.deserialise(entry), self.now)
+        elif self.auxiliary and entry.topic in self.auxiliary.wanted:
+            self.auxiliary.add(entry.topic, self._bag.deserialise(entry), self.now)
 
     def _look_ahead(self) -> None:
         first: dict[str, Any] = {}

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rgbd_tracking.base.errors import InputError
+from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.extrinsics.estimator import ExtrinsicsEstimator
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
@@ -13,6 +14,7 @@ from rgbd_tracking.io.bags.bag import Bag, is_bag
 from rgbd_tracking.io.bags.description import describe_bag
 from rgbd_tracking.io.bags.playback import Playback
 from rgbd_tracking.io.recording import Recording
+from rgbd_tracking.sensors.external.message_types import DEFINITIONS, FOXY_DEFINITIONS
 from rgbd_tracking.sensors.parameters import InputParameters
 from rgbd_tracking.sensors.stated_poses import World
 
@@ -20,7 +22,10 @@ __all__ = ["BagRecording", "is_bag"]
 
 
 class BagRecording(Recording):
-    """The cameras in a ROS 1 or ROS 2 bag. Unless `placed`, every pose is the identity."""
+    """The cameras in a ROS 1 or ROS 2 bag. Unless `placed`, every pose is the identity.
+
+    Given the whole `config`, its lasers and added detectors are read too.
+    """
 
     def __init__(
         self,
@@ -29,10 +34,11 @@ class BagRecording(Recording):
         parameters: InputParameters | None = None,
         *,
         placed: bool = True,
+        config: Config | None = None,
     ) -> None:
         super().__init__()
-        self._bag = Bag(Path(path))
-        self._settings = cameras or {}, parameters or InputParameters(), placed
+        self._bag = Bag(Path(path), (DEFINITIONS, FOXY_DEFINITIONS))
+        self._settings = cameras or {}, parameters or InputParameters(), placed, config
         self._playback = Playback(self._bag, *self._settings)
         self._played = False
         self._first_pass: ExtrinsicsEstimator | None = None
@@ -47,13 +53,20 @@ class BagRecording(Recording):
         return any(camera.is_usable for camera in self._playback.input.cameras)
 
     @property
+    def auxiliary_topics(self) -> list[str]:
+        """Those of the lasers and added detectors that are read."""
+        return list(self._playback.auxiliary.sources) if self._playback.auxiliary else []
+
+    @property
     def world(self) -> World | None:
         """The frame that the poses lead to; known by the first capture."""
         return self._playback.input.world
 
     def capture_count(self) -> int | None:
-        cameras = self._playback.input.cameras
-        return max((self._bag.counts.get(c.source.topic, 0) for c in cameras), default=0) or None
+        topics = [
+            each.source.topic for each in self._playback.input.cameras
+        ] or self.auxiliary_topics
+        return max((self._bag.counts.get(topic, 0) for topic in topics), default=0) or None
 
     def cameras(self) -> dict[str, dict[str, Any]]:
         return self._playback.extrinsics.cameras()
@@ -79,8 +92,8 @@ class BagRecording(Recording):
     def __iter__(self) -> Iterator[Capture]:
         playback, found = self._fresh_playback(), False
         try:
-            for pending in playback if self.has_cameras else ():
-                if capture := pending.decode():
+            if self.has_cameras or self.auxiliary_topics:
+                for capture in playback.captures(has_cameras=self.has_cameras):
                     found = True
                     yield capture
         finally:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.planar_views import by_sensor, is_planar, planar_returns
 from rgbd_tracking.geometry.poses import transform_points
 from rgbd_tracking.ros.drawing.markers import MarkerFactory, MarkerType, PlainMarker
 
@@ -23,14 +24,18 @@ _NEAREST = 5.0
 
 
 def camera_markers(views: Collection[View]) -> Iterator[PlainMarker]:
-    """A pyramid with the field of view's angles, and the name."""
-    for number, view in enumerate(views):
+    """The name, and a pyramid with the field of view's angles, or a laser's returns."""
+    for number, (name, own) in enumerate(by_sensor(views).items()):
+        view, make = own[0], MarkerFactory(number, _COLOUR)
+        yield make.text("camera_names", 0.18, view.pose[:3, 3] + (0, 0, 0.25), name)
+        if is_planar(view):
+            points = np.vstack([view.pose[:3, 3], planar_returns(own)[::2]])
+            yield make.points("scans", MarkerType.CUBE_LIST, (0.05, 0.05, 0.05), points)
+            continue
         height, width = view.depth.shape
         columns, rows = np.array([[0, 0, width, width, 0], [0, 0, 0, height, height]]) - 0.5
         corners = _placed(view, columns, rows, _PYRAMID * np.array([0, 1, 1, 1, 1]))
-        make = MarkerFactory(number, _COLOUR)
         yield make.points("cameras", MarkerType.LINE_LIST, (0.02, 0, 0), corners[_EDGES])
-        yield make.text("camera_names", 0.18, corners[0] + (0, 0, 0.25), view.camera)
 
 
 def surroundings(views: Collection[View]) -> np.ndarray:

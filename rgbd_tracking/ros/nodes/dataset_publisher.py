@@ -11,6 +11,7 @@ from rgbd_tracking.base.prefetch import prefetched
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.data.depth_faults import DepthFault
 from rgbd_tracking.data.frames import Capture
+from rgbd_tracking.data.scans import ExternalPeople
 from rgbd_tracking.inputs import open_recording
 from rgbd_tracking.io.output_files import TRUTH
 from rgbd_tracking.io.output_folder import OutputFolder
@@ -24,8 +25,15 @@ from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher, Subscriber
 from rgbd_tracking.ros.topics.tf import TfWriter
 from rgbd_tracking.ros.topics.throttle import ReplayThrottle
-from rgbd_tracking.sensors.messages.encoding import Message, frame_messages, frame_transforms
+from rgbd_tracking.sensors.messages.encoding import (
+    Message,
+    frame_messages,
+    frame_transforms,
+    poses_message,
+)
 from rgbd_tracking.sensors.messages.header import frame_name, stamp_of
+from rgbd_tracking.sensors.messages.laser_scan import laser_frame, scan_message
+from rgbd_tracking.sensors.names import absolute
 
 _SIMULATION = "simulation:"
 _SETTLING = 1.5
@@ -128,6 +136,8 @@ class DatasetPublisherNode(BaseNode):
             return []
         count = len(self._topics)
         messages = [message for frame in self._next.frames for message in frame_messages(frame)]
+        others = [*map(scan_message, self._next.scans), *map(self._poses_of, self._next.external)]
+        messages += reversed(others)
         for message in messages:
             if message.topic not in self._topics:
                 kind = message_class(message.type)
@@ -140,9 +150,16 @@ class DatasetPublisherNode(BaseNode):
             self._awaited, self._since = ["a subscriber"], time.monotonic()
         return messages
 
+    def _poses_of(self, people: ExternalPeople) -> Message:
+        return poses_message(people, absolute(self.config.detectors[people.detector].topic))
+
     def _publish(self, capture: Capture) -> None:
         for frame in capture.frames:
             self._tf.publish(frame.stamp, frame_transforms(frame, self._world))
+        for scan in capture.scans:
+            self._tf.publish(scan.stamp, [(self._world, laser_frame(scan.laser), scan.pose)])
+        for each in capture.external:
+            self._tf.publish(each.stamp, [(self._world, f"{each.detector}_frame", each.pose)])
         # Colour before depth, so that no frame has to guess whether its colour will still come.
         for message in reversed(self._messages):
             if (publisher := self._topics[message.topic]).wanted:

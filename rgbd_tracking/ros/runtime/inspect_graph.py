@@ -9,6 +9,7 @@ from rclpy.signals import SignalHandlerOptions
 from rgbd_tracking.config.config import Config
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.runtime.spinner import Spinner
+from rgbd_tracking.ros.topics.auxiliary_topics import AuxiliaryTopics
 from rgbd_tracking.ros.topics.camera_topics import CameraTopics
 from rgbd_tracking.sensors.description import CaptureStatistics
 
@@ -20,10 +21,12 @@ class _Inspector(BaseNode):
 
     def connect(self) -> None:
         self.cameras, self.statistics = CameraTopics(self), CaptureStatistics()
+        self.auxiliary = AuxiliaryTopics(self)
         self._last_decoded = 0.0
 
     def poll_graph(self) -> None:
         self.cameras.poll_graph()
+        self.auxiliary.poll_graph()
 
     def gather(self) -> None:
         for pending in self.cameras.release(everything=False):
@@ -50,9 +53,10 @@ def inspect_graph(config: Config, seconds: float) -> tuple[list[str], list[str],
             node.step()
         cameras, problems = node.cameras.input, node.cameras.problems()
         lines = [f"ROS domain {node.context.get_domain_id()}, heard for {seconds:g} s"]
-        lines += node.statistics.describe(cameras)
+        lines += node.statistics.describe(cameras) + node.auxiliary.input.describe()
         lines.append(f"tf: {', '.join(node.cameras.tf_topics) or 'none'}")
-        if node.statistics.decoded:
+        problems += node.auxiliary.problems()
+        if node.statistics.decoded or any(s.count for s in node.auxiliary.input.sources.values()):
             return lines, cameras.notices + problems, ""
         return lines, cameras.notices, "; ".join(problems) or "no frame came"
     finally:

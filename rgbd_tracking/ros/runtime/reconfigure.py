@@ -41,7 +41,9 @@ _STATIC = {
     ),
     ("merge.voxel_size",): "what the detector and the gallery remember was measured at that size",
     ("descriptor.*",): "new descriptors could not be compared with those that are remembered",
-    ("external.*", "follow.image"): "it decides what the node subscribes to",
+    ("external.*", "lasers.*", "detectors.*", "follow.image"): (
+        "it decides what the node subscribes to"
+    ),
     ("node.out",): "the tables and their ids belong together; node.split_duration starts new files",
     ("dataset.*", "replay.input", "replay.wait_for_pipeline"): "the recording is already open",
 }

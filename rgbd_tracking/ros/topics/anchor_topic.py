@@ -66,9 +66,9 @@ class AnchorSubscriber:
 
     def __init__(self, node: BaseNode, prefix: str = "") -> None:
         self._links: Anchors[StampedAnchor] = Anchors()
-        Subscriber(node, TransformStamped, f"{prefix}anchor", self._add, _decode)
+        Subscriber(node, TransformStamped, f"{prefix}anchor", self.add, _decode)
 
-    def _add(self, link: StampedAnchor) -> None:
+    def add(self, link: StampedAnchor) -> None:
         self._links.add(link.stamp, link)
 
     def at(self, stamp: float) -> StampedAnchor | None:

@@ -20,6 +20,7 @@ from rgbd_tracking.ros.topics.camera_status import CameraStatusPublisher
 from rgbd_tracking.ros.topics.endpoints import Subscriber
 from rgbd_tracking.ros.topics.tf import NO_TF, TfReader, TfWriter
 from rgbd_tracking.sensors.configured_topics import configured_topics
+from rgbd_tracking.sensors.messages.laser_scan import SCAN_TYPE
 from rgbd_tracking.sensors.messages.tf import TF_TYPES
 from rgbd_tracking.sensors.names import absolute
 from rgbd_tracking.sensors.pending import PendingCapture
@@ -68,6 +69,8 @@ class CameraTopics:
         topics = (
             configured_topics(self._cameras, self._node.config.input.namespace, topics) | topics
         )
+        has_laser = self._node.config.input.lasers and SCAN_TYPE in topics.values()
+        self.input.is_optional = has_laser or bool(self._node.config.detectors)
         self.input.offer(topics, time.monotonic())
         self._follow_tf(topics)
         wanted = self.input.wanted

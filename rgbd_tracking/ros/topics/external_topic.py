@@ -14,7 +14,7 @@ from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.geometry.poses import inverse
 from rgbd_tracking.geometry.transforms import TransformError
-from rgbd_tracking.perception.external import ExternalDetector
+from rgbd_tracking.perception.external import external_people
 from rgbd_tracking.ros.conversions.values import Framed
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.anchor_topic import AnchorSubscriber
@@ -39,7 +39,7 @@ class ExternalTopic:
         self._node, self._max_wait = node, config.input.max_wait
         self._input = DetectorSubscriber(node, "external", MESSAGE_TYPES, self._receive)
         self._topic, self._decoder = self._input.topic, self._input.decoder
-        self._detector, self._transforms = ExternalDetector(self._topic), TfReader(node)
+        self._transforms = TfReader(node)
         self._placement = DetectorPlacement(
             config.cameras, config.input.world_frame, self._transforms, self._decoder.diagnostics
         )
@@ -112,13 +112,13 @@ class ExternalTopic:
         if not is_in_image(self._input.kind, message, cloud is not None):
             frame, pose = self._pose(source_frame(message), stamp)
             places = self._decoder.places(message, pose)
-            return Framed(frame, self._detector.people(places, Cloud.empty(stamp)))
+            return Framed(frame, external_people(places, Cloud.empty(stamp)))
         if cloud is None:
             raise InputError("its boxes need depth, but no cloud came within input.sync_tolerance")
         if not len(message.detections):
             return Framed(cloud.frame, Detections.of(stamp, []))
         boxes = self._boxes(message, cloud.value)
-        return Framed(cloud.frame, self._detector.people(boxes, cloud.value))
+        return Framed(cloud.frame, external_people(boxes, cloud.value))
 
     def _boxes(self, message: Any, cloud: Cloud) -> BoxDetections:
         """In the image of any camera, which need not give depth."""

@@ -24,7 +24,7 @@ NO_TF = "tf2_ros is not installed, so tf is not read; give poses as cameras.NAME
 class TfReader:
     """`Transforms` from a tf2_ros buffer, which the node's own executor fills."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, *, listens: bool = True) -> None:
         self.own_frame = ""
         """A frame that this node puts on tf, and so must not take for the user's."""
         self._node = node
@@ -37,7 +37,8 @@ class TfReader:
 
             self._new_buffer, self._failure = tf2_ros.Buffer, tf2_ros.TransformException
             self._buffer = self._new_buffer()
-        self.listen(())
+        if listens:
+            self.listen(())
 
     def listen(self, topics: Iterable[str], *, shared: bool = True) -> None:
         """Read these tf topics, and if `shared` also /tf and /tf_static, as remapped."""

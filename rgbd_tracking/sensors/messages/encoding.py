@@ -9,8 +9,9 @@ import numpy as np
 
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.frames import Frame, ImageFrame, PointFrame
+from rgbd_tracking.data.scans import ExternalPeople
 from rgbd_tracking.geometry.lens import resized
-from rgbd_tracking.geometry.poses import inverse, pose_values
+from rgbd_tracking.geometry.poses import inverse, pose_values, transform_points
 from rgbd_tracking.sensors.messages.header import split_stamp
 
 IMAGE_FORMATS = ("raw", "jpeg", "compressed")
@@ -79,6 +80,18 @@ def tf_message(stamp: float, links: Iterable[Link], *, static: bool = False) -> 
         transforms.append(header_fields(stamp, parent) | own)
     topic = "/tf_static" if static else "/tf"
     return Message(topic, "tf2_msgs/msg/TFMessage", stamp, {"transforms": transforms})
+
+
+def poses_message(people: ExternalPeople, topic: str) -> Message:
+    """A PoseArray in the frame DETECTOR_frame. It has no scores, so the unlikely are left out."""
+    found, upright = people.found, {"x": 0.0, "y": 0.0, "z": 0.0, "w": 1.0}
+    places = transform_points(inverse(people.pose), found.positions[found.scores >= 0.5])
+    poses = [
+        {"position": dict(zip("xyz", place, strict=True)), "orientation": upright}
+        for place in places.tolist()
+    ]
+    fields = header_fields(people.stamp, f"{people.detector}_frame") | {"poses": poses}
+    return Message(topic, "geometry_msgs/msg/PoseArray", people.stamp, fields)
 
 
 def header_fields(stamp: float, frame_id: str) -> Fields:

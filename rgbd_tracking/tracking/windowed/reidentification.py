@@ -35,6 +35,8 @@ class Reidentifier:
 
     def __init__(self, gallery: Gallery) -> None:
         self._gallery = gallery
+        self._first_shown: dict[int, float] = {}
+        """By key, for open targets that began outside the cameras' views: until when they were."""
 
     def reidentify(self, window: Window, targets: Targets, paths: Trajectories) -> None:
         """Match the open targets again, and hide any unseen target that a match replaces."""
@@ -70,7 +72,8 @@ class Reidentifier:
             return replaced
         _templates(window, targets, paths, np.arange(len(targets)), targets.templates, count)
         now = window.stamps[-1]
-        due = (now - paths.spans[0] > _OPEN_SECONDS) | (now - paths.spans[1] > _UNSEEN_SECONDS)
+        opened = self._opened(window, targets, paths, count)
+        due = (now - opened > _OPEN_SECONDS) | (now - paths.spans[1] > _UNSEEN_SECONDS)
         due |= targets.chains[:, count:].max(axis=1, initial=-1) < 0
         for target in np.flatnonzero(people["reid_open"] & due):
             person = people[target]
@@ -102,6 +105,18 @@ class Reidentifier:
             endpoints["id"], endpoints["stamp"] = targets.people["id"][rows], last["seen"]
             endpoints["place"] = last_positions(last)
             self._gallery.admit(endpoints, targets.templates[rows])
+
+    def _opened(
+        self, window: Window, targets: Targets, paths: Trajectories, count: int
+    ) -> np.ndarray:
+        """(M,) stamps. For someone whom only a laser had at first, a camera's first look counts."""
+        rows, opened = np.flatnonzero(targets.people["reid_open"]), paths.spans[0].copy()
+        stamp, earlier, self._first_shown = window.stamps[count - 1], self._first_shown, {}
+        for row, key in zip(rows.tolist(), targets.people["key"][rows].tolist(), strict=True):
+            is_unshown = stamp - opened[row] > _UNSEEN_SECONDS and not targets.templates[row].any()
+            if is_unshown or key in earlier:
+                opened[row] = self._first_shown[key] = stamp if is_unshown else earlier[key]
+        return opened
 
     def _is_on(self, window: Window) -> bool:
         return bool(self._gallery.memory and window.signatures.shape[1])
