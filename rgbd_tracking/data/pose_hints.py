@@ -21,5 +21,9 @@ class PoseHints:
     """(4, 4) from a frame that never jumps to the world."""
     gravity: np.ndarray | None = None
     """(3,) up, in the frame."""
+    pose_stamp: float | None = None
+    """The time at which the pose was looked up, if tf gave it."""
+    clock_offset: float = 0.0
+    """Seconds by which the frame's stamp is later than its message's."""
     unit: float = 0.0
     """Metres that one unit of the depth was taken for in decoding it. 0: as its type says."""

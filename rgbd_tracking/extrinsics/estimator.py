@@ -14,11 +14,13 @@ from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.data.frames import Capture, Frame, FrameDetector, ImageFrame
 from rgbd_tracking.data.pose_hints import PoseHints
 from rgbd_tracking.extrinsics.corrections import MountCorrection, WorldCorrection
+from rgbd_tracking.extrinsics.depth_odometry import TRIAL_PERIOD
 from rgbd_tracking.extrinsics.depth_unit import in_metres, stated_unit
 from rgbd_tracking.extrinsics.floor import finder
 from rgbd_tracking.extrinsics.floor.prior import MountPrior
 from rgbd_tracking.extrinsics.keyframes import KEYFRAME_PERIOD
 from rgbd_tracking.extrinsics.localisation import JumpCompensator
+from rgbd_tracking.extrinsics.motion import TimeOffsets, UnstatedMotion
 from rgbd_tracking.extrinsics.mount import CameraMount
 from rgbd_tracking.extrinsics.reports import MountReports
 from rgbd_tracking.geometry.camera_parameters import CameraParameters
@@ -26,6 +28,8 @@ from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL, inverse
 
 _LOOK_AHEAD = 12.0
 """Seconds of a recording that are searched for a floor if the cameras' poses are stated."""
+_LEAST_AHEAD = 1.5
+"""Seconds that are always read, in which a camera that moves shows it."""
 _ANOTHER_STOREY = 1.5
 
 
@@ -56,6 +60,8 @@ class ExtrinsicsEstimator:
         self._cameras, self._diagnostics, self._keeps_z = cameras, diagnostics, keeps_z
         self._detect, self._executor = detect, executor
         self._reports = MountReports(cameras, diagnostics)
+        self.time_offsets = TimeOffsets(cameras, diagnostics)
+        self._unstated = UnstatedMotion(diagnostics)
         self._rigs: dict[str, _Rig] = {}
         self._rig = _Rig()
 
@@ -79,19 +85,33 @@ class ExtrinsicsEstimator:
 
     def cameras(self) -> dict[str, dict[str, Any]]:
         """Each camera's pose and where it came from, for summary.json."""
-        return self._reports.summary()
+        offsets = {name: {"time_offset": own} for name, own in self.time_offsets.in_use().items()}
+        return {
+            name: entry | offsets.get(name, {}) | self._unstated.summary(name)
+            for name, entry in self._reports.summary().items()
+        }
+
+    def pose_delay(self, camera: str) -> float:
+        """Seconds after a frame's stamp at which tf has its pose."""
+        return self.time_offsets.pose_delay(camera)
 
     def look_ahead(self, captures: Iterable[tuple[float, Callable[[], object]]]) -> None:
-        """Read a recording until its floors are known. Each stamp's function calls `place`."""
+        """Read a recording until its floors are known, and whether its cameras move unstated.
+
+        Each stamp's function calls `place`.
+        """
         began, latest = math.nan, -math.inf
         for stamp, place in captures:
             began = stamp if math.isnan(began) else began
-            if abs(stamp - latest) >= KEYFRAME_PERIOD:
+            is_late = abs(stamp - began) > _LOOK_AHEAD
+            may_move = abs(stamp - began) < _LEAST_AHEAD
+            is_on_trial = self._unstated.is_undecided and not is_late
+            if abs(stamp - latest) >= (TRIAL_PERIOD if is_on_trial else KEYFRAME_PERIOD):
                 latest = stamp
                 place()
             mounts = self._rig.mounts
-            is_late = abs(stamp - began) > _LOOK_AHEAD and not self._rig.root
-            if mounts and (is_late or all(map(self.is_settled, mounts))):
+            is_known = (is_late and not self._rig.root) or all(map(self.is_settled, mounts))
+            if mounts and is_known and not (may_move or is_on_trial):
                 return
 
     def learn_from(self, first_pass: "ExtrinsicsEstimator") -> None:
@@ -99,6 +119,7 @@ class ExtrinsicsEstimator:
         for reference, rig in first_pass._rigs.items():
             mounts = {name: mount.for_second_pass() for name, mount in rig.mounts.items()}
             self._rigs[reference] = _Rig(mounts, rig.root)
+        self._unstated.learn_from(first_pass._unstated)
 
     def place(self, capture: Capture, hints: Mapping[str, PoseHints], now: float) -> Capture | None:
         """None if no frame can be placed, unless the capture has faults to tell of."""
@@ -110,6 +131,7 @@ class ExtrinsicsEstimator:
                 text = f"camera {frame.camera} has no pose, and the floor was not found: {error}"
                 self._diagnostics.report(f"{frame.camera} pose", text, now, "frames_without_pose")
         if frames:
+            self._check_motion(capture, frames, hints, now)
             return self._in_world(capture, frames, hints, now)
         return replace(capture, frames=()) if capture.faults else None
 
@@ -137,6 +159,17 @@ class ExtrinsicsEstimator:
         if isinstance(state.correction, MountCorrection) and state.correction.is_link:
             frame = _with_optical_colour(frame)
         return replace(in_metres(frame, state.depth_scale), pose=pose)
+
+    def _check_motion(
+        self, capture: Capture, frames: list[Frame], hints: Mapping[str, PoseHints], now: float
+    ) -> None:
+        """`capture` has the stated poses, and `frames` have the corrected ones."""
+        for frame in frames:
+            self.time_offsets.update(frame, hints[frame.camera])
+        stated = {frame.camera: frame.pose for frame in capture.frames}
+        motion = self._unstated.update(frames, stated, now, rigid=bool(self._rig.root))
+        if motion is not None:
+            self._rig.jumps.move(motion, frames[0].pose[:3, 3])
 
     def _in_world(
         self, capture: Capture, frames: list[Frame], hints: Mapping[str, PoseHints], now: float

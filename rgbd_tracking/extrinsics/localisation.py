@@ -55,6 +55,10 @@ class JumpCompensator:
         x, y, turn = _step(before @ inverse(self.shift) @ frames[0].pose, frames[0].pose)
         return math.hypot(x, y), abs(math.degrees(turn))
 
+    def move(self, motion: np.ndarray, camera: np.ndarray) -> None:
+        """Take a (4, 4) motion of the room through a world that moves with a (3,) camera."""
+        self.shift = _planar(motion, camera) @ self.shift
+
     def _remember(self, frame: Frame) -> None:
         pose, past = inverse(self.shift) @ frame.pose, self._past.get(frame.camera)
         velocity = np.zeros(3)

@@ -59,7 +59,12 @@ class CameraParameters(ParameterGroup):
         high=1000,
     )
     time_offset: float = parameter(
-        0.0, "Added to the camera's stamps, to correct its clock.", "s", low=-1e10, high=1e10
+        0.0,
+        "Added to the camera's stamps, to correct its clock. 0: found while a robot turns, and "
+        "added only to look up the camera's pose.",
+        "s",
+        low=-1e10,
+        high=1e10,
     )
     check_depth: bool = parameter(
         True, "Whether depth that is empty or frozen makes the camera count as blind."

@@ -70,7 +70,9 @@ class CameraInput:
         """Whether other sensors can do the work, so that having no camera is no fault."""
         self._configured, self._transforms, self._placed = cameras, transforms, placed
         self._max_wait = parameters.max_wait * (2 if recorded else 1)
-        self._poses = StatedPoses(parameters.world_frame, cameras, transforms, diagnostics)
+        self._poses = StatedPoses(
+            parameters.world_frame, cameras, transforms, diagnostics, extrinsics.pose_delay
+        )
         self._accelerometers = Accelerometers(transforms, diagnostics)
         self._clocks = TfClockOffsets(diagnostics)
         self._depth_monitor = DepthMonitor(cameras, diagnostics)
@@ -108,6 +110,11 @@ class CameraInput:
         if world and world.child:
             return replace(world, pose=self.extrinsics.shift @ world.pose)
         return world
+
+    @property
+    def has_moving_tf(self) -> bool:
+        """Whether any camera's pose comes through a link that is not static."""
+        return any(map(self._poses.may_move, self._poses.frames))
 
     @property
     def counters(self) -> Counter[str]:

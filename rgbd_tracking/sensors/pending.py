@@ -29,6 +29,9 @@ class Extrinsics(Protocol):
     def is_settled(self, camera: str) -> bool:
         """Whether more evidence would be of no use."""
 
+    def pose_delay(self, camera: str) -> float:
+        """Seconds after a frame's stamp at which tf has its pose."""
+
     def cameras(self) -> dict[str, dict[str, Any]]:
         """Each camera's pose, and where that came from."""
 

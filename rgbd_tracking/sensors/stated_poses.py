@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -54,6 +54,8 @@ class _PoseHistory:
     """Whether tf has stopped keeping up with the camera's stamps."""
     lost: bool = False
     """Whether tf had no pose at all for it, even after the wait."""
+    short_since: float = math.inf
+    """Since when tf has reached the frames' stamps in time, but not their delayed ones."""
 
     def note(self, pose: np.ndarray) -> None:
         self.first = pose if self.first is None else self.first
@@ -69,7 +71,10 @@ class StatedPoses:
         cameras: Mapping[str, CameraParameters],
         transforms: Transforms,
         diagnostics: Diagnostics,
+        pose_delay: Callable[[str], float] = lambda camera: 0.0,
     ) -> None:
+        """`pose_delay` gives the seconds after a camera's stamps at which tf has its poses."""
+        self._pose_delay = pose_delay
         self.world: World | None = None
         self.frames: dict[str, str] = {}
         """The tf frame of each camera that has delivered. The caller keeps it up to date."""
@@ -101,12 +106,42 @@ class StatedPoses:
         history = self._histories.setdefault(camera, _PoseHistory())
         try:
             self._keep_world_chosen(camera, now, overdue or history.lost)
-            pose = self._lookup(camera, stamp, overdue, offset)
+            when = stamp and self._pose_stamp(camera, stamp, now, overdue)
+            pose = self._lookup(camera, when, overdue, offset)
         except TransformError:
             history.lost = history.lost or (overdue and history.first is None)
             raise
         history.lost = False
-        return pose, self._hints(camera, stamp, now)
+        return pose, replace(self._hints(camera, when, now), pose_stamp=when, clock_offset=offset)
+
+    def may_move(self, camera: str) -> bool:
+        """Whether its pose comes through a link of tf that is not static."""
+        return camera not in self._poses and self._newest_stamp(camera) is not None
+
+    def _newest_stamp(self, camera: str) -> float | None:
+        if not self._reference:
+            return None
+        return self._transforms.latest(self._reference, self.frames[camera])
+
+    def _pose_stamp(self, camera: str, stamp: float, now: float, overdue: bool) -> float:
+        """When to look up a frame's pose. A delay that was found never costs the frame."""
+        delay = self._pose_delay(camera)
+        if not delay or (newest := self._newest_stamp(camera)) is None:
+            return stamp
+        history, wanted = self._histories.setdefault(camera, _PoseHistory()), stamp + delay
+        if wanted <= newest:
+            history.short_since = math.inf
+            with suppress(TransformError):
+                self._between(self._reference, self.frames[camera], wanted)
+                return wanted
+            return stamp
+        if not overdue or newest < stamp:
+            return wanted
+        history.short_since = min(history.short_since, now)
+        if now - history.short_since > _LAGGING:
+            text = f"tf for camera {camera} comes too late, so people smear in turns"
+            self._diagnostics.report(f"{camera} delay", f"{text}; raise input.max_wait", now)
+        return max(newest - 1e-4, stamp)
 
     def robot_time(self, camera: str, now: float) -> float | None:
         """tf's newest stamp for the robot that carries a camera, if one does."""
@@ -176,7 +211,7 @@ class StatedPoses:
     def _timing_error(
         self, camera: str, stamp: float | None, offset: float, error: Exception
     ) -> str:
-        latest = self._transforms.latest(self._reference, self.frames[camera])
+        latest = self._newest_stamp(camera)
         if stamp is None or latest is None or abs(latest - stamp) < _LAGGING:
             return f"{error}; if tf only lags, raise input.max_wait"
         cause = "tf has stopped, or " if latest < stamp else ""

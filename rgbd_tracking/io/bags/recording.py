@@ -13,6 +13,7 @@ from rgbd_tracking.geometry.camera_parameters import CameraParameters
 from rgbd_tracking.io.bags.bag import Bag, is_bag
 from rgbd_tracking.io.bags.description import describe_bag
 from rgbd_tracking.io.bags.playback import Playback
+from rgbd_tracking.io.bags.turns import read_turns
 from rgbd_tracking.io.recording import Recording
 from rgbd_tracking.sensors.external.message_types import DEFINITIONS, FOXY_DEFINITIONS
 from rgbd_tracking.sensors.parameters import InputParameters
@@ -42,6 +43,8 @@ class BagRecording(Recording):
         self._playback = Playback(self._bag, *self._settings)
         self._played = False
         self._first_pass: ExtrinsicsEstimator | None = None
+        self._turns: ExtrinsicsEstimator | None = None
+        """That of a pass through the turns, if tf moves a camera."""
 
     @property
     def camera_names(self) -> list[str]:
@@ -77,15 +80,20 @@ class BagRecording(Recording):
         return lines
 
     def _fresh_playback(self) -> Playback:
-        """One that knows from its first frame what only later frames show of the floor."""
+        """One that knows from its first frame what only later frames show of floor and tf."""
         if self._first_pass is None and self._settings[2] and self.has_cameras:
             self._first_pass, self._played = self._playback.extrinsics, True
             steps = ((each.stamp, partial(each.decode, colour=False)) for each in self._playback)
             self._first_pass.look_ahead(steps)
+            if self._playback.input.has_moving_tf:
+                read_turns(turns := self._fresh_playback())
+                self._turns = turns.extrinsics
         if self._played:
             self._playback = Playback(self._bag, *self._settings)
         if self._first_pass is not None:
             self._playback.extrinsics.learn_from(self._first_pass)
+        if self._turns is not None:
+            self._playback.extrinsics.time_offsets.learn_from(self._turns.time_offsets)
         self._played = True
         return self._playback
 

@@ -59,6 +59,9 @@ class CloudMergerNode(BaseNode):
         said = {"notices": "; ".join(diagnostics.notices)} if diagnostics.notices else {}
         if self._status and self._status.blind:
             said["blind"] = ", ".join(self._status.blind)
+        if isinstance(self._source, CameraTopics):
+            offsets = self._source.extrinsics.time_offsets.in_use()
+            said |= {f"cameras.{name}.time_offset": str(own) for name, own in offsets.items()}
         return {"cameras": ", ".join(self._source.names()), **diagnostics.counters, **said}
 
     def _of_cameras(self, pending: PendingCapture) -> tuple[Cloud, StampedAnchor] | None:

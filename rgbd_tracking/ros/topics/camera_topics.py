@@ -43,7 +43,7 @@ class CameraTopics:
         self._cameras = _cameras(node.config, self._prefixes)
         self._transforms = TfReader(node)
         self._broadcaster: TfWriter | None = None
-        self.input, _ = create_camera_input(
+        self.input, self.extrinsics = create_camera_input(
             node.config.input,
             self._cameras,
             self._transforms,
