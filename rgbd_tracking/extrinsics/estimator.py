@@ -28,7 +28,7 @@ from rgbd_tracking.geometry.poses import BODY_FROM_OPTICAL, inverse
 
 _LOOK_AHEAD = 12.0
 """Seconds of a recording that are searched for a floor if the cameras' poses are stated."""
-_LEAST_AHEAD = 1.5
+_LEAST_AHEAD = 3.0
 """Seconds that are always read, in which a camera that moves shows it."""
 _ANOTHER_STOREY = 1.5
 
@@ -64,6 +64,8 @@ class ExtrinsicsEstimator:
         self._unstated = UnstatedMotion(diagnostics)
         self._rigs: dict[str, _Rig] = {}
         self._rig = _Rig()
+        self._floors_found: dict[str, _Rig] = {}
+        """As they were when a look ahead had settled them, though it may read further."""
 
     @property
     def shift(self) -> np.ndarray:
@@ -104,21 +106,27 @@ class ExtrinsicsEstimator:
         for stamp, place in captures:
             began = stamp if math.isnan(began) else began
             is_late = abs(stamp - began) > _LOOK_AHEAD
-            may_move = abs(stamp - began) < _LEAST_AHEAD
             is_on_trial = self._unstated.is_undecided and not is_late
-            if abs(stamp - latest) >= (TRIAL_PERIOD if is_on_trial else KEYFRAME_PERIOD):
+            period = TRIAL_PERIOD if self._floors_found and is_on_trial else KEYFRAME_PERIOD
+            if abs(stamp - latest) >= period:
                 latest = stamp
                 place()
             mounts = self._rig.mounts
-            is_known = (is_late and not self._rig.root) or all(map(self.is_settled, mounts))
-            if mounts and is_known and not (may_move or is_on_trial):
+            if mounts and ((is_late and not self._rig.root) or all(map(self.is_settled, mounts))):
+                self._floors_found = self._floors_found or self._for_second_pass(self._rigs)
+            if self._floors_found and abs(stamp - began) >= _LEAST_AHEAD and not is_on_trial:
                 return
+
+    @staticmethod
+    def _for_second_pass(rigs: Mapping[str, _Rig]) -> dict[str, _Rig]:
+        return {
+            reference: _Rig({name: m.for_second_pass() for name, m in rig.mounts.items()}, rig.root)
+            for reference, rig in rigs.items()
+        }
 
     def learn_from(self, first_pass: "ExtrinsicsEstimator") -> None:
         """Start with what an earlier pass through the same frames found out."""
-        for reference, rig in first_pass._rigs.items():
-            mounts = {name: mount.for_second_pass() for name, mount in rig.mounts.items()}
-            self._rigs[reference] = _Rig(mounts, rig.root)
+        self._rigs |= self._for_second_pass(first_pass._floors_found or first_pass._rigs)
         self._unstated.learn_from(first_pass._unstated)
 
     def place(self, capture: Capture, hints: Mapping[str, PoseHints], now: float) -> Capture | None:
