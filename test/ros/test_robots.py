@@ -8,7 +8,7 @@ import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rgbd_tracking.msg import Detections, Tracks
 from sensor_msgs.msg import PointCloud2
-from support import faults, mounts, ros
+from support import driving, faults, mounts, ros
 from support.mounts import moved
 
 from rgbd_tracking.geometry.poses import pose_values
@@ -129,3 +129,16 @@ def test_a_configured_camera_is_subscribed_to_before_the_graph_shows_it(graph):
     for topic in ("/door/depth/image_raw", "/door/depth/camera_info"):
         ros.wait_until(lambda topic=topic: graph.node.count_subscribers(topic))
     assert not graph.node.count_publishers("/door/depth/image_raw")
+
+
+def test_a_late_tf_is_found_and_put_on_diagnostics(graph):
+    pytest.importorskip("tf2_ros")
+    messages = driving.with_odometry(*driving.driven("swinging"), lag=0.15)
+    merger = graph.start("cloud_merger")
+    graph.collect(PointCloud2, "/rgbd/points")
+    advertise(graph, messages)
+    graph.connected()
+    graph.play(messages)
+    ros.wait_until(lambda: "tf lags the images of camera cam1" in merger.log)
+    key = "cameras.cam1.time_offset"
+    ros.wait_until(lambda: abs(float(graph.status("cloud_merger").get(key, 0)) - 0.15) < 0.025)
