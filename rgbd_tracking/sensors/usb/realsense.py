@@ -78,7 +78,10 @@ class RealSenseCamera:
         return readings
 
     def close(self) -> None:
-        self._stack.close()
+        with self._stack:
+            if self._device.is_playback():
+                # The SDK's reader can crash the process if a sensor is closed under it.
+                self._device.as_playback().pause()
 
     def _start(self, sensor: Any, profiles: list[Any], queue: Any) -> None:
         with ExitStack() as stack:
@@ -123,7 +126,7 @@ def _offers(sensors: list[Any], stream: Any, encoding: Any) -> list[tuple[Any, A
 def _choose(
     sensors: list[Any], stream: Any, encoding: Any, wanted: UsbParameters
 ) -> tuple[Any, Any]:
-    """The sensor and profile for an image, or None twice."""
+    """The sensor and profile for an image, or (None, None)."""
     modes = []
     for sensor, profile in _offers(sensors, stream, encoding):
         video = profile.as_video_stream_profile()
