@@ -15,8 +15,9 @@ has_library libGL.so.1 || missing="$missing libgl1"
 has_library libEGL.so.1 || missing="$missing libegl1"
 has_library libidn2.so.0 || missing="$missing libidn2-0"
 has_library libudev.so.1 || missing="$missing libudev1"
-# For the report's tests.
-has_command chromium || has_command chromium-browser || missing="$missing chromium"
+# For the tests of the report and the live page.
+has_command chromium-headless-shell || has_command chromium-browser ||
+    missing="$missing chromium-headless-shell"
 # For the tests of events, which start a broker of their own.
 has_command mosquitto || missing="$missing mosquitto"
 has_command openssl || missing="$missing openssl"

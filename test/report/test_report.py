@@ -136,7 +136,7 @@ def test_the_film_has_every_frame(tracked_room):
 
 
 def test_without_colour_depth_has_contrast_and_no_colour_is_described(show, tmp_path, monkeypatch):
-    room = create_scenario("lab", 0, duration=1.5, rate=10.0, size=(320, 240))
+    room = create_scenario("lab", 0, duration=1.0, rate=10.0, size=(320, 240), people=1)
     coloured = room.capture
 
     def colourless(index):
@@ -145,7 +145,9 @@ def test_without_colour_depth_has_contrast_and_no_colour_is_described(show, tmp_
 
     monkeypatch.setattr(room, "capture", colourless)
     track_recording(room, Config(), tmp_path)
-    titles = show(tmp_path).locator("#descriptor .infolayer text").all_text_contents()
+    page = show(tmp_path)
+    assert "1 track\n" in page.inner_text("#figures")
+    titles = page.locator("#descriptor .infolayer text").all_text_contents()
     assert "FPFH" in titles
     assert not re.search("hue|saturation|value|colour", " ".join(titles))
     frame = colourless(0).frames[0]
@@ -244,13 +246,10 @@ def test_on_a_phone_a_tap_seeks_and_a_swipe_scrolls(show, tracked_shop):
         assert page.evaluate("topView.scale") == scale
 
 
-@pytest.mark.parametrize(
-    ("rows", "figure"), [("0,1,1\n0.1,1,1\n0.2,1,1\n", "1 track\n"), ("0\n", "1 frame\n")]
-)
-def test_a_files_name_stays_text_and_one_is_singular(rows, figure, show, tmp_path):
+def test_a_files_name_stays_text_and_one_is_singular(show, tmp_path):
     table = tmp_path / "<img src=x onerror=alert(1)><!--<script>{{data}}&.csv"
-    table.write_text("stamp,x,y\n" + rows)
+    table.write_text("stamp,x,y\n0\n")
     assert main(["track", str(table), "--out", str(tmp_path)]) == 0
     page = show(tmp_path)
     assert table.name in page.inner_text("h1")
-    assert figure in page.inner_text("#figures")
+    assert "1 frame\n" in page.inner_text("#figures")

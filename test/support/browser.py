@@ -6,16 +6,18 @@ from contextlib import contextmanager
 
 import pytest
 
+_PROGRAMS = "chromium-headless-shell", "chromium", "chromium-browser"
+"""The first is the same engine without the browser's own windows, which cost as much as a page."""
 PHONE = {"viewport": {"width": 375, "height": 700}, "has_touch": True, "is_mobile": True}
 
 
 @contextmanager
 def chromium():
     api = pytest.importorskip("playwright.sync_api")
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
+    if not (program := next(filter(None, map(shutil.which, _PROGRAMS)), None)):
         pytest.skip("needs Chromium")
     with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
 
 
 @contextmanager
