@@ -8,7 +8,6 @@ import cv2
 from rgbd_tracking.base.input_warnings import warn
 from rgbd_tracking.cli.run import track_recording
 from rgbd_tracking.config.config import Config
-from rgbd_tracking.evaluation.metrics import evaluate
 from rgbd_tracking.io.output_files import DEMO_PICTURE, DEMO_TITLE, REPORT
 from rgbd_tracking.io.output_folder import OutputFolder
 from rgbd_tracking.io.tables.reading import read_labels
@@ -37,7 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
     output.target(DEMO_PICTURE)  # Only the summary of an earlier demo shows that it is ours.
     summary = track_recording(scenario, Config(), out, title=DEMO_TITLE)
     tracks = list(read_labels(output.target(FINAL.file)))
-    scores = evaluate(scenario.truth(), tracks)
+    scores = summary["metrics"]
     picture = cv2.cvtColor(draw_result(scenario, tracks), cv2.COLOR_RGB2BGR)
     with output.staged(DEMO_PICTURE) as folder:
         (folder / DEMO_PICTURE.name).write_bytes(cv2.imencode(".png", picture)[1].tobytes())

@@ -1,5 +1,6 @@
 """events.sqlite: its format, who may open it, and the limit on its size."""
 
+import shutil
 import sqlite3
 import struct
 import threading
@@ -16,6 +17,8 @@ VERSION = 1
 QUARTER = 900
 """Seconds over which totals are kept. Every time zone's hours begin at a multiple of this."""
 
+_LEAST_FREE = 1 << 16
+"""Bytes. With fewer, SQLite cannot make its journal, and says only "disk I/O error"."""
 _APPLICATION_ID = int.from_bytes(b"RGBD", "big")
 _HEADER = struct.Struct(">16s44xi4xi")
 """SQLite's mark, the user version and the application id."""
@@ -179,6 +182,11 @@ class Database:
             return "its folder is a file"
         if type(error) is sqlite3.DatabaseError:
             return f"it is damaged ({error}); move it away to start a new one"
+        if (
+            isinstance(error, sqlite3.Error)
+            and shutil.disk_usage(self.path.parent).free < _LEAST_FREE
+        ):
+            return "the disk is full"
         return getattr(error, "strerror", None) or str(error)
 
 

@@ -1,4 +1,4 @@
-"""Decides what is worth a message beyond events and alerts, and runs a sender for each sink."""
+"""Makes the messages on occupancy and people, and runs a sender for each sink."""
 
 import math
 import time
@@ -17,8 +17,8 @@ from rgbd_tracking.events.states import StateKey, current_states
 from rgbd_tracking.events.webhook import Webhook, webhook_url
 
 _SILENCE = 10.0
-"""Seconds without a frame after which the states are unknown: nobody may take that for nobody."""
-_LAST_CHANCE = 2.0
+"""Seconds without a frame after which the states are unknown, rather than zero."""
+_CLOSE_TIMEOUT = 2.0
 """Seconds for which closing waits for a sink."""
 
 
@@ -66,7 +66,7 @@ class Dispatcher:
 
     def close(self) -> None:
         for sender in self.senders:
-            sender.close(_LAST_CHANCE)
+            sender.close(_CLOSE_TIMEOUT)
 
     def _states(self) -> dict[StateKey, int | None] | None:
         if not self._occupancy or time.monotonic() - self._last_frame > _SILENCE:

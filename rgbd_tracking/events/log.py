@@ -22,7 +22,7 @@ from rgbd_tracking.events.writing import BatchWriter
 
 _PERIOD = 5.0
 """Seconds between writes of occupancy and heat. An event or an alert is written at once."""
-_REST = 0.05
+_MIN_PERIOD = 0.05
 """The least seconds between writes, so that a crowd's events share transactions."""
 _MAX_GAP = 5.0
 """Seconds between two frames beyond which nothing counts as having been watched."""
@@ -158,7 +158,7 @@ class EventLog:
         self._due.set()
 
     def _keep_writing(self) -> None:
-        while not self._closing.wait(1.0 if self._fault else _REST):
+        while not self._closing.wait(1.0 if self._fault else _MIN_PERIOD):
             self._due.wait(0.0 if self._fault else _PERIOD)
             self._due.clear()
             self.flush()

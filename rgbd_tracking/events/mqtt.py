@@ -65,7 +65,7 @@ class MqttSink:
         self._publish(f"{self._root}/events/{message['type']}{zone}", text)
 
     def disconnect(self) -> None:
-        """Without a goodbye, so that the broker publishes our will."""
+        """Without a DISCONNECT packet, so that the broker publishes the last will, `offline`."""
         client, self._client = self._client, None
         if client and (socket := client.socket()):
             socket.close()

@@ -17,7 +17,7 @@ class RejectedError(Exception):
 
 
 class Sink(Protocol):
-    """Any other exception means that the receiver cannot be reached. None shows a secret."""
+    """Any other exception means that the receiver cannot be reached. None may hold a secret."""
 
     name: str
     """Of its queue in the store."""

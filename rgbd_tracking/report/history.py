@@ -14,7 +14,7 @@ _SINCE = 3
 """The flags, shifted by this many bits, also cover the frames up to the next one that is kept."""
 _MAX_ROWS = 400_000
 _ROWS_PER_FRAME = 12
-"""What a frame costs even if it is empty."""
+"""What a frame takes from the budget even if it is empty."""
 
 
 @dataclass

@@ -76,8 +76,8 @@ def _mounts(cameras: dict[str, dict[str, Any]]) -> str:
         place = ", ".join(f"{value:.2f}" for value in camera["pose"][:3])
         rows.append([name, place, *figures, camera["source"]])
     return _headed_table(rows) + (
-        '<p class="note">As in the first frame. The top view keeps that frame through jumps of '
-        "localisation, and starts under the first camera if that is kilometres from the origin.</p>"
+        '<p class="note">At the start. The top view does not follow later jumps of localisation. '
+        "If the first camera is kilometres from the origin, the view's origin is under it.</p>"
     )
 
 

@@ -39,7 +39,7 @@ class _LastSeen:
 
     place: complex
     height: float
-    milestone: complex
+    walk_start: complex
     """Where it began, or last completed a `WALK`."""
     walked_at: float = -math.inf
 
@@ -96,9 +96,9 @@ class SuppressingTracker(IgnoringTracker):
             # A track that is recognised as an earlier visitor's changes its id.
             renamed = (each for each in before.values() if abs(each.place - place) < _STEP)
             seen = self._tracks.get(person) or next(renamed, _LastSeen(place, height, place))
-            if abs(place - seen.milestone) > WALK:
-                seen.milestone, seen.walked_at = place, tracks.stamp
-            self._tracks[person] = _LastSeen(place, height, seen.milestone, seen.walked_at)
+            if abs(place - seen.walk_start) > WALK:
+                seen.walk_start, seen.walked_at = place, tracks.stamp
+            self._tracks[person] = _LastSeen(place, height, seen.walk_start, seen.walked_at)
 
     def _needed_by_people(
         self, stamp: float, places: np.ndarray, heights: np.ndarray, kept: np.ndarray

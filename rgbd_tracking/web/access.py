@@ -69,7 +69,7 @@ class AccessRules:
 
 
 class AccessMiddleware:
-    """Answers for itself whatever is not allowed, so that no route can forget a check."""
+    """Refuses requests before they reach a route, so that no route can forget a check."""
 
     def __init__(self, app: ASGIApp, rules: AccessRules) -> None:
         self._app, self._rules = app, rules

@@ -72,7 +72,7 @@ _KNOWN = (
         "People may be missed. Close other programs on it.",
     ),
     _Advice(
-        "a frame was dropped|dropped a (frame|message)",
+        "a frame was dropped|dropped a message",
         "Some of a camera's pictures are unusable",
         f"If this goes on, check the camera's cable, or {_INSTALLER}.",
     ),

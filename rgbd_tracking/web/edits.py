@@ -1,6 +1,7 @@
 """What users change on the page: zones, objects that are not people, and whom to follow."""
 
 import itertools
+import re
 import threading
 import unicodedata
 from collections import deque
@@ -18,6 +19,8 @@ from rgbd_tracking.tracking.not_people_parameters import NotPeopleParameters
 from rgbd_tracking.web.saved import SavedEdits
 
 MAX_NAME_LENGTH = 60
+_INVISIBLE = re.compile("[\u00ad\u200b\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+"""They come with pasted text. The joiners that emoji and some scripts need are not among them."""
 
 
 class Edit(NamedTuple):
@@ -121,7 +124,8 @@ def _take(zones: dict[str, ZoneParameters], name: Any) -> ZoneParameters:
 
 
 def _checked_name(given: Any) -> str:
-    name = " ".join(unicodedata.normalize("NFC", given).split()) if isinstance(given, str) else ""
+    text = _INVISIBLE.sub("", given) if isinstance(given, str) else ""
+    name = " ".join(unicodedata.normalize("NFC", text).split())
     if not name:
         raise InputError("Give it a name.")
     if len(name) > MAX_NAME_LENGTH:

@@ -51,7 +51,7 @@ def _points_of(view: View) -> np.ndarray:
     size = depth.shape[1] * _ENLARGEMENT, depth.shape[0] * _ENLARGEMENT
     nearest = cv2.resize(depth, size, interpolation=cv2.INTER_NEAREST)
     smooth = cv2.resize(depth, size, interpolation=cv2.INTER_LINEAR)
-    is_sound = (nearest > 0) & (nearest < _RANGE) & (np.abs(smooth - nearest) < _EDGE * nearest)
-    (rows, columns), lens = np.nonzero(is_sound), resized(view.intrinsics, *size)
+    is_valid = (nearest > 0) & (nearest < _RANGE) & (np.abs(smooth - nearest) < _EDGE * nearest)
+    (rows, columns), lens = np.nonzero(is_valid), resized(view.intrinsics, *size)
     rays = (columns - lens.cx) / lens.fx, (rows - lens.cy) / lens.fy, np.ones(len(rows))
-    return transform_points(view.pose, np.column_stack(rays) * smooth[is_sound, None])
+    return transform_points(view.pose, np.column_stack(rays) * smooth[is_valid, None])

@@ -36,7 +36,7 @@ class SavedEdits:
     def __init__(self, folder: Path, given: Config) -> None:
         self.path, self._given = folder / "page.yaml", given
         self._written: bytes | None = None
-        """What the file holds, as far as it is all our own work."""
+        """The file's content as the page wrote it. None if there is none, or it was edited."""
 
     def load(self) -> Config:
         """The given configuration with the saved edits, or an InputError."""

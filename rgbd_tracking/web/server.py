@@ -100,7 +100,7 @@ class _QuietServer(uvicorn.Server):
 
 
 class _LimitedProtocol(H11Protocol):
-    """uvicorn alone would keep any number of silent connections open, until no file could be."""
+    """uvicorn alone would keep silent connections open until file handles ran out."""
 
     _deadline: asyncio.TimerHandle | None = None
 

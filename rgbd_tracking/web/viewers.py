@@ -18,13 +18,13 @@ from rgbd_tracking.web.pictures import JpegPicture
 
 MAX_VIEWERS = 16
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.085, 0.16
-"""Seconds between a viewer's frames. Within these it gets every third, at a tenth of the cost
-of tracking them all."""
+"""Seconds between a viewer's frames. Within these limits it gets every third tracked frame."""
 _HEARTBEAT = 0.5
 """Seconds after which a viewer is answered without a new frame."""
-_PATIENCE = 20.0
+_IDLE_TIMEOUT = 20.0
 """Seconds for which a viewer may neither ask nor read."""
 _WANTED_FOR = 3.0
+"""Seconds for which a camera counts as watched after its picture was asked for."""
 _POLICY_VIOLATION, _TRY_AGAIN_LATER = 1008, 1013
 
 
@@ -53,17 +53,17 @@ class Viewers:
             with suppress(WebSocketDisconnect, RuntimeError, OSError):
                 await socket.accept()
                 is_full = self._count > MAX_VIEWERS
-                with anyio.move_on_after(_PATIENCE) as patience:
+                with anyio.move_on_after(_IDLE_TIMEOUT) as timeout:
                     if not is_full:
-                        await self._answer_requests(socket, patience)
+                        await self._answer_requests(socket, timeout)
                     await socket.close(_TRY_AGAIN_LATER if is_full else _POLICY_VIOLATION)
         finally:
             self._count -= 1
 
-    async def _answer_requests(self, socket: WebSocket, patience: anyio.CancelScope) -> None:
+    async def _answer_requests(self, socket: WebSocket, timeout: anyio.CancelScope) -> None:
         not_before, shown, answers = 0.0, None, 0
         while (camera := (await socket.receive()).get("text")) is not None:
-            patience.deadline = anyio.current_time() + _PATIENCE
+            timeout.deadline = anyio.current_time() + _IDLE_TIMEOUT
             # A page that has just opened learns the cameras from one answer, and asks again.
             if answers >= 2:
                 await self._feed.next_frame(not_before, _HEARTBEAT)

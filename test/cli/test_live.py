@@ -73,6 +73,16 @@ def test_the_page_tells_a_blind_camera_from_an_empty_room(tmp_path):
     assert not people["people"] and not people["seeing"]
 
 
+def test_a_bags_warnings_are_there_while_it_plays(tmp_path):
+    frames = mounts.frames_of(mounts.stage())[:3]
+    raised = frames[0].pose.copy()
+    raised[2, 3] += 0.5
+    recording = open_recording(bag_forms.write(mounts.published(frames, raised), tmp_path / "bag"))
+    next(captures := iter(recording))
+    assert "the floor is not at z = 0" in str(recording.warnings)
+    captures.close()
+
+
 def test_edits_work_at_once_after_a_restart_and_in_track(table, tmp_path):
     with running_live(tmp_path, rate=10) as live:
         live.wait_for_stamp(4)

@@ -133,6 +133,14 @@ def test_events_wait_through_a_full_disk_and_what_does_not_fit_is_counted(tmp_pa
         assert (stored + lost, stored >= 800) == (1200, True)
 
 
+def test_a_disk_that_is_full_at_the_start_is_named(tmp_path, monkeypatch):
+    (tmp_path / "events.sqlite-wal").mkdir()  # As on a full disk, the journal cannot be made.
+    usage = shutil.disk_usage(tmp_path)._replace(free=0)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    with pytest.raises(InputError, match="the disk is full"), open_shop(tmp_path):
+        pass
+
+
 def test_tracking_goes_on_while_the_disk_is_stuck(tmp_path):
     with open_shop(tmp_path) as shop:
         with shop.log._database.writing():

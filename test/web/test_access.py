@@ -165,6 +165,6 @@ def test_pictures_are_only_encoded_on_request_and_a_stalled_viewer_stops_nothing
 
 
 def test_a_viewer_that_falls_silent_is_dropped(live, monkeypatch):
-    monkeypatch.setattr(viewers, "_PATIENCE", 0.2)
+    monkeypatch.setattr(viewers, "_IDLE_TIMEOUT", 0.2)
     with live.socket() as silent, pytest.raises(ConnectionClosed):
         silent.recv(30)

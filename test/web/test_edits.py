@@ -42,6 +42,8 @@ def test_any_name_is_read_back_from_the_file(name, tmp_path):
     ("zone", "reason"),
     [
         ((" ", "line", LINE), "Give it a name"),
+        (("\u200b", "line", LINE), "Give it a name"),
+        (("\ufeffdo\u00ador", "line", LINE), "already"),
         (("x" * 61, "line", LINE), "no more than 60"),
         (("a\0", "line", LINE), "control characters"),
         (("door", "line", LINE), "already"),

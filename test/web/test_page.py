@@ -246,5 +246,8 @@ def test_history_is_in_the_shops_time_behind_a_token_and_a_lost_server_is_said(b
             page.select_option("#days", "7")
             expect(door.locator(".slot")).to_have_count(7)
         expect(page.locator("#health")).to_contain_text("No connection")
+        page.click("#live-tab")
+        expect(page.locator("#people-note")).to_have_text("Not known.")
+        expect(page.locator("#zones .count").last).not_to_contain_text("0 now")
         with running_live(tmp_path, settings | {"web.port": live.port}, rate=1):
             expect(page.locator("#health")).to_have_text("Everything is working")

@@ -102,6 +102,8 @@ class BagRecording(Recording):
         try:
             if self.has_cameras or self.auxiliary_topics:
                 for capture in playback.captures(has_cameras=self.has_cameras):
+                    if not found:  # `live` shows them while it plays.
+                        self._update_warnings()
                     found = True
                     yield capture
         finally:

@@ -3,7 +3,7 @@
 const HEAT_COLOURS = ["#fff3bf", "#ffe08a", "#ffc566", "#ffa94d", "#f77f3e", "#e8522f", "#cf2c33", "#9a1c3a", "#5f1038"];
 
 // `cells` are [x, y, seconds], each at the middle of a square of side `size`.
-// The scale is one of logarithms, or one person who stands still would hide every path.
+// The scale is logarithmic, or one person who stands still would hide every path.
 function drawHeat(plan, cells, size, legend) {
   const seconds = cells.map((cell) => cell[2]);
   const least = seconds.reduce((a, b) => Math.min(a, b), Infinity);

@@ -36,7 +36,7 @@ _COLOUR_FORMATS = {
     ob.OBFormat.RGB: "rgb8",
     ob.OBFormat.BGR: "bgr8",
 }
-"""With ROS's names for them, and those that take least of the cable first."""
+"""With ROS's names for them, in order of the USB bandwidth that they need."""
 _MIRRORS = ob.OBPropertyID.OB_PROP_DEPTH_MIRROR_BOOL, ob.OBPropertyID.OB_PROP_COLOR_MIRROR_BOOL
 
 

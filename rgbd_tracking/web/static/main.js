@@ -15,6 +15,7 @@ function showView() {
   }
   choose(0);
   if (isHistory) attempt(loadHistory);
+  else showZones();
 }
 
 async function loadSite() {
@@ -74,13 +75,13 @@ function showLoss(summary) {
   loadSite();  // If the token has changed, this leads to the form for it.
 }
 
-// Redrawing History would take away the focus, and close its tables.
 function eachSecond(second) {
   if (document.hidden) return;
   fitPlan();
   if (isLiveView() && second % COUNTS_SECONDS === 0) loadToday();
   const isRoomNew = roomSamples < FIRST_ROOM_SAMPLES || haveCamerasMoved();
   if (hasFrames() && second % (isRoomNew ? 2 : ROOM_SECONDS) === 0) loadRoom();
+  // Redrawing History would take away the focus, and close its tables.
   const isInUse = byId("charts").querySelector("details[open], :focus");
   const period = byId("days").value === "1" && !shown.ago ? COUNTS_SECONDS : HISTORY_SECONDS;
   if (!isLiveView() && !isInUse && second % period === 0) loadHistory().catch(() => {});

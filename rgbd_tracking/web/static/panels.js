@@ -75,7 +75,7 @@ function zoneSummary(zone) {
   if (zone.kind === "ignore") return "Nobody is tracked here";
   if (zone.kind === "line") return `${forward} in, ${backward} out`;
   const now = state.frame.people.filter((person) => isInside(placeOf(person), zone.points)).length;
-  return `${now} now, ${counted(entered, "visit")}, ${peak} at most`;
+  return `${hasFrames() ? now : "–"} now, ${counted(entered, "visit")}, ${peak} at most`;
 }
 
 function showZones() {
@@ -137,7 +137,7 @@ function showPeople() {
   });
   byId("chosen").querySelector(".follow")?.setAttribute("aria-pressed", state.chosen === following);
   const unlisted = people.length - MAX_LISTED_PEOPLE, isLost = !people.some(({ id }) => id === following);
-  setText(byId("people-note"), unlisted > 0 ? `And ${unlisted} more.` : people.length ? "" : "Nobody.");
+  setText(byId("people-note"), unlisted > 0 ? `And ${unlisted} more.` : people.length ? "" : hasFrames() ? "Nobody." : "Not known.");
   byId("following").hidden = !following;
   setText(byId("following").firstChild, `Following person ${following}${isLost ? ", who is not in view" : ""}.`);
 }
