@@ -55,7 +55,7 @@ def test_markers_show_a_person_fade_and_are_deleted(graph):
             opacities |= {marker.color.a} if marker.type == Marker.CYLINDER else set()
             assert marker.lifetime.sec >= 1
     assert kinds >= {"people", "ids", "velocities", "final_trails", "revisable_trails"}
-    assert kinds >= {"figures", "heads", "headings", "covariances"}
+    assert kinds >= {"figures", "heads", "headings", "covariances", "predictions"}
     assert len(opacities) > 1
     assert not shown
 

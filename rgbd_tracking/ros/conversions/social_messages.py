@@ -11,11 +11,13 @@ from rgbd_tracking.data.alerts import Alert
 from rgbd_tracking.data.groups import Group, Groups
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import POSTURES, UNKNOWN
+from rgbd_tracking.data.predictions import Predictions
 from rgbd_tracking.data.zones import KINDS, LINE, Zone, ZoneEvent, Zones
 from rgbd_tracking.ros.conversions.fields import (
     finite_array,
     finite_xyz,
     from_columns,
+    packed,
     stamped,
     xyz_fields,
     xyz_messages,
@@ -60,6 +62,27 @@ def decode_people(message: Any) -> Framed[PersonStates]:
     tracks = tracks_of(stamp_of(message), items, positions, observed)
     people = PersonStates(tracks, postures, headings, ages, probabilities, covariances)
     return Framed(frame_of(message), people)
+
+
+def encode_predictions(framed: Framed[Predictions]) -> msg.Predictions:
+    value = framed.value
+    arrays = {"ahead": value.ahead, "positions": value.positions, "covariances": value.covariances}
+    fields = {name: packed(np.asarray(each), "d") for name, each in arrays.items()}
+    return stamped(msg.Predictions, value.stamp, framed.frame, ids=packed(value.ids, "Q"), **fields)
+
+
+def decode_predictions(message: Any) -> Framed[Predictions]:
+    shape = len(message.ids), len(message.ahead)
+    if not 2 * len(message.positions) == len(message.covariances) == 4 * shape[0] * shape[1]:
+        raise InputError("it must have a position and a covariance for each id and each of ahead")
+    predictions = Predictions(
+        stamp_of(message),
+        np.array(message.ids, np.uint64).astype(np.int64),
+        finite_array(message.positions, "positions").reshape(*shape, 2),
+        finite_array(message.covariances, "covariances").reshape(*shape, 2, 2),
+        tuple(finite_array(message.ahead, "seconds ahead").tolist()),
+    )
+    return Framed(frame_of(message), predictions)
 
 
 def encode_groups(framed: Framed[Groups]) -> msg.Groups:

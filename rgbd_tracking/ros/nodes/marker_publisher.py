@@ -19,7 +19,7 @@ from rgbd_tracking.ros.conversions.values import Framed, TrackFrame, upright_pos
 from rgbd_tracking.ros.drawing.cameras import camera_markers
 from rgbd_tracking.ros.drawing.latest import LatestPerCamera
 from rgbd_tracking.ros.drawing.markers import PlainMarker
-from rgbd_tracking.ros.drawing.people import detection_markers, person_markers
+from rgbd_tracking.ros.drawing.people import detection_markers, person_markers, prediction_markers
 from rgbd_tracking.ros.drawing.social import group_markers, zone_markers
 from rgbd_tracking.ros.drawing.viewpoint import OrbitFocus
 from rgbd_tracking.ros.runtime.names import DISPLAY_FRAME, VIEW_FRAME
@@ -31,6 +31,7 @@ from rgbd_tracking.sensors.sync.frame_sets import FramePeriod
 _OVERLAYS: dict[str, tuple[type, Callable[[Any], Any]]] = {
     "detections": (msg.Detections, decode_detections),
     "people": (msg.People, social_messages.decode_people),
+    "predictions": (msg.Predictions, social_messages.decode_predictions),
     "groups": (msg.Groups, social_messages.decode_groups),
     "zones": (msg.Zones, social_messages.decode_zones),
 }
@@ -93,6 +94,8 @@ class MarkerPublisherNode(BaseNode):
         yield from camera_markers(views)
         if "detections" in latest:
             yield from detection_markers(latest["detections"])
+        if "predictions" in latest:
+            yield from prediction_markers(latest["predictions"], tracks)
         if "groups" in latest:
             yield from group_markers(latest["groups"], tracks)
         if "zones" in latest:

@@ -35,6 +35,9 @@ class ResultPublishers:
         self._node, encode_tracks = node, people_messages.encode_tracks
         self._people = Publisher(node, msg.People, "people", social_messages.encode_people)
         self._groups = Publisher(node, msg.Groups, "groups", social_messages.encode_groups)
+        self._predictions = Publisher(
+            node, msg.Predictions, "predictions", social_messages.encode_predictions
+        )
         self._zones = Publisher(node, msg.Zones, "zones", social_messages.encode_zones)
         self._events = Publisher(node, msg.ZoneEvent, "events", social_messages.encode_event, 1000)
         self._alerts = Publisher(node, msg.Alert, "alerts", social_messages.encode_alert)
@@ -73,6 +76,8 @@ class ResultPublishers:
             self._groups.publish(Framed(world, current.groups()))
         if self._people.wanted:
             self._people.publish(Framed(world, current.people()))
+        if self._predictions.wanted:
+            self._predictions.publish(Framed(world, current.predictions()))
         if self.outputs:
             in_world = partial(moved_detections, found, anchor)
             parts = current.people(), current.groups, in_world, tracker.revisable
