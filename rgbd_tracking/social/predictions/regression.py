@@ -15,10 +15,10 @@ _PRIOR = {
     "velocity": (0.0, 0.0, 0.35),
     "velocity if slow": (-0.3, 0.0, 0.3),
     "velocity if on the spot": (-0.4, 0.0, 0.3),
-    "recent mean": (-0.1, 0.0, 0.15),
-    "turning": (0.0, 0.4, 0.15),
-    "companions": (0.5, 0.5, 0.15),
-    "crowd": (0.0, 0.4, 0.15),
+    "recent mean": (-0.1, 0.1, 0.15),
+    "turning": (0.0, 0.5, 0.15),
+    "companions": (0.5, 0.4, 0.15),
+    "crowd": (0.0, 0.5, 0.15),
     "flow": (0.2, 0.3, 0.15),
 }
 """Each feature's weight along and across before anything is learnt, and its standard deviation.
