@@ -1,6 +1,7 @@
-"""The floor that people take up now, and will soon if they walk on."""
+"""The floor that people take up now, and are predicted to soon."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 
 import cv2
@@ -8,6 +9,7 @@ import numpy as np
 
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import LYING, POSTURES
+from rgbd_tracking.data.predictions import Predictions
 
 LETHAL, UNKNOWN = 100, -1
 _PATH_COSTS = (40, 60, 80)
@@ -48,13 +50,13 @@ UNKNOWN_GRID = Grid(np.full((1, 1), UNKNOWN, np.int8), 0j, _RESOLUTION)
 
 
 class Obstacles:
-    """Places are x + iy. Each person's circle is swept along their velocity for `horizon` s."""
+    """Places are x + iy. Each person's circle is swept to their place in `horizon` s."""
 
-    def __init__(self, people: PersonStates, horizon: float) -> None:
+    def __init__(self, people: PersonStates, predictions: Predictions, horizon: float) -> None:
         tracks = people.tracks
         self.floors = tracks.positions[:, 2]
         self._places = tracks.positions[:, :2] @ np.array([1, 1j])
-        self._paths = horizon * (tracks.velocities[:, :2] @ np.array([1, 1j]))
+        self._paths = _moves(self._places, predictions, horizon)
         is_lying = np.array([each == POSTURES[LYING] for each in people.postures], bool)
         sigmas = np.sqrt(np.trace(people.covariances, axis1=1, axis2=2) / 2)
         self._radii = np.where(is_lying, _LYING_RADIUS, tracks.radii.clip(_MIN_RADIUS))
@@ -123,3 +125,12 @@ def _swept_disc(radius: float, length: float) -> np.ndarray:
 def _step_count(length: float) -> int:
     """An odd number, so that there is a point in the middle."""
     return min(math.ceil(length / _SPACING / 2) * 2, _MAX_STEPS) + 1
+
+
+def _moves(places: np.ndarray, predictions: Predictions, horizon: float) -> np.ndarray:
+    """Interpolated between the predictions. Past the last, its leg is carried on."""
+    times = 0.0, *predictions.ahead
+    path = np.column_stack([places, predictions.positions @ np.array([1, 1j])]) - places[:, None]
+    leg = min(bisect_right(times, horizon), len(times) - 1)
+    share = (horizon - times[leg - 1]) / (times[leg] - times[leg - 1])
+    return (1 - share) * path[:, leg - 1] + share * path[:, leg]

@@ -7,6 +7,7 @@ import pytest
 
 from rgbd_tracking import Tracks
 from rgbd_tracking.data.person_states import PersonStates
+from rgbd_tracking.data.predictions import Predictions
 from rgbd_tracking.social.groups import Grouper
 from rgbd_tracking.social.obstacles import Obstacles
 from rgbd_tracking.social.target import Target
@@ -24,6 +25,13 @@ def sure(tracks):
     ones = np.ones(len(tracks))
     covariances = np.zeros((len(tracks), 2, 2))
     return PersonStates(tracks, ("standing",) * len(tracks), 0 * ones, ones, ones, covariances)
+
+
+def walking_on(tracks, horizon):
+    ahead = np.array([[1.0], [2.0], [3.0]])
+    later = tracks.positions[:, None, :2] + ahead * tracks.velocities[:, None, :2]
+    predictions = Predictions(tracks.stamp, tracks.ids, later, np.zeros((len(tracks), 3, 2, 2)))
+    return Obstacles(sure(tracks), predictions, horizon)
 
 
 def test_a_group_keeps_its_id_while_one_is_unseen_and_another_joins():
@@ -83,7 +91,7 @@ def test_the_target_waits_while_a_neighbour_has_its_id():
 
 @pytest.mark.parametrize("velocity", [(0.0, 0.0), (1.0, 0.0), (-0.6, 0.8)])
 def test_the_grid_holds_what_is_within_a_radius_of_the_path(velocity):
-    obstacles = Obstacles(sure(tracks_at(0.0, {1: (-7.0, 4.0)}, velocity)), 2.0)
+    obstacles = walking_on(tracks_at(0.0, {1: (-7.0, 4.0)}, velocity), 2.0)
     grid, path = obstacles.grid(), -7 + 4j + np.linspace(0, 2, 200) * complex(*velocity)
     rows, columns = np.indices(grid.costs.shape) + 0.5
     cells = grid.corner + grid.resolution * (columns + 1j * rows)
@@ -99,7 +107,7 @@ def test_the_grid_holds_what_is_within_a_radius_of_the_path(velocity):
 def test_the_grid_keeps_its_place_and_size_while_someone_walks_and_after_they_leave():
     grid, layouts = None, set()
     for x in [*np.arange(0, 20, 0.2), None]:
-        grid = Obstacles(sure(tracks_at(0.0, {} if x is None else {1: (x, 3)})), 1.5).grid(grid)
+        grid = walking_on(tracks_at(0.0, {} if x is None else {1: (x, 3)}), 1.5).grid(grid)
         layouts.add((grid.corner, grid.costs.shape, grid.resolution))
         rows, columns = np.nonzero(grid.costs == 100)
         lethal = grid.corner + grid.resolution * (columns + 1j * rows)
@@ -109,7 +117,16 @@ def test_the_grid_keeps_its_place_and_size_while_someone_walks_and_after_they_le
 
 @pytest.mark.parametrize("far", [(30, 30), (900, 0)])
 def test_the_grid_shrinks_again_when_someone_far_away_has_left(far):
-    large = Obstacles(sure(tracks_at(0.0, {1: (0, 0), 2: far})), 1.5).grid()
-    alone = Obstacles(sure(tracks_at(0.0, {1: (0, 0)})), 1.5)
+    large = walking_on(tracks_at(0.0, {1: (0, 0), 2: far}), 1.5).grid()
+    alone = walking_on(tracks_at(0.0, {1: (0, 0)}), 1.5)
     assert max(large.costs.shape) <= 1002
     assert np.array_equal(alone.grid(large).costs, alone.grid().costs)
+
+
+@pytest.mark.parametrize(("horizon", "reach"), [(0, 0), (1.5, 1.25), (3, 1.6), (5, 1.8)])
+def test_an_obstacle_reaches_to_the_predicted_place_and_not_along_the_velocity(horizon, reach):
+    tracks, later = tracks_at(0.0, {1: (4, 0)}), np.array([[(4, 1), (4, 1.5), (4, 1.6)]])
+    predictions = Predictions(0.0, tracks.ids, later, np.zeros((1, 3, 2, 2)))
+    (outline,) = Obstacles(sure(tracks), predictions, horizon).outlines()
+    assert outline.imag.max() == pytest.approx(reach + 0.25)
+    assert outline.real.max() == pytest.approx(4.25)

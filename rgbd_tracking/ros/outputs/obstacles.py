@@ -55,7 +55,7 @@ class ObstaclesOutput(Output):
         if not any(publisher.wanted for publisher in self._publishers):
             return
         parameters, stamp = self._node.config.outputs, frame.people.stamp
-        obstacles = Obstacles(frame.people, parameters.horizon)
+        obstacles = Obstacles(frame.people, frame.predictions(), parameters.horizon)
         self._header, self._expiry = frame.header, time.monotonic() + SILENCE
         if self._grid.wanted and abs(stamp - self._grid_stamp) * parameters.grid_rate > 1 - _JITTER:
             self._last_grid, self._grid_stamp = obstacles.grid(self._last_grid), stamp

@@ -7,6 +7,7 @@ from typing import Any
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.groups import Groups
 from rgbd_tracking.data.person_states import PersonStates
+from rgbd_tracking.data.predictions import Predictions
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.ros.runtime.node import BaseNode
 from rgbd_tracking.ros.topics.endpoints import Publisher
@@ -20,6 +21,7 @@ class OutputFrame:
     frame_id: str
     people: PersonStates
     groups: Callable[[], Groups]
+    predictions: Callable[[], Predictions]
     detections: Callable[[], Detections]
     window: Callable[[], Sequence[Tracks]]
 

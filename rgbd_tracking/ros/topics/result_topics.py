@@ -80,8 +80,8 @@ class ResultPublishers:
             self._predictions.publish(Framed(world, current.predictions()))
         if self.outputs:
             in_world = partial(moved_detections, found, anchor)
-            parts = current.people(), current.groups, in_world, tracker.revisable
-            self.outputs.publish(OutputFrame(world, *parts))
+            parts = current.people(), current.groups, current.predictions, in_world
+            self.outputs.publish(OutputFrame(world, *parts, tracker.revisable))
         people = TrackFrame(world, tracks, self._headings.add(tracks))
         if self._tracks.wanted:
             past = Footprints.of([frame for frame in self._past if frame.stamp <= tracks.stamp])
