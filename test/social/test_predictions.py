@@ -6,6 +6,7 @@ from support.predictions import Outcomes, figures
 
 from rgbd_tracking import Intrinsics, Pipeline, Tracks, open_recording
 from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.planar_views import planar_views
 from rgbd_tracking.geometry.poses import heading_turn
 from rgbd_tracking.io.tables.reading import read_labels
 from rgbd_tracking.simulation.scenarios import create_scenario
@@ -83,6 +84,11 @@ def test_a_wall_that_is_gone_is_forgotten_and_a_person_is_no_wall():
     paths = {1: lambda t: t + 2 + 0j, 2: lambda t: 5.1 + 0j}
     assert last_paths(frames_of({1: paths[1]}, 1.1), (view,))[0, 2].real < 5.3
     assert last_paths(frames_of(paths, 1.1), (view,))[0, 2].real > 5.8
+
+
+def test_the_end_of_another_detectors_range_is_no_wall():
+    views = planar_views("radar", (0, 0, 1), -0.5, 0.01, np.full(100, 5.0))
+    assert last_paths(frames_of({1: lambda t: t + 2 + 0j}, 1.1), views)[0, 2].real > 5.8
 
 
 def test_jumps_in_time_and_a_velocity_that_is_no_number_do_no_lasting_harm():

@@ -11,6 +11,7 @@ import numpy as np
 from rgbd_tracking.base.compiled import inner_kernel
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.planar_views import is_planar
 from rgbd_tracking.geometry.projection import view_points
 
 _RESOLUTION, _SIDE = 0.2, 256
@@ -38,7 +39,8 @@ class WallMap:
         self._used: dict[str, float] = {}
 
     def add(self, views: Sequence[View], people: Tracks) -> None:
-        stamp = people.stamp
+        """Planar views are left out: that of another detector ends at its range, not at a wall."""
+        stamp, views = people.stamp, [view for view in views if not is_planar(view)]
         waits = [abs(stamp - self._used.get(view.camera, -math.inf)) for view in views]
         if max(waits, default=0.0) < _PERIOD:
             return
