@@ -250,7 +250,8 @@ class DescribeStep:
 
     def __call__(self, cloud: Cloud, detections: Detections, *, always: bool) -> Detections:
         """With `always`, the frames between are described too. That changes no track."""
-        detections = replace(detections, views=(*cloud.views, *filter(is_planar, detections.views)))
+        if not any(map(is_planar, detections.views)):  # Those come after the cloud's own.
+            detections = replace(detections, views=cloud.views)
         if (is_due := self._schedule.is_due(detections.stamp)) or always:
             return self._extractor.describe(cloud, detections, learn=is_due)
         return detections

@@ -13,17 +13,28 @@ import numpy as np
 from rgbd_tracking.data.camera import Intrinsics
 from rgbd_tracking.data.view import View
 from rgbd_tracking.geometry.projection import view_points
+from rgbd_tracking.geometry.visibility import PackedViews
 
 _WIDEST, _OVERLAP = math.radians(94), math.radians(6)
 """A sector's angle, and what it has beyond that on each side, so that no body falls on a seam."""
 _COLUMNS = 160
 _FY = 1e-3
+_LEAST_REACH, _BEYOND_RETURNS = 10.0, 1.3
 _FARTHEST = 65.0
 """Metres that fit in a view's depth."""
 
 
 def is_planar(view: View) -> bool:
     return view.intrinsics.height == 1
+
+
+def joined_views(parts: Sequence[Sequence[View]]) -> PackedViews:
+    """One after another. The work of packing is not done again for those that are packed."""
+    packed = [PackedViews.of(part) for part in parts if part]
+    if len(packed) == 1:
+        return packed[0]
+    rows = [row for part in packed for row in part.table]
+    return PackedViews.of([view for part in packed for view in part], rows)
 
 
 def by_sensor(views: Iterable[View]) -> dict[str, list[View]]:
@@ -43,7 +54,7 @@ def planar_returns(views: Iterable[View]) -> np.ndarray:
 
 def planar_views(
     name: str, position: Sequence[float], first_angle: float, step: float, ranges: np.ndarray
-) -> tuple[View, ...]:
+) -> PackedViews:
     """For (N,) `ranges` from an x, y and z, at headings that rise by `step`.
 
     A range that is not finite, or is 0, means that nothing is known of that direction.
@@ -52,12 +63,27 @@ def planar_views(
     metres = ranges[beams] * cosines
     depths = np.where(metres < _FARTHEST, metres * 1e3, 0).astype(np.uint16)
     x, y, z = position
-    views = []
+    reaches = np.maximum(_LEAST_REACH, _BEYOND_RETURNS * 1e-3 * depths.max(axis=1)).tolist()
+    views, rows, middle = [], [], lens.width / 2
     for number, heading in enumerate(headings):
         cos, sin = math.cos(first_angle + heading), math.sin(first_angle + heading)
         pose = np.array([(sin, 0, cos, x), (-cos, 0, sin, y), (0, -1, 0, z), (0, 0, 0, 1)])
         views.append(View(f"{name}/{number + 1}", pose, lens, depths[number : number + 1]))
-    return tuple(views)
+        # The same as `view_row` gives, in a tenth of the time.
+        ahead, right = -x * cos - y * sin, y * cos - x * sin
+        across = lens.fx * sin + middle * cos, middle * sin - lens.fx * cos, 0
+        matrix = (
+            *across,
+            lens.fx * right + middle * ahead,
+            cos / 2,
+            sin / 2,
+            -_FY,
+            _FY * z + ahead / 2,
+        )
+        rows.append(
+            np.array((*matrix, cos, sin, 0, ahead, x, y, reaches[number], 1, lens.width, 0))
+        )
+    return PackedViews.of(views, rows)
 
 
 @lru_cache(maxsize=32)

@@ -73,10 +73,10 @@ def add_auxiliary(
     variances = (_CAMERA_NOISE / probability(people.log_odds)) ** 2
     from_cameras, matches = len(people), []
     for each in found:
-        gates = _GATE + _GATE_DEVIATIONS * np.sqrt(np.maximum(variances, each.noise**2))
         rows = np.full(len(each), -1)
         if len(each) and len(people):
-            rows = link(each.places, people.places, np.minimum(gates, 0.6 + 2 * each.noise))
+            spreads = np.sqrt(variances).clip(each.noise, each.noise + 0.1)
+            rows = link(each.places, people.places, _GATE + _GATE_DEVIATIONS * spreads)
         is_new = rows < 0
         people, variances = _joined(people, variances, each, rows)
         is_empty = is_new & _seen_empty(cameras, each.places) if is_new.any() else is_new

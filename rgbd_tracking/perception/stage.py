@@ -10,6 +10,8 @@ from rgbd_tracking.data.cloud import Cloud
 from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.frames import Capture
 from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.planar_views import joined_views
+from rgbd_tracking.geometry.visibility import PackedViews
 from rgbd_tracking.perception.auxiliary import AuxiliaryCandidates, AuxiliaryDetector, add_auxiliary
 from rgbd_tracking.perception.candidates import Candidates, probability
 from rgbd_tracking.perception.depth.detector import DepthDetector
@@ -57,12 +59,14 @@ class Perception:
         people, views = _NOBODY if is_bare else self._in_cloud(cloud), cloud.views
         if found:
             sets = [cast(AuxiliaryCandidates, own) for _, own in found]
-            people, outcomes = add_auxiliary(people, sets, cloud.views)
+            views = PackedViews.of(views) if views else ()
+            people, outcomes = add_auxiliary(people, sets, views)
             for (detector, own), outcome in zip(found, outcomes, strict=True):
                 detector.learn(cloud.stamp, own.source, outcome)
             people = people[probability(people.log_odds) >= self._parameters.min_score]
             # Without the views of a foreign cloud, the others' would leave its people out of view.
-            views += tuple(view for own in sets for view in own.coverage if views or is_bare)
+            if views or is_bare:
+                views = joined_views([views, *(own.coverage for own in sets)])
         return replace(people.detections(cloud.stamp), views=views)
 
     def _in_cloud(self, cloud: Cloud) -> Candidates:

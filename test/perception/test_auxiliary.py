@@ -10,7 +10,7 @@ from support.scans import ids_in, legs, scan_of, share_near, tracked, walker
 from rgbd_tracking import Capture, Config, Detections, evaluate
 from rgbd_tracking.data.scans import ExternalPeople
 from rgbd_tracking.geometry.planar_views import planar_views
-from rgbd_tracking.geometry.visibility import OUT_OF_VIEW, visibility
+from rgbd_tracking.geometry.visibility import OUT_OF_VIEW, PackedViews, visibility
 from rgbd_tracking.simulation.rendered import EPOCH
 from rgbd_tracking.simulation.scenarios import create_scenario
 
@@ -30,6 +30,7 @@ def with_legs(captures, posts_at):
 @pytest.mark.parametrize("degrees", [60, 180, 270, 360])
 def test_planar_views_tell_seen_from_hidden_from_out_of_view(degrees):
     views = planar_views("laser", (1.0, 2.0, 0.3), 0.5, np.radians(1), np.full(degrees, 3.0))
+    assert views.table == pytest.approx(PackedViews.of(list(views)).table)
     bearings = np.arange(8, 360, 15)
     for distance, inside in ((2.0, 1.0), (4.0, 0.0)):
         places = 1 + 2j + distance * np.exp(1j * (0.5 + np.radians(bearings)))

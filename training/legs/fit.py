@@ -47,7 +47,7 @@ def people(rng: Rng, floor: Area, count: int = 8) -> np.ndarray:
     angles, walked = rng.uniform(0, 2 * np.pi, (2, count))
     states = np.column_stack([places.real, places.imag, angles, walked, speeds, np.zeros(count)])
     shapes, owners = BodyPoser(tuple(random_body(rng) for _ in range(count))).posed(states)
-    shapes["half_sizes"][:, :2] *= rng.uniform(0.85, 1.55, (count, 2))[owners]
+    shapes["half_sizes"][:, :2] *= rng.uniform(0.85, 1.9, (count, 2))[owners]
     return shapes
 
 
@@ -66,6 +66,13 @@ def random_laser(rng: Rng, floor: Area) -> SimulatedLaser:
     )
 
 
+def folds(rng: Rng, ranges: np.ndarray) -> np.ndarray:
+    """(N,) metres by which cloth stands out, in folds a few centimetres wide."""
+    along = np.cumsum(np.nan_to_num(ranges, posinf=0)) * 2 * np.pi / len(ranges)
+    knots = np.arange(0, along[-1] + 1, rng.uniform(0.03, 0.08))
+    return np.interp(along, knots, rng.normal(0, rng.uniform(0, 0.02), len(knots)))
+
+
 def examples(seed: int) -> tuple[np.ndarray, np.ndarray]:
     """The features of the segments in one room's scans, and whether each is a person's."""
     rng = np.random.default_rng(seed)
@@ -75,6 +82,7 @@ def examples(seed: int) -> tuple[np.ndarray, np.ndarray]:
             shapes = np.concatenate([fixtures, people(rng, floor)])
         laser = random_laser(rng, floor)
         ranges, hit = laser.measure(shapes, laser.mount, rng)
+        ranges += (hit >= len(fixtures)) * folds(rng, ranges)
         scan = Scan("laser", 0.0, laser.mount, -np.pi, 2 * np.pi / laser.beams, ranges)
         segments, found = find_segments(flatten(scan))
         middles = (segments["first"] + segments["last"]) // 2 % laser.beams

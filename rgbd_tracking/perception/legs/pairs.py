@@ -16,12 +16,12 @@ from rgbd_tracking.perception.legs.occupancy import FREE, NO_RETURN, OCCUPIED, o
 
 STEP = np.dtype(
     [(name, "c16") for name in ("place", "surface", "from_laser", "laser")]
-    + [(name, "f8") for name in ("scans", "missed", "arrived", "shape")],
+    + [(name, "f8") for name in ("heading", "scans", "missed", "arrived", "shape")],
     align=True,
 )
 """The stretch that a pair is now walking. At its start: the pair's `place`, the `surface` of a leg,
-that place in the laser's frame, and the laser's. Since then: the scans with and without it, and the
-sums of its segments' `arrived` and `shape`."""
+that place in the laser's frame, and the laser's place and heading. Since then: the scans with and
+without it, and the sums of its segments' `arrived` and `shape`."""
 PAIR = np.dtype(
     constant_velocity.MOTION_FIELDS
     + [("step", STEP), ("legs", "i8", 2), ("feet", "c16", 2), ("is_adopted", "?")]
@@ -35,6 +35,8 @@ yet to find its legs. A size of 0 is unknown."""
 CONFIRMED, CERTAIN = 1.0, 4.0
 _FIRST_EVIDENCE, _DISPROVED = -1.0, -2.5
 """Log odds."""
+_FADING = 0.4
+"""Log odds a second that a doubtful pair loses."""
 _MOST_PAIRS = 200
 _STRIDE, _BODY = 0.8, 0.4
 """Metres: the most between one person's legs, and the least between two people."""
@@ -47,10 +49,12 @@ _GATE, _SINGLE, _DOUBTFUL = 14.0, 4.0, 5.0
 handicap of a doubtful pair."""
 _REACH = 0.75
 """Metres from a person who has been lost, within which new legs are taken to be theirs."""
-_STEP = 0.35
-"""Metres walked, after which the evidence of that stretch is weighed."""
+_STEP, _SHORT_STEP = 0.35, 0.22
+"""Metres walked, after which that stretch is weighed: usually, and at first for a still laser."""
 _VACATED, _VACATED_DARK, _STILL_THERE, _ARRIVED = 1.0, 0.5, -2.5, 1.5
 """Log odds for a step: by what is now where it began, and for ending in what was free space."""
+_LASER_STILL, _LASER_MOVING = 0.8, -0.5
+"""Log odds for any step. From a moving laser, the edges of furniture seem to slide."""
 
 
 @kernel
@@ -65,10 +69,7 @@ def follow_pairs(
     result, count = np.zeros(len(pairs) + len(segments), PAIR), 0
     for index in range(len(pairs)):
         _update(pairs[index], segments, elapsed)
-        if (
-            pairs[index].unseen == 0
-            and length(pairs[index].place - pairs[index].step.place) > _STEP
-        ):
+        if _has_stepped(pairs[index], scan):
             own = people_beams(pairs[index : index + 1], segments, len(scan.ranges), -np.inf)
             _end_step(pairs[index], scan, own)
             _begin_step(pairs[index], scan, segments)
@@ -136,7 +137,7 @@ def _leg_cost(pair: Any, segment: Any, elapsed: float) -> float:
         return cost if segment.shape > 0 and segment.mapped < 0.5 else np.inf
     before = segment.place - pair.velocity * (elapsed + pair.unseen)
     moved = min(length(before - pair.feet[0]), length(before - pair.feet[1]))
-    is_kept = pair.evidence >= CONFIRMED and length(pair.velocity) < 0.3 and moved < 0.08
+    is_kept = pair.evidence > _FIRST_EVIDENCE and length(pair.velocity) < 0.3 and moved < 0.08
     if segment.fixed > 0.6 and not is_kept:
         return np.inf
     spread = 0.08 + (0.5 + length(pair.velocity)) * (elapsed + pair.unseen)
@@ -162,6 +163,21 @@ def _update(pair: Any, segments: np.ndarray, elapsed: float) -> None:
     pair.step.shape += shape
     if pair.evidence >= CONFIRMED:
         pair.evidence = min(pair.evidence + 0.25 * elapsed * min(shape + 1, 1.0), CERTAIN)
+    elif pair.evidence > _FIRST_EVIDENCE:
+        pair.evidence -= _FADING * elapsed
+
+
+@inner_kernel
+def _has_stepped(pair: Any, scan: FlatScan) -> bool:
+    is_short = pair.evidence < CONFIRMED and _is_still(pair.step, scan)
+    walked = length(pair.place - pair.step.place)
+    return pair.unseen == 0 and walked > (_SHORT_STEP if is_short else _STEP)
+
+
+@inner_kernel
+def _is_still(step: Any, scan: FlatScan) -> bool:
+    """Whether the laser has stayed where it was, so that nothing but the world can have moved."""
+    return length(scan.origin - step.laser) < 0.03 and abs(scan.heading - step.heading) < 0.02
 
 
 @inner_kernel
@@ -169,6 +185,7 @@ def _begin_step(pair: Any, scan: FlatScan, segments: np.ndarray) -> None:
     step = pair.step
     step.place, step.surface, step.laser = pair.place, segments[pair.legs[0]].surface, scan.origin
     step.from_laser = (pair.place - scan.origin) * direction(-scan.heading)
+    step.heading = scan.heading
     step.scans = step.missed = step.arrived = step.shape = 0.0
 
 
@@ -178,12 +195,12 @@ def _end_step(pair: Any, scan: FlatScan, own: np.ndarray) -> None:
     step, from_laser = pair.step, (pair.place - scan.origin) * direction(-scan.heading)
     if length(from_laser) < ROBOT_RADIUS and length(from_laser - step.from_laser) < _STEP / 2:
         return  # It keeps its place beside the laser, and may be part of the robot.
-    offset, is_still = step.surface - scan.origin, length(scan.origin - step.laser) < 0.03
+    offset, is_still = step.surface - scan.origin, _is_still(step, scan)
     margin = 0.04 if is_still else 0.06 + 0.02 * length(offset)
     behind = occupancy(scan.ranges, own, scan.heading, scan.step, offset, margin)
     gain = _VACATED * (behind == FREE) + _VACATED_DARK * (behind == NO_RETURN and is_still)
     gain += _STILL_THERE * (behind == OCCUPIED) + _ARRIVED * step.arrived / step.scans
-    gain += 0.25 * step.shape / step.scans + (0.4 if is_still else -0.5)
+    gain += 0.25 * step.shape / step.scans + (_LASER_STILL if is_still else _LASER_MOVING)
     gain -= 2.0 * step.missed / (step.missed + step.scans)
     gain = min(gain, 0.6 * step.scans)
     pair.evidence = min(pair.evidence + gain / (2 if pair.evidence >= CONFIRMED else 1), CERTAIN)
