@@ -38,6 +38,10 @@ _COLUMNS = {
         *_of("scenes/*/poses", _FOUND, "{false:g}"),
     ],
     "faults": _of("faults/*", _FOUND, "{false:g}", "{MOTA:.1f}", "{IDF1:.1f}"),
+    "scans": _of("lasers/*", _FOUND, "{false:g} in {frames:g}"),
+    "circling": _of(
+        "lasers/*", "{IDF1:.1f}", "{MOTA:.1f}", "{online IDF1:.1f}", _FOUND, "{false:g}"
+    ),
     "social": _of(
         "social/*",
         "{in ellipse %:.1f}",

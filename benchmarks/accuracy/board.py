@@ -6,6 +6,7 @@ from benchmarks.accuracy import (
     building,
     calibration,
     energies,
+    lasers,
     papers,
     predictions,
     scenes,
@@ -51,4 +52,5 @@ def all_rows(seed=0):
         *predictions.rows(),
         *energies.rows(),
         *scenes.rows(),
+        *lasers.rows(),
     ]

@@ -55,7 +55,7 @@ def scene(name, with_poses):
     folder = DATA / "scenes" / name
     within = folder / "labelled_within.txt"
     reach = float(within.read_text()) if within.exists() else np.inf
-    with _tracked(folder, *["--config", folder / "poses.yaml"] * with_poses) as (out, error):
+    with tracked(folder, *["--config", folder / "poses.yaml"] * with_poses) as (out, error):
         counts = count(frames_of(folder / "truth.csv"), frames_of(out / "tracks.csv"), reach)
     return counts + Counter(refused=int(bool(error)))
 
@@ -63,7 +63,7 @@ def scene(name, with_poses):
 def fault(name):
     """Its labels are exact and complete, so every track that matches nobody is false."""
     truth = DATA / "faults" / name / "truth.csv"
-    with _tracked(truth.parent) as (out, error):
+    with tracked(truth.parent) as (out, error):
         if error:
             raise RuntimeError(error)
         scores, tracks = evaluate(truth, out / "tracks.csv"), frames_of(out / "tracks.csv")
@@ -86,7 +86,7 @@ def fault(name):
 
 
 @contextmanager
-def _tracked(folder, *options):
+def tracked(folder, *options):
     """The folder of results, and what the command said if it failed."""
     with tempfile.TemporaryDirectory() as out:
         words = "track", folder / "bag", "--out", out, "--no-report", *options

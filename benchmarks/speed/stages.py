@@ -1,6 +1,8 @@
 """Single stages, in this process."""
 
+import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -8,12 +10,18 @@ from scipy.spatial.distance import cdist
 from benchmarks.common import config, median_seconds, run
 from benchmarks.rows import Row, Run
 from rgbd_tracking import Pipeline
-from rgbd_tracking.pipeline import DescribeStep
+from rgbd_tracking.base.diagnostics import Diagnostics
+from rgbd_tracking.data.cloud import Cloud
+from rgbd_tracking.geometry.poses import pose_values
+from rgbd_tracking.geometry.transforms import TransformBuffer
+from rgbd_tracking.pipeline import DescribeStep, DetectStep, create_auxiliary_input
+from rgbd_tracking.sensors.messages.laser_scan import SCAN_TYPE, laser_frame, scan_message
 from rgbd_tracking.simulation.scenarios import create_scenario
 
 
 def rows(share):
     yield Row("stages/describe", [Run(describe)])
+    yield Row("stages/scan", [Run(scan, (share,))])
     peer, nomt = Run(tracker_ms, ("norfair", 50, share)), Run(tracker_ms, ("nomt", 50, share))
     yield Row("trackers/nomt", [nomt, peer], _with_worst_frame)
     for algorithm in ("smp", "mcmcda", "rbmcda"):
@@ -40,6 +48,30 @@ def describe():
     rounds = [[median_seconds(call, range(5)) for call in calls] for _ in range(9)]
     ours, theirs = 1e3 * np.median(rounds, axis=0) / len(found)
     return {"times as fast": theirs / ours, "ms": ours, "peer ms": theirs}
+
+
+def scan(share):
+    """Processor time to decode, place and search one scan of 720 beams, among six people."""
+    scenario, stored = create_scenario("circling", size=(16, 16), duration=20 * share), []
+    scans = [each for index in range(scenario.capture_count()) for each in scenario.scans(index)]
+    for _ in range(3):
+        transforms, detect, times = TransformBuffer(), DetectStep(config()), []
+        source = create_auxiliary_input(config(), transforms, Diagnostics())
+        source.offer({"/scan": SCAN_TYPE})
+        for each in scans:
+            transforms.add("odom", laser_frame(each.laser), pose_values(each.pose), each.stamp)
+            message, began = _message_of(scan_message(each).fields), time.thread_time()
+            source.add("/scan", message, each.stamp)
+            (capture,) = source.poll(each.stamp, expects_cameras=False)
+            detect(Cloud.empty(each.stamp), capture)
+            times.append(time.thread_time() - began)
+        stored.append(times)
+    return {"ms": 1e3 * np.median(np.min(stored, axis=0))}
+
+
+def _message_of(fields):
+    nested = {name: _message_of(each) for name, each in fields.items() if isinstance(each, dict)}
+    return SimpleNamespace(**fields | nested)
 
 
 def tracker_ms(algorithm, people, share):

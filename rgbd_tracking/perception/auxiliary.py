@@ -19,8 +19,8 @@ from rgbd_tracking.perception.candidates import Candidates, probability
 from rgbd_tracking.perception.detector import Detector
 from rgbd_tracking.perception.fusion import CLEAR_RANGE
 
-_CAMERA_NOISE = 0.04
-"""Metres, for someone of whom a camera is certain."""
+_CAMERA_NOISE = 0.15
+"""Metres, for someone whom a camera barely sees. It falls to 0 as the camera becomes certain."""
 _GATE, _GATE_DEVIATIONS = 0.45, 2.0
 """Metres between two sources' places for one person, and so many times the noise besides."""
 _SUPPORT = 0.5
@@ -70,7 +70,7 @@ def add_auxiliary(
     people: Candidates, found: Sequence[AuxiliaryCandidates], cameras: Sequence[View]
 ) -> tuple[Candidates, list[Outcome]]:
     """The cameras' `people` and the others', and an outcome for each of `found`."""
-    variances = (_CAMERA_NOISE / probability(people.log_odds)) ** 2
+    variances = _CAMERA_NOISE**2 * probability(-people.log_odds)
     from_cameras, matches = len(people), []
     for each in found:
         rows = np.full(len(each), -1)

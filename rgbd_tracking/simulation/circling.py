@@ -32,7 +32,7 @@ def _circling(rng: Rng, duration: float, people: int) -> Setup:
     camera = mounted((0.1, 0.0, rng.uniform(1.1, 1.4)), 0.0, radians(5))
     mount = np.eye(4)
     mount[2, 3] = rng.uniform(0.2, 0.4)
-    return Setup(interior, [camera], walkers, robot, lasers=[SimulatedLaser("laser", mount)])
+    return Setup(interior, [camera], walkers, robot, lasers=[SimulatedLaser("base", mount)])
 
 
 def _go_round(walker: Walker, robot: Walker, rng: Rng) -> Script:

@@ -39,9 +39,16 @@ def test_planar_views_tell_seen_from_hidden_from_out_of_view(degrees):
         assert seen.tolist() == np.where(bearings < degrees, inside, OUT_OF_VIEW).tolist()
 
 
-def test_people_keep_their_ids_round_a_driving_robot():
+@pytest.fixture(scope="module")
+def circling():
     scenario = create_scenario("circling", 2, duration=10, rate=7.5, size=(160, 120))
-    scores = evaluate(scenario.truth(), tracked(scenario)[0])
+    return list(scenario), scenario.truth()
+
+
+def test_people_keep_their_ids_round_a_driving_robot(circling):
+    frames, pipeline = tracked(circling[0])
+    scores = evaluate(circling[1], frames)
+    assert not pipeline.warnings()
     assert scores["IDF1"] > 92 and scores["IDS"] == 0
 
 
@@ -51,10 +58,35 @@ def test_legs_that_walk_start_no_track_where_a_camera_sees_nobody(empty_room):
     assert len(ids_in(frames)) == 1 and share_near(frames, behind) > 0.85
 
 
-def test_a_laser_that_a_camera_keeps_refuting_is_left_out_and_named(empty_room):
-    ghosts = walker(2.5 - 0.8j, 0.8 + 0.2j), walker(5.5 + 1j, -0.7)
-    _, pipeline = tracked(with_legs(empty_room, lambda t: [x for g in ghosts for x in g(t)[1]]))
-    assert "upside down" in pipeline.warnings()[0]
+def test_a_laser_that_is_upside_down_without_saying_so_is_left_out_and_named(circling):
+    def flipped(scan):
+        return replace(scan, pose=scan.pose @ np.diag([1, -1, -1, 1]))
+
+    captures = [replace(each, scans=tuple(map(flipped, each.scans))) for each in circling[0]]
+    assert "upside down" in tracked(captures)[1].warnings()[0]
+
+
+def test_someone_who_returns_behind_the_robot_is_recognised_once_the_camera_sees_them():
+    scenario = mounts.seen_from(1.3, 5, people=1)
+    seen, nobody = list(scenario), next(iter(mounts.seen_from(1.3, 5, people=0))).frames
+    start = complex(*scenario.truth()[0].positions[0, :2])
+    corners = [-3 + 3.5j, -3 - 3j, 1.5 - 3j, start]
+
+    def place_at(time):
+        if time >= 28:
+            return complex(*scenario.scene.states(time - 28)[0, :2])
+        return np.interp(time, (10, 17, 22, 28), corners)
+
+    def capture(index):
+        time = index / mounts.RATE
+        frames = seen[index % 224].frames if time < 4 or time >= 28 else nobody[: time < 22]
+        return Capture(EPOCH + time, tuple(replace(each, stamp=EPOCH + time) for each in frames))
+
+    captures = list(map(capture, range(256)))
+    captures[80:] = with_legs(captures[80:], lambda time: legs(place_at(time), -1j, time))
+    frames, _ = tracked(captures)
+    assert ids_in(frames[100:120]).isdisjoint(ids_in(frames[:30]))
+    assert ids_in(frames[-8:]) == ids_in(frames[:30]) == {1}
 
 
 def test_someone_who_never_moves_is_kept_by_the_laser_once_the_camera_has_seen_them():

@@ -26,8 +26,9 @@ _APART = 0.6
 """Metres from every pair, at which someone else's person needs a pair of their own."""
 _REFUTATION = 8.0
 """Log odds a second against a pair where a camera sees nobody."""
-_LEAST_DISPUTE, _DISPUTE_MEMORY = 3.0, 20.0
-"""Seconds of walking that a camera must refute to discredit a laser, and for which each counts."""
+_LEAST_DISPUTE, _DISPUTE_MEMORY, _AGREED = 1.5, 20.0, 0.35
+"""Seconds of disagreement that discredit a laser, and for which they count; and the metres within
+which it agrees with a camera."""
 _DRAWN_HEIGHT = 0.3
 """Metres above the floor, for the view of a laser whose height is unknown."""
 
@@ -38,15 +39,19 @@ class _Laser:
     height: float = 0.0
     coverage: tuple[View, ...] = ()
     shown: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
-    """The pairs that were last given as candidates."""
+    places: np.ndarray = field(default_factory=lambda: np.zeros(0, complex))
+    """The pairs that were last given as candidates, and where."""
     stamp: float = -math.inf
     agreed: float = 0.0
+    missed: float = 0.0
     refuted: float = 0.0
-    """Seconds of walking that the cameras have lately seen too, and have seen not to be there."""
+    """Recent seconds, summed over people: the cameras' whom it had too, those whom it had not, and
+    its own walkers where a camera saw nobody."""
 
     @property
     def is_discredited(self) -> bool:
-        return self.refuted > _LEAST_DISPUTE + 2 * self.agreed
+        """A dog is refuted and someone behind a desk is missed, but a wrong pose causes both."""
+        return self.refuted > _LEAST_DISPUTE and self.missed > _LEAST_DISPUTE + self.agreed
 
 
 class LegDetector(AuxiliaryDetector):
@@ -106,10 +111,10 @@ def _candidates(name: str, laser: _Laser, stamp: float) -> AuxiliaryCandidates:
         position = scan.origin.real, scan.origin.imag, max(laser.height, _DRAWN_HEIGHT)
         laser.coverage = planar_views(name, position, scan.heading, scan.step, scan.ranges)
     laser.shown = np.flatnonzero(is_plausible(legs.pairs))
-    pairs, places = legs.pairs[laser.shown], legs.places_at(stamp)[laser.shown]
+    pairs, laser.places = legs.pairs[laser.shown], legs.places_at(stamp)[laser.shown]
     return AuxiliaryCandidates(
         name,
-        places.view(float).reshape(-1, 2),
+        laser.places.view(float).reshape(-1, 2),
         np.full(len(pairs), -np.inf) if laser.is_discredited else pairs["evidence"],
         np.where(pairs["radius"] > 0, pairs["radius"], DEFAULT_RADIUS),
         np.where(pairs["height"] > 0, pairs["height"], DEFAULT_HEIGHT),
@@ -130,9 +135,13 @@ def _learn_from_cameras(laser: _Laser, outcome: Outcome, elapsed: float) -> None
     evidence[refuted] = np.minimum(
         evidence[refuted], np.maximum(evidence[refuted] - _REFUTATION * elapsed, -1)
     )
-    is_walking, kept = np.abs(pairs["velocity"]) > 0.4, 1 - elapsed / _DISPUTE_MEMORY
-    laser.agreed = kept * laser.agreed + elapsed * np.count_nonzero(is_walking[seen])
-    laser.refuted = kept * laser.refuted + elapsed * np.count_nonzero(is_walking[refuted])
+    gaps = np.abs(laser.places[is_seen] - people.places[rows] @ (1, 1j))
+    agreed, kept = np.count_nonzero(gaps < _AGREED), 1 - elapsed / _DISPUTE_MEMORY
+    missed = np.count_nonzero(people.log_odds[: outcome.from_cameras] > _SURE) - agreed
+    walkers = np.count_nonzero(np.abs(pairs["velocity"][refuted]) > 0.4)
+    laser.agreed = kept * laser.agreed + elapsed * agreed
+    laser.missed = kept * laser.missed + elapsed * missed
+    laser.refuted = kept * laser.refuted + elapsed * walkers
 
 
 def _adopt_the_rest(legs: LaserLegs, outcome: Outcome, stamp: float) -> None:

@@ -82,7 +82,8 @@ def compare(
 ) -> None:
     """Fill in how far each segment has `arrived` in free space, and how far it is `fixed`.
 
-    It is `held` if a person stood there when the place was last seen.
+    Its `age` is the seconds for which something has been there. It is `held` if a person stood
+    there when the place was last seen.
     """
     _update_usual(memory.usual, scan.ranges, elapsed)
     usable = np.zeros(len(memory.keys), np.bool_)
@@ -112,7 +113,9 @@ def _weigh(
         free += state == FREE
         if state == NO_RETURN:
             no_return += 0.5 if length(memory.keys[key].origin - scan.origin) < 0.05 else 0.1
-        occupied += state == OCCUPIED and stamp - memory.keys[key].stamp > _SETTLED
+        if state == OCCUPIED:
+            segment.age = stamp - memory.keys[key].stamp
+            occupied += segment.age > _SETTLED
         people += state == PERSON and seen < 3
         seen += state != UNSEEN
         free_in_a_row = 0 if state == OCCUPIED else free_in_a_row + (state == FREE)

@@ -16,12 +16,12 @@ from rgbd_tracking.perception.legs.occupancy import FREE, NO_RETURN, OCCUPIED, o
 
 STEP = np.dtype(
     [(name, "c16") for name in ("place", "surface", "from_laser", "laser")]
-    + [(name, "f8") for name in ("heading", "scans", "missed", "arrived", "shape")],
+    + [(name, "f8") for name in ("heading", "seconds", "scans", "missed", "arrived", "shape")],
     align=True,
 )
 """The stretch that a pair is now walking. At its start: the pair's `place`, the `surface` of a leg,
-that place in the laser's frame, and the laser's place and heading. Since then: the scans with and
-without it, and the sums of its segments' `arrived` and `shape`."""
+that place in the laser's frame, and the laser's place and heading. Since then: the seconds, the
+scans with and without it, and the sums of its segments' `arrived` and `shape`."""
 PAIR = np.dtype(
     constant_velocity.MOTION_FIELDS
     + [("step", STEP), ("legs", "i8", 2), ("feet", "c16", 2), ("is_adopted", "?")]
@@ -71,7 +71,7 @@ def follow_pairs(
         _update(pairs[index], segments, elapsed)
         if _has_stepped(pairs[index], scan):
             own = people_beams(pairs[index : index + 1], segments, len(scan.ranges), -np.inf)
-            _end_step(pairs[index], scan, own)
+            _end_step(pairs[index], scan, segments, own)
             _begin_step(pairs[index], scan, segments)
     for index in range(len(pairs)):
         if pairs[index].evidence >= CONFIRMED and pairs[index].unseen > 0.15:
@@ -146,6 +146,7 @@ def _leg_cost(pair: Any, segment: Any, elapsed: float) -> float:
 
 @inner_kernel
 def _update(pair: Any, segments: np.ndarray, elapsed: float) -> None:
+    pair.step.seconds += elapsed
     if pair.legs[0] < 0:
         pair.unseen += elapsed
         pair.step.missed += 1
@@ -186,11 +187,11 @@ def _begin_step(pair: Any, scan: FlatScan, segments: np.ndarray) -> None:
     step.place, step.surface, step.laser = pair.place, segments[pair.legs[0]].surface, scan.origin
     step.from_laser = (pair.place - scan.origin) * direction(-scan.heading)
     step.heading = scan.heading
-    step.scans = step.missed = step.arrived = step.shape = 0.0
+    step.seconds = step.scans = step.missed = step.arrived = step.shape = 0.0
 
 
 @inner_kernel
-def _end_step(pair: Any, scan: FlatScan, own: np.ndarray) -> None:
+def _end_step(pair: Any, scan: FlatScan, segments: np.ndarray, own: np.ndarray) -> None:
     """Someone who walks leaves space behind them. A pair that hops between table legs does not."""
     step, from_laser = pair.step, (pair.place - scan.origin) * direction(-scan.heading)
     if length(from_laser) < ROBOT_RADIUS and length(from_laser - step.from_laser) < _STEP / 2:
@@ -199,7 +200,9 @@ def _end_step(pair: Any, scan: FlatScan, own: np.ndarray) -> None:
     margin = 0.04 if is_still else 0.06 + 0.02 * length(offset)
     behind = occupancy(scan.ranges, own, scan.heading, scan.step, offset, margin)
     gain = _VACATED * (behind == FREE) + _VACATED_DARK * (behind == NO_RETURN and is_still)
-    gain += _STILL_THERE * (behind == OCCUPIED) + _ARRIVED * step.arrived / step.scans
+    age = min(segments[pair.legs[0]].age, segments[pair.legs[int(pair.legs[1] >= 0)]].age)
+    was_there = pair.evidence < CONFIRMED and age > 0.9 * step.seconds
+    gain += _STILL_THERE * (behind == OCCUPIED or was_there) + _ARRIVED * step.arrived / step.scans
     gain += 0.25 * step.shape / step.scans + (_LASER_STILL if is_still else _LASER_MOVING)
     gain -= 2.0 * step.missed / (step.missed + step.scans)
     gain = min(gain, 0.6 * step.scans)

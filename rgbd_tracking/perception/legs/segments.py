@@ -13,7 +13,7 @@ from rgbd_tracking.perception.legs.flat_scan import TURN, FlatScan, length
 
 SEGMENT = np.dtype(
     [("place", "c16"), ("surface", "c16"), ("first", "i8"), ("last", "i8"), ("owner", "i8")]
-    + [(name, "f8") for name in ("width", "shape", "arrived", "fixed", "mapped")]
+    + [(name, "f8") for name in ("width", "shape", "arrived", "fixed", "age", "mapped")]
     + [("held", "?")],
     align=True,
 )

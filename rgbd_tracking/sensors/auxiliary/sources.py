@@ -114,8 +114,8 @@ def explain_absence(group: str, name: str, topic: str, topics: Mapping[str, str]
 
 
 def _laser_name(topic: str) -> str:
-    """`front` for /front/scan or /scan_front, and `laser` for /scan."""
-    return "_".join(word for word in re.split("[/_]", topic) if word not in ("", "scan")) or "laser"
+    """`front` for /front/scan or /scan_front, and `scan` for /scan."""
+    return "_".join(word for word in re.split("[/_]", topic) if word not in ("", "scan")) or "scan"
 
 
 def _matrix(pose: tuple[float, ...]) -> np.ndarray | None:

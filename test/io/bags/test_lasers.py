@@ -63,9 +63,9 @@ def test_a_lone_laser_is_its_own_world_whatever_it_gives_for_no_return(nothing, 
 
 def test_inspect_lists_the_laser_and_the_copy_that_is_not_used(read):
     captures, _, recording = read(laser() + laser("/scan_filtered"))
-    assert [[scan.laser for scan in each.scans] for each in captures] == [["laser"]] * 40
+    assert [[scan.laser for scan in each.scans] for each in captures] == [["scan"]] * 40
     lines = "\n".join(recording.describe())
-    assert "laser laser: /scan, 40 messages at 10.0 Hz" in lines and "540 beams over 360°" in lines
+    assert "laser scan: /scan, 40 messages at 10.0 Hz" in lines and "540 beams over 360°" in lines
     assert "in the frame of /scan" in lines
 
 
@@ -109,7 +109,7 @@ def test_a_laser_is_placed_through_a_camera_whose_floor_was_found(frames, read):
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
-        ("no tf", "set lasers.laser.pose"),
+        ("no tf", "set lasers.scan.pose"),
         ("depth", "made from a camera"),
         ("ahead", "ahead of"),
         ("behind", "behind the"),
