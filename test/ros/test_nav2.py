@@ -128,7 +128,8 @@ def show(robot, frames):
     """One step, with these cameras' frames. Returns the speed that reached the base."""
     stamp = robot.now + STEP
     capture = Capture(stamp, tuple(replace(frame, stamp=stamp) for frame in frames))
-    robot.graph.play(publish([capture], tf=False))
+    if frames:
+        robot.graph.play(publish([capture], tf=False))
     robot.step(None, SPEED)
     return robot.speed
 
