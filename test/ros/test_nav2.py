@@ -149,6 +149,7 @@ def test_a_failed_camera_is_not_taken_for_an_empty_room(fault, cameras, graph, r
     views = [capture.frames[:cameras] for capture in room]
     robot = Robot(graph, FAR_FROM_ORIGIN)
     settings = ros.pose_settings(Capture(0.0, views[0])) | {"input.world_frame": "odom"}
+    settings["input.lasers"] = False
     graph.start("pipeline", settings, "--params-file", ros.ROOT / "config/robot.yaml")
     graph.advertise(publish([Capture(0.0, views[0])], tf=False))
     robot.connect()
