@@ -142,14 +142,20 @@ FAULTS = {
 
 
 @pytest.mark.parametrize(
-    ("fault", "cameras"), [*((fault, 1) for fault in FAULTS), ("empty", 2), ("silent", 2)]
+    ("fault", "other"),
+    [
+        *((fault, "") for fault in FAULTS),
+        ("empty", "camera"),
+        ("silent", "camera"),
+        ("empty", "laser"),
+    ],
 )
-def test_a_failed_camera_is_not_taken_for_an_empty_room(fault, cameras, graph, room):
-    """The robot is outside the cameras' room, so that nobody is in its way."""
-    views = [capture.frames[:cameras] for capture in room]
+def test_a_failed_camera_is_not_taken_for_an_empty_room(fault, other, graph, room):
+    """The robot is outside the cameras' room, so that nobody is in its way. An `other` works on."""
+    views = [capture.frames[: 2 if other == "camera" else 1] for capture in room]
     robot = Robot(graph, FAR_FROM_ORIGIN)
     settings = ros.pose_settings(Capture(0.0, views[0])) | {"input.world_frame": "odom"}
-    settings["input.lasers"] = False
+    settings["input.lasers"] = other == "laser"
     graph.start("pipeline", settings, "--params-file", ros.ROOT / "config/robot.yaml")
     graph.advertise(publish([Capture(0.0, views[0])], tf=False))
     robot.connect()
@@ -165,9 +171,9 @@ def test_a_failed_camera_is_not_taken_for_an_empty_room(fault, cameras, graph, r
     ros.wait_until(sees)
     show(robot, last := next(coming))
     first = last[0]
-    speeds = [fails() for _ in range(15 if cameras == 1 else 45)]
+    speeds = [fails() for _ in range(45 if other else 15)]
     assert not any(speeds[-4:])
-    if cameras > 1:
+    if other:
         ros.wait_until(lambda: "obstacles are withheld" in graph.status("tracker")["message"])
     ros.wait_until(sees)
 

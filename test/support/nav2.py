@@ -55,7 +55,7 @@ def start_node(graph, executable, remappings=(), files=()):
 
 
 class Robot:
-    """Places are x + iy in `odom`. Its base keeps the last velocity, and its laser sees nothing."""
+    """Places are x + iy in `odom`. Its base keeps the last velocity. Its laser sees far walls."""
 
     def __init__(self, graph, place=0j, files=(), now=100.0):
         self.graph, self.place, self.heading, self.now = graph, place, 0.0, now
@@ -127,7 +127,8 @@ class Robot:
         ]
         for stamp in (self.now - STEP, self.now + STEP)[bool(self._updates) :]:
             self._publish("/tf", build(self._tf, tf_message(stamp, links, static=False).fields))
-        scan = stamped(LaserScan, self.now, "base_link", ranges=[math.inf] * 2, range_max=10.0)
+        beams = {"angle_min": -1.5, "angle_max": 1.5, "angle_increment": 0.01, "range_max": 10.0}
+        scan = stamped(LaserScan, self.now, "base_link", ranges=[9.0] * 301, **beams)
         self._publish("/scan", scan)
         self._publish("/clock", Clock(clock=scan.header.stamp))
 
