@@ -88,7 +88,7 @@ def test_a_killed_node_can_be_started_again(graph, room):
         graph.connected()
         tracks.clear()
         graph.play(messages, tracks)
-        ros.wait_until(lambda: len(tracks) >= 20)
+        ros.wait_until(lambda: len(tracks) >= 28)
         assert len(tracks[-1].tracks) == 5
 
 
