@@ -154,6 +154,10 @@ class CameraMount:
         floor = FloorPlane.of_pose(correction.apply(stated))
         errors = max(DEGREES, 1 + 2 * fit.angle_error), max(METRES, 0.05 + 2 * fit.height_error)
         is_better = fit.floor.differs(floor, *errors) and estimate.margin > 2
+        if isinstance(correction, MountCorrection) and not self._has_moved:
+            # Leaving the stated pose takes strong evidence, and returning to it does not.
+            leaves = fit.floor.differs(stated_floor(stated, is_link=correction.is_link), *errors)
+            is_better = is_better and (estimate.refutes_expected or not leaves)
         is_used = is_better or not (self._has_stated_pose or self._has_moved)
         if estimate.is_certain and (self._search.is_full or fit.floor_area > 3 or not is_used):
             self._search = None
@@ -168,7 +172,8 @@ class CameraMount:
 
     def _current_prior(self) -> MountPrior:
         prior, correction = replace(self.prior, gravity=self._gravity), self.state.correction
-        if self._has_moved:
+        # A floor that was only a guess gains no trust by having been followed.
+        if self._has_moved and (self._has_stated_pose or self._initial.is_certain):
             return replace(prior, expected=self.floor, trust=_TRUST_AFTER_MOVING)
         if isinstance(correction, MountCorrection):
             expected = stated_floor(self._stated, is_link=correction.is_link)

@@ -190,6 +190,6 @@ def _entry(pose: np.ndarray, mount: CameraMount, source: str, unit: float) -> di
         "depth_unit": float(f"{unit * mount.state.depth_scale:.4g}"),
     }
     if estimate and (is_corrected or not source):
-        entry["height_error"] = round(estimate.fit.height_error, 3)
-        entry["angle_error"] = round(estimate.fit.angle_error, 2)
+        entry["height_error"] = round(estimate.height_error, 3)
+        entry["angle_error"] = round(estimate.angle_error, 2)
     return entry

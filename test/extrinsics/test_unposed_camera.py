@@ -130,6 +130,16 @@ def test_live_starts_on_a_guess_and_reports_a_better_estimate(threaded):
     assert "may yet improve" in notices and "proves to be" in notices
 
 
+def test_a_wrong_guess_is_mended_by_people_even_after_a_knock():
+    scenario = seen_from(1.5, 6, 180)
+    bare = seen_from(1.5, 0, 180, people=0)
+    bare = RenderedScenario(replace(bare.scene, fixtures=bare.scene.fixtures[:6]), 0, 2.0, 8.0)
+    empty = [replace(f, stamp=f.stamp - 2) for f in frames_of(bare)]
+    live = Live(published(empty + frames_of(scenario)))
+    assert errors(live.captures[0].frames[0].pose, scenario)[1] > 80
+    assert np.less(errors(live.captures[-1].frames[0].pose, scenario), (0.05, 1.0)).all()
+
+
 def test_live_keeps_its_ids_as_the_estimate_improves():
     scenario = seen_from(1.6, -5)
     live = Live(published(mounts.with_black_floor(frames_of(scenario))))

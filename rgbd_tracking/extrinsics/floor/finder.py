@@ -2,41 +2,46 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from rgbd_tracking.data.frames import FrameDetector, ImageFrame
 from rgbd_tracking.data.view import View
-from rgbd_tracking.extrinsics.floor.blobs import Blob
 from rgbd_tracking.extrinsics.floor.fitting import FloorFit, fit_floor
-from rgbd_tracking.extrinsics.floor.hypotheses import hypotheses
 from rgbd_tracking.extrinsics.floor.prior import MountPrior
+from rgbd_tracking.extrinsics.floor.ranking import ScoredFloor, ranked_floors, scored_as_given
 from rgbd_tracking.extrinsics.floor.scene import FloorScene, scene_of
-from rgbd_tracking.extrinsics.floor.scoring import people_odds, room_odds
+from rgbd_tracking.extrinsics.floor.scoring import room_odds
 from rgbd_tracking.extrinsics.thumbnails import Thumbnail
 from rgbd_tracking.geometry.planes import surface_of
 from rgbd_tracking.geometry.projection import Projector, depths_at
+from rgbd_tracking.geometry.vectors import angle
 
 CONVINCING = 7.0
 """The log odds from one person who is detected in about three keyframes."""
 LEAST_FLOOR = 0.4
 """Square metres in view, for a floor to be accepted with no people on it."""
-_BEAM = (16, 8, 5, 4, 3, 3)
-"""How many hypotheses are kept for each keyframe in turn, since the detector is slow."""
-_HOPELESS = 18.0
-"""Log odds behind the best hypothesis, which is more than people can add."""
+_COVERED = 0.95
+"""The share of the hypotheses' probability that lies within the stated errors."""
+_TEMPERATURE = 1.25
+"""Divides the log odds, which are too sure in rooms that their weights were not fitted on."""
 
 
 @dataclass(frozen=True)
 class FloorEstimate:
     fit: FloorFit
+    angle_error: float
+    """Degrees. Unlike the fit's, this and `height_error` cover the other floors that are likely."""
+    height_error: float
     odds: float
     """Comparable among estimates from the same images."""
     margin: float
     """Log odds over the best floor that clearly differs from it."""
     people_odds: float
-    """The part of `odds` that people gave."""
+    """How well the people who were found support it."""
+    refutes_expected: bool
+    """Whether the evidence is strong enough for it to replace the floor that the prior expects."""
     sources: tuple[str, ...]
     """The kinds of evidence that it rests on."""
     stature: float
@@ -55,31 +60,13 @@ class FloorEstimate:
         *others, last = self.sources
         return (
             f" (by {', '.join(others)}{' and ' * bool(others)}{last}; "
-            f"±{self.fit.height_error:.2f} m, ±{self.fit.angle_error:.1f} degrees)"
+            f"±{self.height_error:.2f} m, ±{self.angle_error:.1f} degrees)"
         )
 
     @property
     def is_certain(self) -> bool:
         """That takes people. In an empty room the ceiling could be the floor, at any scale."""
         return self.people_odds > CONVINCING and self.margin > 5
-
-
-@dataclass
-class _Hypothesis:
-    fit: FloorFit
-    room: float
-    keyframe_odds: float = 0.0
-    blobs: list[Blob] = field(default_factory=list)
-
-    @property
-    def people(self) -> float:
-        """The keyframes show the same people, so each adds less than the last."""
-        total = self.keyframe_odds
-        return 8 * math.log1p(total / 4) if total > 0 else total
-
-    @property
-    def odds(self) -> float:
-        return self.room + self.people
 
 
 def find_floor(
@@ -89,25 +76,23 @@ def find_floor(
     scene = scene_of(images)
     if scene is None:
         return None
-    beam = candidates = _candidates(scene, prior)
-    for keyframe, kept in zip(scene.keyframes, _BEAM, strict=False):
-        beam = sorted(beam, key=lambda each: -each.odds)[:kept]
-        beam = [each for each in beam if each.odds > beam[0].odds - _HOPELESS]
-        for each in beam:
-            odds, people = people_odds(each.fit.floor, keyframe, scene.in_motion, detect)
-            each.keyframe_odds += odds
-            each.blobs += people
-    best = max(beam, key=lambda each: each.odds)
-    rivals = [c.odds for c in candidates if c.fit.floor.differs(best.fit.floor, 15, 0.35)]
+    best, *others = ranked = ranked_floors(scene, prior, detect)
+    rivals = [each.odds for each in others if each.fit.floor.differs(best.fit.floor, 15, 0.35)]
+    margin = best.odds - max(rivals, default=-math.inf)
     people = scene.blobs if scene.in_motion and best.blobs else best.blobs
     fit = fit_floor(best.fit.floor, scene.surface, scene.planes, people, prior)
+    if room_odds(fit, scene) < room_odds(best.fit, scene) - 1:
+        # Blobs that are only parts of people can pull the floor away from the room.
+        fit = best.fit
     heads = [blob.head(fit.floor.up) for blob in people] if scene.in_motion else []
     statures = [fit.floor.heights_of(head) for head in heads if head is not None]
     return FloorEstimate(
         fit,
+        *_errors(fit, ranked),
         best.odds,
-        best.odds - max(rivals, default=-math.inf),
+        margin,
         best.people,
+        margin > 2 and _refutes_expected(best, scene, prior, detect),
         _sources(fit, scene, best.people, prior),
         float(np.quantile(statures, 0.75)) if len(statures) > 2 else 0.0,
         scene.background.pose,
@@ -121,15 +106,32 @@ def warm_up(detect: FrameDetector) -> None:
     depths_at(Projector.of(view), surface_of(np.eye(3)).points)
 
 
-def _candidates(scene: FloorScene, prior: MountPrior) -> list[_Hypothesis]:
-    found: list[_Hypothesis] = []
-    movers = scene.blobs[:: 1 + len(scene.blobs) // 10] if scene.in_motion else []
-    for floor in hypotheses(scene, prior):
-        if prior.log_odds(floor) > -_HOPELESS:
-            fit = fit_floor(floor, scene.surface, scene.planes, movers, prior)
-            if all(fit.floor.differs(other.fit.floor, 4, 0.12) for other in found):
-                found.append(_Hypothesis(fit, prior.log_odds(fit.floor) + room_odds(fit, scene)))
-    return found
+def _errors(fit: FloorFit, ranked: Sequence[ScoredFloor]) -> tuple[float, float]:
+    """Degrees and metres: the best fit's standard errors, widened to reach its likely rivals."""
+    chances = np.exp([(each.odds - ranked[0].odds) / _TEMPERATURE for each in ranked])
+    count = 1 + int(np.searchsorted(np.cumsum(chances), _COVERED * chances.sum()))
+    rivals = [each.fit.floor for each in ranked[1:count]]
+    return (
+        max([fit.angle_error, *(angle(each.up, fit.floor.up) for each in rivals)]),
+        max([fit.height_error, *(abs(each.height - fit.floor.height) for each in rivals)]),
+    )
+
+
+def _refutes_expected(
+    best: ScoredFloor, scene: FloorScene, prior: MountPrior, detect: FrameDetector
+) -> bool:
+    """Walls alone never do: it takes a floor in view, or people who are found no worse on it."""
+    if prior.expected is None:
+        return False
+    is_seen = best.fit.floor_area > 1
+    if is_seen and not best.fit.floor.differs(prior.expected, 5, 0.25):
+        # It is the same surface, so the fit's errors judge the difference better than scores can.
+        return True
+    expected = scored_as_given(prior.expected, scene, prior, detect)
+    lead = best.odds - expected.odds
+    if is_seen:
+        return lead > 3
+    return lead > 5 and best.people > max(2, expected.people - 1)
 
 
 def _sources(fit: FloorFit, scene: FloorScene, people: float, prior: MountPrior) -> tuple[str, ...]:

@@ -45,6 +45,11 @@ def _inliers(surface: SurfaceSamples, floor: FloorPlane, slack: float = 1.0) -> 
     return near & (surface.normals @ floor.up > FACING)
 
 
+def area_in_view(surface: SurfaceSamples, floor: FloorPlane) -> float:
+    """Square metres of the surface that lie on this floor."""
+    return int(_inliers(surface, floor).sum()) * surface.cell_area
+
+
 def fit_floor(
     floor: FloorPlane,
     surface: SurfaceSamples,
@@ -72,7 +77,7 @@ def fit_floor(
         floor,
         math.degrees(math.sqrt(np.linalg.eigvalsh(covariance[:2, :2])[1])),
         math.sqrt(covariance[2, 2]),
-        int(_inliers(surface, floor).sum()) * surface.cell_area,
+        area_in_view(surface, floor),
     )
 
 

@@ -13,7 +13,7 @@ from rgbd_tracking.geometry.vectors import angle
 _TURNED = -3.0
 """On its side, or inverted."""
 _ASKEW = -6.0
-_OVERHEAD = -2.0
+_OVERHEAD = -2.5
 _SKYWARD = -8.0
 DEFAULT_FLOOR = FloorPlane(up_of(0, 0), 1.3)
 """Assumed until there is any evidence."""
@@ -100,7 +100,8 @@ def _given(value: float, otherwise: float) -> float:
 def _usual_orientation(floor: FloorPlane) -> float:
     quarter = round(floor.roll / 90)
     crooked = abs(floor.roll - 90 * quarter) * math.cos(math.radians(floor.tilt))
-    odds = max(_TURNED * (quarter != 0) - math.log1p((crooked / 7) ** 2), _ASKEW)
-    if floor.tilt > 65:
-        return max(odds + _OVERHEAD, _OVERHEAD - 0.5)
+    # Roll means less and less as a camera comes to look straight down.
+    steepness = min(max((floor.tilt - 60) / 25, 0), 1)
+    odds = max(_TURNED * (quarter != 0) * (1 - steepness) - math.log1p((crooked / 7) ** 2), _ASKEW)
+    odds += _OVERHEAD * min(max((floor.tilt - 45) / 25, 0), 1)
     return odds + _SKYWARD * min(max((-floor.tilt - 25) / 45, 0), 1)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import cv2
 import numpy as np
 
 from rgbd_tracking.extrinsics.floor.blobs import Blob, background_of, blobs_in, foreground
@@ -15,6 +16,9 @@ _MAX_RANGE = 12.0
 """Metres."""
 _LEAST_POINTS = 60
 _KEYFRAMES = 6
+_COARSE_STEP = 0.008
+"""Of inverse depth, in 1/m: layers 13 cm apart at 4 m. A Kinect's are a third of that."""
+_LEAST_LAYERS = 8
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ def scene_of(images: Sequence[Thumbnail]) -> FloorScene | None:
     background = background_of(fixed or images[-1:])
     if max(len(each.valid_points) for each in images) < _LEAST_POINTS:
         return None
-    surface = surface_of(background.valid_points.astype(float))
+    surface = surface_of(_without_layers(background, images[-1]).valid_points.astype(float))
     planes = find_planes(surface)
     found = [blobs_in(each, foreground(each, background)) for each in fixed]
     in_motion = any(found)
@@ -64,6 +68,20 @@ def scene_of(images: Sequence[Thumbnail]) -> FloorScene | None:
     blobs = [blob for own in found for blob in own]
     projector, best = background.projector(np.eye(4)), _most_informative(keyframes, in_motion)
     return FloorScene(background, projector, surface, planes, blobs, in_motion, best)
+
+
+def _without_layers(background: Thumbnail, image: Thumbnail) -> Thumbnail:
+    """Smooths over the steps of coarse disparity, whose layers would pass for upright walls.
+
+    The step is measured in one `image`, as the background's averaging blurs it.
+    """
+    gaps = np.diff(np.unique(1 / image.depth[image.depth > 0]))
+    if len(gaps) < _LEAST_LAYERS or (step := float(np.median(gaps))) < _COARSE_STEP:
+        return background
+    valid = background.depth > 0
+    disparity = np.where(valid, 1 / np.where(valid, background.depth, 1), -1).astype(np.float32)
+    smooth = cv2.bilateralFilter(disparity, 13, 1.5 * step, 4)
+    return replace(background, depth=np.where(valid, 1 / smooth, 0).astype(np.float32))
 
 
 def _off_planes(image: Thumbnail, planes: Sequence[Plane]) -> np.ndarray:
