@@ -9,6 +9,7 @@ import numpy as np
 from rgbd_tracking.appearance import fpfh
 from rgbd_tracking.appearance.body import HEADROOM, measure_bodies
 from rgbd_tracking.appearance.colour import add_colours
+from rgbd_tracking.appearance.darkness import without_dark_colours
 from rgbd_tracking.appearance.light import LightMeter
 from rgbd_tracking.appearance.parameters import DescriptorParameters
 from rgbd_tracking.base.compiled import inner_kernel, kernel
@@ -47,6 +48,7 @@ class DescriptorExtractor:
     def describe(self, cloud: Cloud, detections: Detections, *, learn: bool = True) -> Detections:
         """The same detections, with descriptors. Only with `learn` are later ones affected."""
         histograms = np.zeros((len(detections), layout.SLICES, layout.BINS), np.float32)
+        cloud = without_dark_colours(cloud) if self._parameters.colour else cloud
         members, people = _members(cloud, detections)
         measures = np.zeros((len(detections), layout.MEASURES), np.float32)
         points, owners = cloud.points.take(members, axis=0), cloud.view_indices[members]

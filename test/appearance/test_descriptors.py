@@ -55,3 +55,19 @@ def test_no_points_and_no_colour_are_unknown_rather_than_wrong():
     grey = described(replace(cloud, coloured=np.zeros_like(cloud.coloured)), people)
     assert not grey.histograms[..., HUE].any()
     assert grey.histograms[..., FPFH].any()
+
+
+@pytest.mark.parametrize(
+    ("light", "level", "noise", "is_kept"),
+    [(0.2, 0, 3, True), (1, 0, 15, True), (0.02, 2, 2, False), (0.02, 40, 20, False)],
+)
+def test_colour_that_is_only_noise_is_unknown(light, level, noise, is_kept):
+    cloud, people = scene(0)
+    grain = np.random.default_rng(0).normal(level, noise, cloud.colours.shape)
+    colours = (light * cloud.colours + grain).clip(0, 255).astype(np.uint8)
+    found = described(replace(cloud, colours=colours), people)
+    assert found.histograms[..., HUE].any() == is_kept
+    assert (
+        np.array_equal(found.histograms, described(cloud, people, colour=False).histograms)
+        != is_kept
+    )
