@@ -20,6 +20,8 @@ class Tracks:
     """(N,) int64 into that frame's detections; -1 for someone held to be there but unseen."""
     radii: np.ndarray
     heights: np.ndarray
+    variances: np.ndarray | None = None
+    """(N,) square metres: the filter's variance of position along any axis, if the tracker says."""
 
     def __len__(self) -> int:
         return len(self.ids)

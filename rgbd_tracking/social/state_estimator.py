@@ -10,6 +10,7 @@ from rgbd_tracking.data.detections import Detections
 from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import POSTURES, UNKNOWN
 from rgbd_tracking.data.tracks import Tracks
+from rgbd_tracking.data.view import View
 from rgbd_tracking.social.headings import Headings
 
 _POSTURE_MEMORY = 0.5
@@ -19,10 +20,11 @@ _ADOPT, _ABANDON = 0.55, 0.3
 _MAX_LOG_ODDS = 6.0
 _DECAY = 2.0
 """Log odds of existence that are lost in each second unseen."""
-_ERROR_RATIO = 0.58
-"""A filtered position's error, as a share of its detections'."""
-_SPEED_ERROR, _ACCELERATION_ERROR = 0.25, 0.05
-"""The errors of velocity and acceleration with which someone unseen is predicted."""
+_SPEED_ERROR = 0.25
+"""Metres a second: the error of predicting someone unseen, if the tracker gives no variance."""
+_RAY_ERROR, _RAY_ERROR_PER_METRE = 0.06, 0.006
+"""Metres along a camera's ray. It sees only the near side of a body, so this error lasts from frame
+to frame and no filter removes it."""
 _MEMORY = 300.0
 """Seconds for which the age of someone who has left is remembered."""
 
@@ -32,7 +34,6 @@ class _State:
     first: float
     seen: float
     log_odds: float = 0.0
-    detections: int = 0
     posture_sums: Sequence[float] = (0.0,) * len(POSTURES)
     """The weighted sum of the postures' probabilities."""
     posture: str = UNKNOWN
@@ -46,11 +47,13 @@ class PersonStateEstimator:
         self._states: dict[int, _State] = {}
         self._headings, self._latest_headings = Headings(), np.zeros(0)
         self._pruned = -math.inf
+        self._views: tuple[View, ...] = ()
 
     def add(self, tracks: Tracks, detections: Detections) -> None:
         """Take the next frame. `detections` are those that the tracks' indices are into."""
         stamp = tracks.stamp
         self._prune(stamp)
+        self._views = detections.views
         scores = detections.scores.clip(0.05, 0.95).tolist()
         postures = (
             [()] * len(scores) if detections.postures is None else detections.postures.tolist()
@@ -66,19 +69,16 @@ class PersonStateEstimator:
     def of(self, tracks: Tracks) -> PersonStates:
         """The frame that was last added."""
         stamp, states = tracks.stamp, [self._states[each] for each in tracks.ids.tolist()]
-        rows = [(stamp - each.first, *self._uncertainty(each, stamp)) for each in states]
-        ages, probabilities, variances = np.reshape(rows, (-1, 3)).T
-        covariances = variances[:, None, None] * np.eye(2)
+        rows = [(stamp - each.first, _existence(each, stamp)) for each in states]
+        ages, probabilities = np.reshape(rows, (-1, 2)).T
+        variances = tracks.variances
+        if variances is None:
+            unseen = np.array([max(stamp - each.seen, 0.0) for each in states])
+            variances = self.noise**2 + (_SPEED_ERROR * unseen) ** 2
+        covariances = variances[:, None, None] * np.eye(2) + _along_rays(tracks, self._views)
         postures = tuple(each.posture for each in states)
         headings = self._latest_headings
         return PersonStates(tracks, postures, headings, ages, probabilities, covariances)
-
-    def _uncertainty(self, state: _State, stamp: float) -> tuple[float, float]:
-        """The probability that they are there, and the variance of where, along any direction."""
-        unseen = max(stamp - state.seen, 0.0)
-        error = self.noise * (_ERROR_RATIO + 0.7 / (1 + state.detections))
-        variance = error**2 + (_SPEED_ERROR * unseen) ** 2 + (_ACCELERATION_ERROR * unseen**2) ** 2
-        return 1 / (1 + math.exp(min(_DECAY * unseen - state.log_odds, 30))), variance
 
     def _prune(self, stamp: float) -> None:
         if abs(stamp - self._pruned) > 10:
@@ -86,11 +86,28 @@ class PersonStateEstimator:
             self._states = {key: each for key, each in states if abs(stamp - each.seen) < _MEMORY}
 
 
+def _existence(state: _State, stamp: float) -> float:
+    """The probability that they are there."""
+    return 1 / (1 + math.exp(min(_DECAY * max(stamp - state.seen, 0.0) - state.log_odds, 30)))
+
+
+def _along_rays(tracks: Tracks, views: Sequence[View]) -> np.ndarray:
+    """(N, 2, 2): the covariance of the error in depth, as the nearest camera has it."""
+    if not views:
+        return np.zeros((len(tracks), 2, 2))
+    trunks = tracks.positions + np.outer(tracks.heights, (0, 0, 0.7))
+    rays = trunks[:, None] - np.array([view.pose[:3, 3] for view in views])
+    rays = rays[np.arange(len(rays)), np.linalg.norm(rays, axis=2).argmin(axis=1)]
+    ranges = np.maximum(np.linalg.norm(rays, axis=1, keepdims=True), 1e-6)
+    errors = rays[:, :2] / ranges * (_RAY_ERROR + _RAY_ERROR_PER_METRE * ranges)
+    return np.asarray(errors[:, :, None] * errors[:, None])
+
+
 def _observe(state: _State, stamp: float, score: float, postures: Sequence[float]) -> None:
     elapsed = abs(stamp - state.seen)
     decayed = max(state.log_odds - _DECAY * max(elapsed - 0.5, 0), 0.0)
     state.log_odds = min(decayed + 1 + math.log(score / (1 - score)) / 2, _MAX_LOG_ODDS)
-    state.seen, state.detections = stamp, state.detections + 1
+    state.seen = stamp
     if not any(postures):
         return
     kept, pairs = (

@@ -60,7 +60,7 @@ def smooth_walkers(
     closeness: np.ndarray,
     reaches: np.ndarray,
 ) -> None:
-    """Overwrite x, y and their velocities in the (F, M) `states`, from the (M,) `walkers`.
+    """Overwrite x, y, their variance and velocities in the (F, M) `states`, from (M,) `walkers`.
 
     `closeness` (F, M) becomes the probability that a target is within its (M,) `reaches` of that.
     """
@@ -90,6 +90,8 @@ def smooth_walkers(
                 closeness[index, target], after = 1.0, index + 1
                 step = social_force.transition(preset, frames[after].elapsed, persistence[after])
                 kalman.smooth(filtered[index], predicted[after], filtered[after], step)
+            spread = filtered[index].covariance[POSITION, POSITION]
+            states[index, target].covariance[POSITION, POSITION] = spread
             for row in (POSITION, VELOCITY):
                 for axis in range(2):
                     states[index, target].means[row, axis] = filtered[index].means[row, axis]

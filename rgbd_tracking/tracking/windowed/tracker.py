@@ -186,6 +186,8 @@ class WindowedTracker(Tracker):
             ids = self._ids.assign(self._window, self._targets, shown)
         rows = np.flatnonzero(shown & (ids > 0))
         rows = rows[np.argsort(ids[rows])]
-        means, sources = self._paths.states["means"][index, rows], self._paths.sources[index, rows]
-        stamp, sizes = float(self._window.stamps[index]), self._paths.sizes[:, rows]
-        return Tracks(stamp, ids[rows], means[:, POSITION], means[:, VELOCITY], sources, *sizes)
+        states, sources = self._paths.states[index], self._paths.sources[index, rows]
+        stamp, (radii, heights) = float(self._window.stamps[index]), self._paths.sizes[:, rows]
+        positions, velocities = states["means"][rows, POSITION], states["means"][rows, VELOCITY]
+        variances = states["covariance"][rows, POSITION, POSITION]
+        return Tracks(stamp, ids[rows], positions, velocities, sources, radii, heights, variances)
