@@ -21,6 +21,7 @@ from rgbd_tracking.tracking.windowed.frame_checks import Space, check_crowding
 from rgbd_tracking.tracking.windowed.gallery import Gallery
 from rgbd_tracking.tracking.windowed.identities import IdAssigner
 from rgbd_tracking.tracking.windowed.likelihood import build_model
+from rgbd_tracking.tracking.windowed.merged_detections import MergedDetections, number_sources
 from rgbd_tracking.tracking.windowed.reidentification import Reidentifier
 from rgbd_tracking.tracking.windowed.scene_model import SceneModel
 from rgbd_tracking.tracking.windowed.speed_limit import SpeedLimit
@@ -56,10 +57,15 @@ class WindowedTracker(Tracker):
         if not is_new:
             self.counters["frames_late"] += 1
         contexts = self._scene_model.contexts(self._paths, window.stamps, detections, self._model)
+        given = len(detections)
+        if is_new and detections.views and self._paths is not None and dimensions == 2:
+            detections = self._merged.split(detections, window, self._targets, self._paths)
         start = detections.stamp - self._parameters.window - SAME_STAMP
         leaving = max(bisect.bisect_left(window.stamps, start), len(window) + is_new - _MAX_FRAMES)
         final, replaced = self._finalise(leaving)
         index = self._receive(detections, contexts)
+        if len(detections) > given or not is_new:
+            number_sources(window, index, len(detections) - given)
         self._retire(replaced)
         self._associate(index)
         return Update(self._tracks(len(window) - 1) if is_new else None, final)
@@ -108,6 +114,7 @@ class WindowedTracker(Tracker):
         self._paths: Trajectories | None = None
         self._gallery.clear()
         self._speed_limit = SpeedLimit(self._parameters.max_speed)
+        self._merged = MergedDetections()
         self._scene_model = SceneModel(self._parameters)
         self._association = self._new_association()
 
