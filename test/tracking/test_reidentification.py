@@ -8,6 +8,7 @@ from rgbd_tracking import Pipeline
 from rgbd_tracking.data import descriptor_layout as layout
 from rgbd_tracking.data.detections import Descriptors, Detections
 from rgbd_tracking.simulation.scenarios import create_scenario
+from rgbd_tracking.tracking.algorithms import ALGORITHMS
 from rgbd_tracking.tracking.appearance.reid_model import ReidModel
 from rgbd_tracking.tracking.appearance.signature import signatures
 from rgbd_tracking.tracking.appearance.template import SHAPE, accumulate, trait_rows
@@ -94,14 +95,14 @@ def test_a_common_outfit_is_weak_evidence(outfits):
     assert varied > 3 * alike
 
 
-def final_ids_of(outfits, walkers, seconds):
+def final_ids_of(outfits, walkers, seconds, settings=None):
     """Each of the `walkers` is a path and a function from time to a row of `outfits`."""
     frames = []
     for frame in frames_of([path for path, _ in walkers], seconds):
         rows = [outfit(frame.stamp) for path, outfit in walkers if path(frame.stamp) is not None]
         seen = Descriptors(outfits.histograms[rows], outfits.point_counts[rows])
         frames.append(replace(frame, descriptors=seen))
-    final = track(frames)[1]
+    final = track(frames, settings)[1]
     return [ids_along(path, final) for path, _ in walkers]
 
 
@@ -123,3 +124,10 @@ def test_two_ids_of_one_person_become_the_older(outfits):
 def test_look_alikes_who_were_seen_together_keep_their_ids(outfits):
     first, second = standing((0, 0), (0, 6)), standing((1, 0), (3, 24))
     assert final_ids_of(outfits, [(first, lambda _: 0), (second, lambda _: 0)], 24) == [[1], [2]]
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_stranger_who_appears_where_someone_vanished_is_not_them(outfits, algorithm):
+    first, second = standing((0, 0), (0, 4)), standing((0, 0), (4.6, 9))
+    walkers = (first, lambda _: 0), (second, lambda _: 1)
+    assert final_ids_of(outfits, walkers, 9, {"tracker.algorithm": algorithm}) == [[1], [2]]

@@ -15,6 +15,7 @@ from rgbd_tracking.tracking.windowed.likelihood import (
     EnergyModel,
     birth_density,
 )
+from rgbd_tracking.tracking.windowed.splitting import split_after_gaps
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
 from rgbd_tracking.tracking.windowed.window import Window
@@ -52,17 +53,21 @@ class ParticleAssociation(Association):
         self._keys, self._first_serial = np.zeros((count, 0), np.int64), 0
         """[s, d]: the target of the detection with the serial number `_first_serial` + d."""
         self._stamp = -np.inf
-        self._shown = np.zeros(0, np.int64)
-        """The keys of the window's detections in the sample that was last reported."""
-        self._continued: dict[int, int] = {}
-        """For each target with final rows, its key in the samples."""
+        self._names: list[int] = []
+        """The targets with final detections, in the order of their last one."""
+        self._continued = np.zeros((count, 0), np.int64)
+        """[s, t]: the key that each sample gave to that detection."""
 
     def finalise(self, window: Window, targets: Targets, count: int) -> None:
         names = targets.people["key"].tolist()
-        self._continued = {name: self._continued.get(name, CLUTTER) for name in names}
-        for target, index in np.argwhere(targets.chains[:, :count] >= 0).tolist():
-            row = window.frames[index]["begin"] + targets.chains[target, index]
-            self._continued[names[target]] = int(self._shown[row])
+        frames, holders = np.nonzero(targets.chains[:, :count].T >= 0)
+        rows = window.frames["begin"][frames] + targets.chains[holders, frames]
+        added = self._keys[:, window.detections["serial"][rows] - self._first_serial]
+        order = self._names + [names[target] for target in holders.tolist()]
+        columns = {name: column for column, name in enumerate(order)}
+        kept = sorted(columns[name] for name in names if name in columns)
+        self._names = [order[column] for column in kept]
+        self._continued = np.hstack((self._continued, added))[:, kept]
 
     def associate(
         self, window: Window, targets: Targets, problem: AssociationProblem, index: int
@@ -75,17 +80,21 @@ class ParticleAssociation(Association):
         if window.stamps[index] > self._stamp:
             self._stamp = window.stamps[index]
             self._sample(window, problem.model)
-        self._shown = self._keys[self._samples.log_posteriors.argmax(), serials - first]
-        held = np.flatnonzero(self._shown != CLUTTER)
-        keys, rows = np.unique(self._shown[held], return_inverse=True)
+        best = self._samples.log_posteriors.argmax()
+        shown = self._keys[best, serials - first]
+        held = np.flatnonzero(shown != CLUTTER)
+        keys, rows = np.unique(shown[held], return_inverse=True)
         frames = np.searchsorted(window.frames["end"], held, "right")
         chains = np.full((len(keys), len(window)), -1, np.int32)
         chains[rows, frames] = held - window.frames["begin"][frames]
         unclaimed = dict(zip(keys.tolist(), chains, strict=True))
+        heirs = dict(zip(self._continued[best].tolist(), self._names, strict=True))
+        continued = {name: key for key, name in heirs.items()}
         for target, name in enumerate(targets.people["key"].tolist()):
-            problem.chains[target] = unclaimed.pop(self._continued.get(name, CLUTTER), -1)
+            problem.chains[target] = unclaimed.pop(continued.get(name, CLUTTER), -1)
         births = np.array(list(unclaimed.values()), np.int32).reshape(-1, len(window))
-        return births[birth_energies(with_birth_target(problem), births) < 0]
+        births = births[birth_energies(with_birth_target(problem), births) < 0]
+        return np.concatenate((births, split_after_gaps(problem)))
 
     def _sample(self, window: Window, model: EnergyModel) -> None:
         frames, detections, frame = window.frames, window.detections, window.frames[-1]
@@ -103,7 +112,7 @@ class ParticleAssociation(Association):
         self._samples, keys = samples.advance(
             self._samples, parents, chosen, newborn_odds, frames, detections, model, sizes
         )
-        self._keys = self._keys[parents]
+        self._keys, self._continued = self._keys[parents], self._continued[parents]
         self._keys[:, newest["serial"] - self._first_serial] = keys
 
     def _sizes(self, detections: np.ndarray) -> Sizes:

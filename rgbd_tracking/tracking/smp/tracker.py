@@ -13,13 +13,14 @@ from rgbd_tracking.tracking.windowed.candidates import (
     with_birth_target,
 )
 from rgbd_tracking.tracking.windowed.likelihood import AssociationProblem
+from rgbd_tracking.tracking.windowed.splitting import split_after_gaps
 from rgbd_tracking.tracking.windowed.targets import Targets
 from rgbd_tracking.tracking.windowed.tracker import WindowedTracker
 from rgbd_tracking.tracking.windowed.window import Window
 
 
 class SmpTracker(WindowedTracker):
-    """Decides each frame once. The window only smooths, fills gaps and back-dates births."""
+    """Decides each frame once. The window smooths, back-dates births and undoes false returns."""
 
     def _new_association(self) -> Association:
         return StableMarriageAssociation(self._own)
@@ -41,4 +42,5 @@ class StableMarriageAssociation(Association):
             extend_by_marriage(problem, later, owners)
         first = bisect.bisect_left(window.stamps, window.stamps[-1] - self._parameters.birth_window)
         chains = link_by_marriage(problem, min(first, index, max(len(window) - 3, 0)), owners)
-        return chains[birth_energies(with_birth_target(problem), chains) < 0]
+        births = chains[birth_energies(with_birth_target(problem), chains) < 0]
+        return np.concatenate((births, split_after_gaps(problem)))

@@ -90,8 +90,18 @@ class Reidentifier:
             elif not replaced[target]:
                 apart = paths.spans[1] < paths.spans[0, target]
                 apart[target] = True
-                self._gallery.learn_stranger(targets.templates[target], _present(targets, apart))
+                rows = np.array([target])
+                arrival = _endpoints(people["id"], paths, rows, 0), targets.templates[rows]
+                self._gallery.learn_stranger(arrival, _present(targets, apart))
         return replaced
+
+    def recognised(self, targets: Targets, paths: Trajectories) -> np.ndarray:
+        """(M,): the unseen targets whose id a newcomer has held long enough to be that person."""
+        aliases = targets.people["alias"]
+        if not aliases.any():
+            return np.zeros(len(targets), bool)
+        is_lasting = (aliases > 0) & (paths.spans[1] - paths.spans[0] > _HANDOVER_SECONDS)
+        return np.isin(targets.people["id"], aliases[is_lasting])
 
     def retire(self, window: Window, targets: Targets, leaving: np.ndarray) -> None:
         """Remember the targets that are about to be removed."""

@@ -159,11 +159,13 @@ class WindowedTracker(Tracker):
         return index
 
     def _retire(self, replaced: np.ndarray) -> None:
-        """Remove the targets that were dissolved or replaced, or that motion cannot bring back."""
+        """Remove the targets that were dissolved, replaced or recognised, or are long unseen."""
         targets, window = self._targets, self._window
         first = window.frames[0]
         cutoff = first["stamp"] - max(self._parameters.max_gap, min(first["elapsed"] * 1.01, 10.0))
         stale = ~targets.priors["born"] | (targets.priors["seen"] < cutoff)
+        if self._paths is not None:
+            stale |= self._reidentifier.recognised(targets, self._paths)
         leaving = stale & (targets.chains.max(axis=1) < 0) & ~replaced
         if leaving.any() or replaced.any():
             self._scene_model.retire(targets, leaving, self._model)
