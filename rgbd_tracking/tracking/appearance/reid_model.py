@@ -2,21 +2,28 @@
 
 import numpy as np
 
-from rgbd_tracking.tracking.appearance.signature import COLOUR_TRAITS
-from rgbd_tracking.tracking.appearance.template import COMPARED, SHAPE, compare, drifts
+from rgbd_tracking.tracking.appearance.spreads import LASTING, OUTLIER_SHARES, SPREADS
+from rgbd_tracking.tracking.appearance.template import COLOURS, COMPARED, SHAPE, compare, drifts
 
 _SHARING, _PRIOR_STRANGERS = 0.08, 1.5
 """The prior share of strangers who dress like someone known, and that prior's weight in people."""
-_SLOW_SHARE = np.where(np.arange(COMPARED) <= COLOUR_TRAITS, 0.3, 0.12)
-"""The prior share of each trait's variance that does not average out over a visit."""
 _PRIOR_WEIGHT = 0.7
-"""The weight of that prior, in pairs of templates."""
-_CHANGED_BODY = 0.01
-"""The probability that body measures are wrong, as under a coat or behind a load."""
+"""The weight of `LASTING` and of `OUTLIER_SHARES`, in pairs of templates."""
+_CHANGED = 0.01
+"""The least share of outliers, as someone may return in a coat or with a load."""
 _MAX_UNIFORM_RATIO = 10.0
 """The largest likelihood ratio that colour can give where everyone dresses alike."""
 _MEMORY = 0.97
 """The share of the learned statistics that is kept at each update."""
+
+
+def channel_ratios(log_ratios: np.ndarray, outlier_shares: np.ndarray) -> np.ndarray:
+    """(2, ...) likelihood ratios by clothes and by body, from the traits' (..., COMPARED).
+
+    An outlier is as likely of the same person as of another, which bounds the evidence against.
+    """
+    sums = np.add.reduceat(log_ratios, (0, COLOURS), axis=-1).clip(-50, 50)
+    return np.moveaxis(1 + (1 - outlier_shares) * np.expm1(sums), -1, 0)
 
 
 class ReidModel:
@@ -25,6 +32,8 @@ class ReidModel:
     def __init__(self) -> None:
         self._alike = self._strangers = 0.0
         self._drifts = np.zeros((2, COMPARED))
+        self._outliers = np.zeros((2, 2))
+        """For clothes and the body: the number of pairs compared, and of outliers among them."""
 
     @staticmethod
     def warm_up() -> None:
@@ -42,7 +51,6 @@ class ReidModel:
         sharing = self._sharing()
         # Among people in uniform, a closer match of colour is only noise.
         clothes = 1 / (1 / clothes + sharing**2 / _MAX_UNIFORM_RATIO)
-        bodies = (1 - _CHANGED_BODY) * bodies + _CHANGED_BODY
         return bodies * clothes / (1 - sharing + sharing * clothes.mean(axis=1, keepdims=True))
 
     def learn_stranger(self, stranger: np.ndarray, known: np.ndarray, present: np.ndarray) -> None:
@@ -58,12 +66,21 @@ class ReidModel:
 
     def learn_drift(self, earlier: np.ndarray, later: np.ndarray) -> None:
         """Learn from templates of the same people at two times."""
-        self._drifts = self._drifts * _MEMORY ** len(earlier) + drifts(earlier, later)
+        kept, ratios = _MEMORY ** len(earlier), self._compare(earlier, later).diagonal(0, 1, 2)
+        known = ratios != 1
+        outliers = known * self._outlier_shares()[:, None] / ratios
+        self._outliers = kept * self._outliers + (known.sum(axis=1), outliers.sum(axis=1))
+        self._drifts = kept * self._drifts + drifts(earlier, later, SPREADS)
+
+    def _outlier_shares(self) -> np.ndarray:
+        pairs, outliers = self._outliers
+        shares = (outliers + _PRIOR_WEIGHT * np.array(OUTLIER_SHARES)) / (pairs + _PRIOR_WEIGHT)
+        return np.maximum(shares, _CHANGED)
 
     def _sharing(self) -> float:
         return (self._alike + _PRIOR_STRANGERS * _SHARING) / (self._strangers + _PRIOR_STRANGERS)
 
     def _compare(self, firsts: np.ndarray, seconds: np.ndarray) -> np.ndarray:
         weights, shares = self._drifts
-        lasting = np.maximum(shares + _PRIOR_WEIGHT * _SLOW_SHARE, 0.0) / (weights + _PRIOR_WEIGHT)
-        return np.exp(compare(firsts, seconds, lasting).clip(-50, 50))
+        lasting = np.maximum(shares + _PRIOR_WEIGHT * LASTING, 0.0) / (weights + _PRIOR_WEIGHT)
+        return channel_ratios(compare(firsts, seconds, SPREADS, lasting), self._outlier_shares())

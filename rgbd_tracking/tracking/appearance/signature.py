@@ -31,8 +31,6 @@ _TRAITS = np.array(
     ]
 )
 SIGNATURE_SIZE = 3 * len(_TRAITS)
-COLOUR_TRAITS = 8
-"""The number of colour traits. They come first."""
 
 _PARTS = np.array(
     [

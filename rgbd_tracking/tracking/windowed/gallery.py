@@ -18,8 +18,6 @@ high in a room. Both counts start at this prior, and the ratio is capped."""
 _ARRIVAL_MEMORY = 0.9
 _RIVAL_WEIGHT = 0.3
 """The weight of a competing match that was never seen with the best, and may be the same person."""
-_MERGE_ODDS = 3.0
-"""The odds needed to merge two identities."""
 _HYSTERESIS = 2.0
 """Multiplies the odds of the match already made, so that it does not flicker."""
 _POSITION_MARGIN = 1.0
@@ -62,18 +60,21 @@ class Gallery:
 
     def take(self, person: int) -> np.ndarray:
         """Remove someone who has returned, and give their template; zeros if they were not here."""
-        self._count_arrival(True)
+        self._count_arrival(1.0)
         found = self._lost["id"] == person
         template = self._templates[found].sum(axis=0)
         self._keep(~found)
         return template
 
-    def learn_stranger(self, template: np.ndarray, present: np.ndarray) -> None:
-        """Learn from a new person's template, and from the templates of the people present."""
+    def learn_stranger(self, arrival: tuple[np.ndarray, np.ndarray], present: np.ndarray) -> None:
+        """Learn from one unmatched endpoint and template, and the templates of those present."""
         if len(self):
-            self._count_arrival(False)
+            # It counts as a return as far as it may be one, or each miss would cause the next.
+            odds = self._odds(arrival, self._lost, (self._templates, present)).sum()
+            self._count_arrival(odds / (1 + odds))
         if len(known := np.concatenate((self._templates, present))):
-            self.reid_model.learn_stranger(template, known, np.arange(len(known)) >= len(self))
+            is_present = np.arange(len(known)) >= len(self)
+            self.reid_model.learn_stranger(arrival[1][0], known, is_present)
 
     def match(
         self,
@@ -104,9 +105,9 @@ class Gallery:
         ids = self._lost["id"]
         odds = self._odds(visitors, self._lost, (self._templates, present))
         odds[:, np.isin(ids, claimed)] = 0
-        for row in np.flatnonzero(odds.max(axis=1) > _MERGE_ODDS):
+        for row in np.flatnonzero(odds.max(axis=1) > 1):
             odds[row, self.companions.among(int(visitors[0]["id"][row]), ids)] = 0
-        return self._assign(odds, ids, np.full(len(odds), _MERGE_ODDS))
+        return self._assign(odds, ids, np.ones(len(odds)))
 
     def _odds(
         self,
@@ -147,9 +148,9 @@ class Gallery:
         cost += (np.maximum(pace - _USUAL_TOP_SPEED, 0) / _SPEED_SPREAD) ** 2 / 2
         return np.where(possible & (pace < 1), np.exp(-cost), 0.0)
 
-    def _count_arrival(self, is_return: bool) -> None:
-        self._strangers = _ARRIVAL_MEMORY * self._strangers + (not is_return)
-        self._returns = _ARRIVAL_MEMORY * self._returns + is_return
+    def _count_arrival(self, returned: float) -> None:
+        self._strangers = _ARRIVAL_MEMORY * self._strangers + 1 - returned
+        self._returns = _ARRIVAL_MEMORY * self._returns + returned
 
     def _forget(self, rows: np.ndarray) -> None:
         if rows.any():

@@ -54,7 +54,7 @@ class Reidentifier:
         people["alias"] = 0
         people["alias"][newcomers] = aliases
         for target in newcomers[aliases > 0]:
-            for earlier in np.flatnonzero(people["id"] == people["alias"][target]):
+            for earlier in np.flatnonzero(people["id"] == people["alias"][target]).tolist():
                 self._hide_replaced(window, paths, earlier, target)
         if len(self._gallery) and window.stamps[-1] % _MERGE_PERIOD < window.frames[-1]["elapsed"]:
             self._merge_identities(window, targets, paths)
