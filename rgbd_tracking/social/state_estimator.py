@@ -11,6 +11,7 @@ from rgbd_tracking.data.person_states import PersonStates
 from rgbd_tracking.data.postures import POSTURES, UNKNOWN
 from rgbd_tracking.data.tracks import Tracks
 from rgbd_tracking.data.view import View
+from rgbd_tracking.geometry.planar_views import is_planar
 from rgbd_tracking.social.headings import Headings
 
 _POSTURE_MEMORY = 0.5
@@ -93,10 +94,10 @@ def _existence(state: _State, stamp: float) -> float:
 
 def _along_rays(tracks: Tracks, views: Sequence[View]) -> np.ndarray:
     """(N, 2, 2): the covariance of the error in depth, as the nearest camera has it."""
-    if not views:
+    if not (cameras := [view.pose[:3, 3] for view in views if not is_planar(view)]):
         return np.zeros((len(tracks), 2, 2))
     trunks = tracks.positions + np.outer(tracks.heights, (0, 0, 0.7))
-    rays = trunks[:, None] - np.array([view.pose[:3, 3] for view in views])
+    rays = trunks[:, None] - np.array(cameras)
     rays = rays[np.arange(len(rays)), np.linalg.norm(rays, axis=2).argmin(axis=1)]
     ranges = np.maximum(np.linalg.norm(rays, axis=1, keepdims=True), 1e-6)
     errors = rays[:, :2] / ranges * (_RAY_ERROR + _RAY_ERROR_PER_METRE * ranges)
