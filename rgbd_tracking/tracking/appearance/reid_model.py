@@ -23,7 +23,7 @@ def channel_ratios(log_ratios: np.ndarray, outlier_shares: np.ndarray) -> np.nda
     An outlier is as likely of the same person as of another, which bounds the evidence against.
     """
     sums = np.add.reduceat(log_ratios, (0, COLOURS), axis=-1).clip(-50, 50)
-    return np.moveaxis(1 + (1 - outlier_shares) * np.expm1(sums), -1, 0)
+    return np.rollaxis(1 + (1 - outlier_shares) * np.expm1(sums), -1)
 
 
 class ReidModel:

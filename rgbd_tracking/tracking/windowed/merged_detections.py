@@ -44,8 +44,12 @@ class MergedDetections:
         self, given: Detections, window: Window, targets: Targets, paths: Trajectories
     ) -> Detections:
         """The newest frame, with a detection added at its end for each one that is split."""
-        expected = expected_positions(paths, -1, given.stamp - window.stamps[-1]) @ (1, 1j, 0)
-        pairs = self._pairs + self._meetings(window, targets, paths, expected)
+        in_space = expected_positions(paths, -1, given.stamp - window.stamps[-1])
+        expected = np.ascontiguousarray(in_space[:, :2]).view(complex)[:, 0]
+        is_near = abs(expected[:, None] - expected) < _NEAR
+        if not self._pairs and np.count_nonzero(is_near) == len(expected):
+            return given
+        pairs = self._pairs + self._meetings(window, targets, paths, is_near)
         self._pairs = []
         if not pairs:
             return given
@@ -67,12 +71,12 @@ class MergedDetections:
         return _halved(given, splits) if splits else given
 
     def _meetings(
-        self, window: Window, targets: Targets, paths: Trajectories, expected: np.ndarray
+        self, window: Window, targets: Targets, paths: Trajectories, is_near: np.ndarray
     ) -> list[_Pair]:
         """The people just detected who are about to be near, and were apart within the window."""
         taken = {key for pair in self._pairs for key in pair.keys}
         rows = np.flatnonzero(paths.shown[-1] & (targets.chains[:, -1] >= 0))
-        firsts, seconds = np.nonzero(np.abs(expected[rows, None] - expected[rows]) < _NEAR)
+        firsts, seconds = np.nonzero(is_near[rows][:, rows])
         pairs = []
         for both in np.column_stack((rows[firsts], rows[seconds]))[firsts < seconds]:
             keys = tuple(targets.people["key"][both].tolist())

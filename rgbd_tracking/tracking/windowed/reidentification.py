@@ -101,7 +101,7 @@ class Reidentifier:
         if not aliases.any():
             return np.zeros(len(targets), bool)
         is_lasting = (aliases > 0) & (paths.spans[1] - paths.spans[0] > _HANDOVER_SECONDS)
-        return np.isin(targets.people["id"], aliases[is_lasting])
+        return np.asarray((targets.people["id"][:, None] == aliases[is_lasting]).any(axis=1))
 
     def retire(self, window: Window, targets: Targets, leaving: np.ndarray) -> None:
         """Remember the targets that are about to be removed."""
@@ -133,6 +133,8 @@ class Reidentifier:
 
     def _hide_replaced(self, window: Window, paths: Trajectories, earlier: int, later: int) -> None:
         """Hide the predictions of `earlier` from which nobody could walk to where `later` began."""
+        if not paths.shown[:, earlier].any():
+            return
         x, y, _ = paths.states["means"][:, earlier, POSITION].T
         times = paths.spans[0, later] - window.frames["stamp"]
         is_far = np.abs(x + 1j * y - paths.ends[0, later]) >= self._gallery.usual_top_speed * times

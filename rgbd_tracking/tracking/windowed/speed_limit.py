@@ -28,6 +28,8 @@ class SpeedLimit:
 
     def apply(self, tracks: Tracks, dimensions: int) -> tuple[Tracks, np.ndarray]:
         """The next final frame within the limit, and the ids that are too fast to keep up with."""
+        if self._follows_on(tracks):
+            return tracks, tracks.ids[:0]
         _, rows, earlier = np.intersect1d(
             tracks.ids, self._ids, assume_unique=True, return_indices=True
         )
@@ -43,6 +45,19 @@ class SpeedLimit:
             tracks = replace(tracks, positions=positions, velocities=tracks.velocities * slowing)
         self._remember(tracks, earlier)
         return tracks, tracks.ids[too_fast]
+
+    def _follows_on(self, tracks: Tracks) -> bool:
+        """Take the usual frame quickly: the same ids as before, all well within the limit."""
+        start = len(self._ids) - len(tracks)
+        if start < 0 or not len(tracks) or self._ids[start:].tobytes() != tracks.ids.tobytes():
+            return False
+        each_axis, positions = self._speed / 3**0.5, self._positions[start:]
+        reach = each_axis * (tracks.stamp - self._stamps[-1])
+        step, speed = abs(tracks.positions - positions).max(), abs(tracks.velocities).max()
+        if step > reach or speed > each_axis:
+            return False
+        positions[:], self._stamps[start:] = tracks.positions, tracks.stamp
+        return True
 
     def _remember(self, tracks: Tracks, outdated: np.ndarray) -> None:
         kept = self._stamps > tracks.stamp - _MEMORY
