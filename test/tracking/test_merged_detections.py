@@ -41,3 +41,14 @@ def test_two_who_brush_past_each_other_go_on():
     final = final_tracks(walkers, 6)
     assert all_ids(final) == {1, 2}
     assert [ids_along(walker, final) for walker in walkers] == [[1], [2]]
+
+
+def test_someone_who_walks_off_alone_after_a_meeting_is_one_person():
+    def stays(time):
+        return np.array([-0.15 - 0.7 * max(2 - time, 0), 0.0 + 0.6 * max(time - 3, 0)])
+
+    def leaves_unseen(time):
+        return np.array([0.15 + 0.7 * max(2 - time, 0), 0.0]) if time < 3 else None
+
+    final = final_tracks([stays, leaves_unseen], 9)
+    assert all(len(tracks) == 1 for tracks in final if tracks.stamp - final[0].stamp > 6)

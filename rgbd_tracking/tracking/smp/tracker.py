@@ -22,6 +22,8 @@ from rgbd_tracking.tracking.windowed.window import Window
 class SmpTracker(WindowedTracker):
     """Decides each frame once. The window smooths, back-dates births and undoes false returns."""
 
+    _splits_merged = False
+
     def _new_association(self) -> Association:
         return StableMarriageAssociation(self._own)
 

@@ -23,6 +23,8 @@ _NEAR, _APART = 0.6, 0.9
 _MAX_OVERLAP, _PASSING_SECONDS = 0.5, 0.8
 _MAX_SECONDS = 10.0
 """How long one shape is taken for two people, without their being detected apart."""
+_MAX_TRAVEL = 0.9
+"""Metres that such a shape may move. One that walks off is likelier one person than two."""
 
 
 class _Pair(NamedTuple):
@@ -30,6 +32,8 @@ class _Pair(NamedTuple):
     """Of the two targets."""
     resolved: float
     """When each last had a detection."""
+    place: complex
+    """Their midpoint then."""
     direction: complex = 0j
     """From the first to the second, while they are merged."""
 
@@ -53,16 +57,20 @@ class MergedDetections:
         self._pairs = []
         if not pairs:
             return given
-        rows = {key: row for row, key in enumerate(targets.people["key"].tolist())}
+        # A pair ends when one of them takes no detection: a new target may have their person.
+        detected = np.flatnonzero(paths.shown[-1] & (targets.chains[:, -1] >= 0))
+        rows = dict(zip(targets.people["key"][detected].tolist(), detected.tolist(), strict=True))
         found, last = given.positions @ (1, 1j, 0), _places(paths, -1)
         splits: dict[int, complex] = {}
         for pair in pairs:
-            both = [rows[key] for key in pair.keys if key in rows and paths.shown[-1, rows[key]]]
+            both = [rows[key] for key in pair.keys if key in rows]
             if len(both) < 2 or given.stamp - pair.resolved > _MAX_SECONDS:
                 continue
-            near = _detections_of(both, found, expected, paths.shown[-1])
+            middle, near = last[both].mean(), _detections_of(both, found, expected, paths.shown[-1])
             if len(near) > 1 and abs(np.diff(expected[both])[0]) < _NEAR:
-                self._pairs.append(pair._replace(resolved=given.stamp))
+                self._pairs.append(pair._replace(resolved=given.stamp, place=middle))
+            elif abs(middle - pair.place) > _MAX_TRAVEL:
+                continue
             elif len(near) == 1 and _is_between(found[near[0]], expected[both], pair, window):
                 before, ahead = np.diff([last[both], expected[both]])[:, 0].tolist()
                 self._pairs.append(turned := _turned(pair, 2 * before + ahead, given.stamp))
@@ -84,7 +92,7 @@ class MergedDetections:
             gaps = np.abs(np.diff(_places(paths, seen)[:, both]))
             if taken.isdisjoint(keys) and gaps.max() > _APART:
                 taken.update(keys)
-                pairs.append(_Pair(keys, window.stamps[-1]))
+                pairs.append(_Pair(keys, window.stamps[-1], _places(paths, -1)[both].mean()))
         return pairs
 
 

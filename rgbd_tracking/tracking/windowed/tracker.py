@@ -36,6 +36,9 @@ _MAX_FRAMES = 400
 class WindowedTracker(Tracker):
     """Takes late frames while they are inside the window. `own` are the algorithm's parameters."""
 
+    _splits_merged = True
+    """Whether a shape of two people is split. Who is on which side is a guess, to be revised."""
+
     def __init__(self, tracker: TrackerParameters, own: Any) -> None:
         super().__init__()
         self._parameters, self._own = tracker, own
@@ -58,7 +61,8 @@ class WindowedTracker(Tracker):
             self.counters["frames_late"] += 1
         contexts = self._scene_model.contexts(self._paths, window.stamps, detections, self._model)
         given = len(detections)
-        if is_new and detections.views and self._paths is not None and dimensions == 2:
+        can_split = self._splits_merged and is_new and detections.views and dimensions == 2
+        if can_split and self._paths is not None:
             detections = self._merged.split(detections, window, self._targets, self._paths)
         start = detections.stamp - self._parameters.window - SAME_STAMP
         leaving = max(bisect.bisect_left(window.stamps, start), len(window) + is_new - _MAX_FRAMES)
