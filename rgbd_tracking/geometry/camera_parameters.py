@@ -79,8 +79,13 @@ class CameraParameters(ParameterGroup):
     def check(self) -> None:
         if self.depth and self.points:
             raise InputError(f"give {self.prefix}.depth or {self.prefix}.points, not both")
-        try:
-            if self.pose:
-                checked_pose(self.pose)
-        except InputError as error:
-            raise InputError(f"parameter {self.prefix}.pose is unusable: {error}") from error
+        check_pose(self.prefix, self.pose)
+
+
+def check_pose(prefix: str, pose: tuple[float, ...]) -> None:
+    """Refuse a sensor's `pose` parameter if it is set and unusable."""
+    try:
+        if pose:
+            checked_pose(pose)
+    except InputError as error:
+        raise InputError(f"parameter {prefix}.pose is unusable: {error}") from error

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rgbd_tracking.base.errors import InputError
 from rgbd_tracking.base.parameter import ParameterGroup, parameter
-from rgbd_tracking.geometry.poses import checked_pose
+from rgbd_tracking.geometry.camera_parameters import check_pose
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class LaserParameters(ParameterGroup):
     )
 
     def check(self) -> None:
-        _check_pose(self.prefix, self.pose)
+        check_pose(self.prefix, self.pose)
 
 
 @dataclass(frozen=True)
@@ -49,12 +49,4 @@ class AddedDetectorParameters(ParameterGroup):
     def check(self) -> None:
         if not self.topic.strip():
             raise InputError(f"parameter {self.prefix}.topic must name the detector's topic")
-        _check_pose(self.prefix, self.pose)
-
-
-def _check_pose(prefix: str, pose: tuple[float, ...]) -> None:
-    try:
-        if pose:
-            checked_pose(pose)
-    except InputError as error:
-        raise InputError(f"parameter {prefix}.pose is unusable: {error}") from error
+        check_pose(self.prefix, self.pose)

@@ -53,12 +53,12 @@ class MergedDetections:
         is_near = abs(expected[:, None] - expected) < _NEAR
         if not self._pairs and np.count_nonzero(is_near) == len(expected):
             return given
-        pairs = self._pairs + self._meetings(window, targets, paths, is_near)
+        detected = np.flatnonzero(paths.shown[-1] & (targets.chains[:, -1] >= 0))
+        pairs = self._pairs + self._meetings(window, targets, paths, detected, is_near)
         self._pairs = []
         if not pairs:
             return given
         # A pair ends when one of them takes no detection: a new target may have their person.
-        detected = np.flatnonzero(paths.shown[-1] & (targets.chains[:, -1] >= 0))
         rows = dict(zip(targets.people["key"][detected].tolist(), detected.tolist(), strict=True))
         found, last = given.positions @ (1, 1j, 0), _places(paths, -1)
         splits: dict[int, complex] = {}
@@ -79,16 +79,20 @@ class MergedDetections:
         return _halved(given, splits) if splits else given
 
     def _meetings(
-        self, window: Window, targets: Targets, paths: Trajectories, is_near: np.ndarray
+        self,
+        window: Window,
+        targets: Targets,
+        paths: Trajectories,
+        detected: np.ndarray,
+        is_near: np.ndarray,
     ) -> list[_Pair]:
         """The people just detected who are about to be near, and were apart within the window."""
         taken = {key for pair in self._pairs for key in pair.keys}
-        rows = np.flatnonzero(paths.shown[-1] & (targets.chains[:, -1] >= 0))
-        firsts, seconds = np.nonzero(is_near[rows][:, rows])
+        firsts, seconds = np.nonzero(is_near[detected][:, detected])
         pairs = []
-        for both in np.column_stack((rows[firsts], rows[seconds]))[firsts < seconds]:
+        for both in np.column_stack((detected[firsts], detected[seconds]))[firsts < seconds]:
             keys = tuple(targets.people["key"][both].tolist())
-            seen = (targets.chains[both] >= 0).all(axis=0)
+            seen = np.flatnonzero((targets.chains[both] >= 0).all(axis=0))
             gaps = np.abs(np.diff(_places(paths, seen)[:, both]))
             if taken.isdisjoint(keys) and gaps.max() > _APART:
                 taken.update(keys)
